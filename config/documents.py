@@ -1,0 +1,67 @@
+"""Reading and checking the small TOML and JSON files that users edit."""
+
+import json
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from config.errors import InputError
+from config.text import decode
+
+MAX_BYTES = 1_000_000
+
+Schema = TypeVar("Schema", bound=BaseModel)
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """Parse TOML, or JSON if the name ends so. Keys come back in lower case."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1000} kB.")
+    kind = "JSON" if path.suffix.lower() == ".json" else "TOML"
+    try:
+        document = (json.loads if kind == "JSON" else tomllib.loads)(decode(content))
+        if not isinstance(document, dict):
+            raise ValueError("it holds no table of settings")
+        return _fold_keys(document)
+    except RecursionError as error:
+        raise InputError(f"{path} is nested too deeply.") from error
+    except ValueError as error:
+        raise InputError(f"{path} is not valid {kind}: {error}.") from error
+
+
+def _fold_keys(table: dict[str, Any]) -> dict[str, Any]:
+    folded: dict[str, Any] = {}
+    for key, value in table.items():
+        name = key.strip().lower()
+        if name in folded:
+            raise ValueError(f"'{key}' is set twice")
+        # The names of derived signals are the user's own, and appear on screen as typed.
+        descend = isinstance(value, dict) and name != "signals"
+        folded[name] = _fold_keys(value) if descend else value
+    return folded
+
+
+def validate(schema: type[Schema], values: dict[str, Any], *, origin: str) -> Schema:
+    """Check values against a schema, and turn the first complaint into one sentence."""
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        first = error.errors()[0]
+        name = ".".join(str(part) for part in first["loc"])
+        complaint = first["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if first["type"] == "extra_forbidden":
+            problem = f"there is no setting '{name}'"
+        elif name == "version" and first["type"] == "literal_error":
+            problem = f"format version {first['input']!r} is unknown to this release of anesmon"
+        elif isinstance(first["input"], dict):
+            problem = f"{name}: {complaint}" if name else complaint
+        else:
+            problem = f"{name} is {first['input']!r:.60} but {complaint[0].lower()}{complaint[1:]}"
+        raise InputError(f"In {origin}, {problem}.") from error

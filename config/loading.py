@@ -1,0 +1,54 @@
+"""Settings from a shipped profile, the user's TOML file and the command line, in that order."""
+
+import tomllib
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from config.documents import read_document, validate
+from config.errors import InputError
+from config.settings import Settings
+
+PROFILES = ("surgery", "icu")
+
+
+def load_settings(
+    path: Path | str | None = None,
+    *,
+    profile: str | None = None,
+    channels: Sequence[str] | None = None,
+    age: float | None = None,
+    base: Settings | None = None,
+) -> Settings:
+    """Build settings; later layers win. Raises `InputError` that names a bad setting.
+
+    `base`, such as the settings of a recorded case, replaces the default profile.
+    """
+    user = read_document(Path(path)) if path is not None else {}
+    values = base.model_dump() if base is not None else {}
+    profile = profile or user.get("profile") or (None if base else PROFILES[0])
+    if profile is not None:
+        profile = str(profile).strip().lower()
+        values = _merge(values, _shipped_profile(profile))
+        user["profile"] = profile
+    values = _merge(values, user)
+    if channels is not None:
+        values["channels"] = tuple(channels)
+    if age is not None:
+        values["age"] = age
+    return validate(Settings, values, origin=str(path) if path else "the settings")
+
+
+def _shipped_profile(name: str) -> dict[str, Any]:
+    if name not in PROFILES:
+        raise InputError(f"There is no profile '{name}'; choose {' or '.join(PROFILES)}.")
+    return tomllib.loads(files("config").joinpath(f"profiles/{name}.toml").read_text("utf-8"))
+
+
+def _merge(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(below)
+    for key, value in above.items():
+        both_tables = isinstance(value, dict) and isinstance(below.get(key), dict)
+        merged[key] = _merge(below[key], value) if both_tables else value
+    return merged

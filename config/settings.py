@@ -1,0 +1,89 @@
+"""Typed settings. `config.loading` fills them from a profile and the user's file."""
+
+import math
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from config.alarms import AlarmSettings
+from config.section import Section
+
+ANALYSIS_RATE_HZ = 200
+
+
+class MontageSettings(Section):
+    """Which signals feed the index and the connectivity. Empty means "from the labels"."""
+
+    signals: dict[str, dict[str, float]] = Field(default_factory=dict, max_length=64)
+    """Derived signals by name, each a weighted sum of electrodes."""
+    index: tuple[str, ...] = Field(default=(), max_length=8)
+    pairs: tuple[tuple[str, str], ...] = Field(default=(), max_length=16)
+
+
+class TransferEntropySettings(Section):
+    """Symbolic transfer entropy. Lag and delay count samples at `ANALYSIS_RATE_HZ`."""
+
+    order: int = Field(default=3, ge=2, le=6)
+    lag: int = Field(default=1, ge=1, le=20)
+    delay: int = Field(default=10, ge=1, le=100)
+    target_history: int = Field(default=0, ge=0, le=4)
+    source_history: int = Field(default=0, ge=0, le=4)
+    band_hz: tuple[float, float] = (0.5, 30.0)
+    window_s: int = Field(default=10, ge=2, le=30)
+    bias_correction: bool = True
+
+    @model_validator(mode="after")
+    def _check_estimable(self) -> Self:
+        low, high = self.band_hz
+        if not 0 <= low < high <= 30 or high - low < 1:
+            raise ValueError("band_hz must be at least 1 Hz wide and lie within 0-30 Hz")
+        history = max(self.target_history, self.source_history)
+        symbols = self.window_s * ANALYSIS_RATE_HZ - (self.order - 1) * self.lag - self.delay
+        if math.factorial(self.order) ** (history + 1) > symbols - history:
+            raise ValueError("window_s is too short for this order, lag, delay and history")
+        return self
+
+
+class EnvelopeSettings(Section):
+    """Orthogonalised envelope correlation."""
+
+    orthogonalize: Literal["sample", "regression"] = "sample"
+    transform: Literal["analytic", "fourier"] = "analytic"
+    correlation: Literal["pearson", "rank"] = "pearson"
+    window_s: int = Field(default=10, ge=4, le=30)
+
+
+class TargetSettings(Section):
+    """The range of the index that the display marks and that counts as "in range"."""
+
+    low: float = Field(default=40, ge=0, le=100)
+    high: float = Field(default=60, ge=0, le=100)
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError("low must be below high")
+        return self
+
+
+class DisplaySettings(Section):
+    """What the window shows at the start."""
+
+    trend_minutes: int = Field(default=30, ge=1, le=72 * 60)
+
+
+class Settings(Section):
+    """Everything that decides the readings. Its JSON form is complete in itself."""
+
+    version: Literal[1] = 1
+    profile: Literal["surgery", "icu"] = "surgery"
+    age: float | None = Field(default=None, ge=0, le=120)
+    channels: tuple[str, ...] = ()
+    mains_hz: Literal[50, 60] | None = None
+    """None removes both 50 and 60 Hz."""
+    montage: MontageSettings = MontageSettings()
+    ste: TransferEntropySettings = TransferEntropySettings()
+    envelope: EnvelopeSettings = EnvelopeSettings()
+    target: TargetSettings = TargetSettings()
+    display: DisplaySettings = DisplaySettings()
+    alarms: AlarmSettings = AlarmSettings()

@@ -1,0 +1,1 @@
+"""Live inputs: amplifiers, vital signs, the simulated patient and device emulators."""

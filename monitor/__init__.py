@@ -1,0 +1,1 @@
+"""The running monitor: pipeline, threads, alarms, outputs and evaluation."""

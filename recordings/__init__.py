@@ -1,0 +1,1 @@
+"""Files: readers, the case store, export and replay."""

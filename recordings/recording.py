@@ -1,0 +1,48 @@
+"""What every reader returns."""
+
+import heapq
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.source import Event, Item, Note, Reference, Samples, StreamInfo, Vital
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """EEG on an unbroken timeline, read on demand. Notes are sorted and all have `at_s`."""
+
+    info: StreamInfo
+    sample_count: int
+    read: Callable[[int, int], NDArray[np.float64]]
+    """Samples `start` to `stop` in microvolts, shaped (channels, samples), with NaN in gaps."""
+    events: tuple[Event, ...] = ()
+    vitals: tuple[Vital, ...] = ()
+    reference: tuple[Reference, ...] = ()
+    started: datetime | None = None
+    warnings: tuple[str, ...] = ()
+    """Sentences for the user: what was cut off, left out or assumed."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.sample_count / self.info.rate_hz
+
+    def items(self, *, chunk_s: float = 60.0) -> Iterator[Item]:
+        """The whole stream, beginning with its `StreamInfo`."""
+        yield self.info
+        notes: Iterator[Note] = heapq.merge(self.vitals, self.reference, self.events, key=_time)
+        note = next(notes, None)
+        step = max(1, round(chunk_s * self.info.rate_hz))
+        for start in range(0, self.sample_count, step):
+            stop = min(start + step, self.sample_count)
+            while note is not None and _time(note) <= stop / self.info.rate_hz:
+                yield note
+                note = next(notes, None)
+            yield Samples(self.read(start, stop))
+
+
+def _time(note: Note) -> float:
+    return note.at_s or 0.0

@@ -1,0 +1,80 @@
+"""The `anesmon` command. Each subcommand is the `command` of a module in `ui.commands`."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from config.errors import InputError
+
+_COMMANDS = {
+    "demo": "Monitor a simulated patient.",
+    "run": "Monitor live.",
+    "replay": "Play a recording or a case file through the monitor.",
+    "ward": "Show every monitor that publishes on the network.",
+    "devices": "List serial ports, LSL streams and wireless boards.",
+    "emulate": "Play a device's side of its protocol.",
+    "analyze": "Compute the readings of recordings, as CSV.",
+    "connectivity": "All-pairs transfer entropy and envelope correlation.",
+    "evaluate": "Score the index against a reference.",
+    "calibrate": "Fit a model to recordings with a reference.",
+    "export": "Write a case as EDF+, BDF+ or CSV.",
+    "report": "Write a case report as PDF.",
+    "phase": "Phase distribution of stimulus responses.",
+    "sep": "High-frequency somatosensory evoked potentials.",
+    "sources": "LCMV and minimum-norm source estimates.",
+}
+
+
+class _LazyGroup(click.Group):
+    """Lists the commands without importing them, so that `--help` is instant."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"ui.commands.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(
+    cls=_LazyGroup,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.version_option(package_name="anesmon")
+@click.pass_context
+def _anesmon(context: click.Context) -> None:
+    """A depth-of-anesthesia monitor for research. It is not a medical device.
+
+    With no command, it asks what to monitor.
+    """
+    if context.invoked_subcommand is None:
+        importlib.import_module("ui.commands.start").start()
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return the exit status: 2, with one sentence, for bad input."""
+    # The matrices here are small: BLAS threads would only spin, and burn a core at the bedside.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return _anesmon.main(arguments, prog_name="anesmon", standalone_mode=False) or 0
+    except click.ClickException as error:
+        return _refuse(error.format_message())
+    except InputError as error:
+        return _refuse(str(error))
+    except click.Abort:
+        return 130
+
+
+def _refuse(message: str) -> int:
+    print("anesmon:", " ".join(message.split()), file=sys.stderr)
+    return 2
