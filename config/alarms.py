@@ -1,7 +1,34 @@
-"""Alarm limits and delays."""
+"""Alarm limits and delays. The defaults are those of the surgery profile."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from config.section import Section
 
 
 class AlarmSettings(Section):
-    """The `[alarms]` table."""
+    """The `[alarms]` table. A limit is passed when the rounded value lies beyond it."""
+
+    index_high: float = Field(default=60, ge=10, le=100)
+    index_high_delay_s: int = Field(default=15, ge=0, le=600)
+    index_low: float = Field(default=30, ge=0, le=90)
+    index_low_delay_s: int = Field(default=60, ge=0, le=1800)
+    suppression_percent: float = Field(default=10, ge=1, le=100)
+    suppression_delay_s: int = Field(default=15, ge=0, le=1800)
+    hysteresis: float = Field(default=3, ge=0, le=10)
+    """How far a value must come back inside its limit to end the alarm."""
+    arm_below: float = Field(default=60, ge=0, le=100)
+    arm_after_s: int = Field(default=30, ge=0, le=600)
+    """The high alarm arms once the index has been this long at or under `arm_below`."""
+    induction_s: int = Field(default=180, ge=0, le=1800)
+    """It also arms this long after an induction event, whatever the index."""
+    no_signal_delay_s: int = Field(default=3, ge=0, le=120)
+    poor_signal_delay_s: int = Field(default=30, ge=0, le=300)
+    vitals_delay_s: int = Field(default=15, ge=0, le=600)
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.index_low + self.hysteresis >= self.index_high:
+            raise ValueError("index_low must be below index_high by more than the hysteresis")
+        return self
