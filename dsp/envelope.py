@@ -1,0 +1,186 @@
+"""Correlation of orthogonalised power envelopes (Hipp et al., Nat Neurosci 15:884, 2012)."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from dsp.arrays import Complexes, Floats, fast_kernel
+
+BANDS_HZ = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+
+_TAPER_S = 0.4
+_SKIRT_HZ = 1.0
+# What is left of a copy of the other signal is rounding error, which follows the envelope.
+_COLLINEAR = 1e-6
+_SMALLEST = 1e-30
+
+
+def envelope_correlation(
+    analytic: ArrayLike,
+    *,
+    orthogonalize: Literal["sample", "regression"] = "sample",
+    correlation: Literal["pearson", "rank"] = "pearson",
+) -> Floats:
+    """Complex (channels, samples) -> symmetric, signed correlation of log power, zero diagonal.
+
+    What is in phase with X is removed from Y, at each sample or by regression over the window;
+    then the roles are swapped and the two correlations averaged. Copies of one signal give 0,
+    and a channel without variation gives NaN.
+    """
+    if not np.iscomplexobj(analytic) or np.ndim(analytic) != 2 or np.shape(analytic)[1] < 3:
+        raise ValueError("Expected complex (channels, samples), with 3 samples or more.")
+    if orthogonalize not in ("sample", "regression") or correlation not in ("pearson", "rank"):
+        raise ValueError(
+            "Orthogonalize by 'sample' or 'regression'; correlate 'pearson' or 'rank'."
+        )
+    signals = np.ascontiguousarray(analytic, dtype=np.complex128)
+    if not np.isfinite(signals).all():
+        raise ValueError("The samples must be finite.")
+    if (orthogonalize, correlation) == ("sample", "pearson"):
+        matrix = _per_sample_pearson(signals)
+    else:
+        matrix = _row_by_row(signals, orthogonalize == "sample", correlation == "rank")
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _row_by_row(signals: Complexes, per_sample: bool, ranked: bool) -> Floats:
+    magnitudes = np.abs(signals)
+    matrix = np.empty((len(signals), len(signals)))
+    with np.errstate(invalid="ignore", divide="ignore"):
+        for row, seed in enumerate(signals):
+            products = signals * seed.conj()
+            if per_sample:
+                rest = np.abs(products.imag) / np.maximum(magnitudes[row], _SMALLEST)
+            else:
+                slopes = products.real.sum(axis=1) / np.square(magnitudes[row]).sum()
+                rest = np.abs(signals - slopes[:, None] * seed)
+            matrix[row] = _standard_scores(rest, ranked) @ _standard_scores(magnitudes[row], ranked)
+            matrix[row, rest.mean(axis=1) < _COLLINEAR * magnitudes.mean(axis=1)] = 0.0
+    return (matrix + matrix.T) / 2
+
+
+def _standard_scores(magnitudes: Floats, ranked: bool) -> Floats:
+    scores = np.log(np.maximum(magnitudes, _SMALLEST))
+    if ranked:
+        from scipy.stats import rankdata
+
+        scores = rankdata(scores, axis=-1).astype(np.float64)
+    scores = scores - scores[..., :1]
+    scores -= scores.mean(axis=-1, keepdims=True)
+    return np.asarray(scores / np.linalg.norm(scores, axis=-1, keepdims=True))
+
+
+def _per_sample_pearson(signals: Complexes) -> Floats:
+    cosines, sines, powers = _unit_phasors(signals)
+    levels = np.log(powers, out=powers)
+    levels -= levels[:, :1].copy()
+    levels -= levels.mean(axis=1, keepdims=True)
+    return _correlate_pairs(cosines, sines, levels.astype(np.float32), levels @ levels.T)
+
+
+@fast_kernel
+def _unit_phasors(signals: Complexes) -> tuple[Floats, Floats, Floats]:
+    cosines, sines, powers = (
+        np.empty(signals.shape),
+        np.empty(signals.shape),
+        np.empty(signals.shape),
+    )
+    for row in range(len(signals)):
+        for i in range(signals.shape[1]):
+            real, imaginary = signals[row, i].real, signals[row, i].imag
+            powers[row, i] = max(real * real + imaginary * imaginary, _SMALLEST**4)
+            scale = 1.0 / math.sqrt(powers[row, i])
+            cosines[row, i], sines[row, i] = real * scale, imaginary * scale
+    return cosines, sines, powers
+
+
+@fast_kernel
+def _correlate_pairs(
+    cosines: Floats, sines: Floats, levels: NDArray[np.float32], products: Floats
+) -> Floats:
+    """log|Y⊥|² = log|Y|² + log sin²(Δφ), and the last term serves both directions."""
+    channels, count = levels.shape
+    matrix = np.zeros((channels, channels))
+    for x in range(channels):
+        for y in range(x):
+            total = squares = with_x = with_y = np.float32(0.0)
+            for i in range(count):
+                sine = np.float32(sines[y, i] * cosines[x, i] - cosines[y, i] * sines[x, i])
+                term = _log(sine * sine + np.float32(_SMALLEST))
+                total += term
+                squares += term * term
+                with_x += term * levels[x, i]
+                with_y += term * levels[y, i]
+            if products[x, x] == 0.0 or products[y, y] == 0.0:
+                matrix[x, y] = np.nan
+            elif total / count > 2 * math.log(_COLLINEAR):
+                spread = squares - np.float64(total) ** 2 / count
+                rest_x = products[x, x] + 2 * with_x + spread
+                rest_y = products[y, y] + 2 * with_y + spread
+                forward = (products[x, y] + with_x) / math.sqrt(products[x, x] * rest_y)
+                backward = (products[x, y] + with_y) / math.sqrt(products[y, y] * rest_x)
+                matrix[x, y] = (forward + backward) / 2
+            matrix[y, x] = matrix[x, y]
+    return matrix
+
+
+@fast_kernel
+def _log(value: np.float32) -> np.float32:
+    """The natural logarithm to about 1e-6, in a form that vectorises as the C library's does not."""
+    bits = np.float32(value).view(np.int32)
+    exponent = np.int32(np.int32(bits - 0x3F3504F3) >> 23)  # Leaves a mantissa of √½ to √2.
+    mantissa = np.int32(bits - (exponent << 23)).view(np.float32)
+    ratio = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
+    square = ratio * ratio
+    series = np.float32(2) + square * (np.float32(0.666556) + square * np.float32(0.41202))
+    return np.float32(ratio * series + np.float32(exponent) * np.float32(math.log(2)))
+
+
+def analytic_bands(
+    data: Floats, bands_hz: Sequence[tuple[float, float]], *, rate_hz: float
+) -> list[Complexes]:
+    """The analytic signal of (channels, samples) in each band, at about twice its bandwidth.
+
+    Each is shifted down in frequency, which changes neither envelopes nor phase differences.
+    The ends of the window are tapered, and then left out: a taper is an envelope that all share.
+    """
+    count = data.shape[1]
+    duration_s = count / rate_hz
+    from_end_s = np.minimum(np.arange(count), np.arange(count)[::-1]) / rate_hz
+    centred = data - data.mean(axis=1, keepdims=True)
+    spectrum = fft.rfft(centred * _ramp(from_end_s / _TAPER_S), axis=1)
+    frequencies = np.arange(spectrum.shape[1]) / duration_s
+    signals = []
+    for low, high in bands_hz:
+        inside_hz = np.minimum(frequencies - low, high - frequencies) + _SKIRT_HZ / 2
+        bins = inside_hz > 0
+        size = fft.next_fast_len(2 * int(bins.sum()))
+        band = fft.ifft(spectrum[:, bins] * _ramp(inside_hz[bins] / _SKIRT_HZ), size, axis=1)
+        margin = math.ceil(1.5 * _TAPER_S / duration_s * size)
+        signals.append(band[:, margin:-margin] * (2 * size / count))
+    return signals
+
+
+def _ramp(progress: Floats) -> Floats:
+    return np.sin(np.minimum(progress, 1.0) * (np.pi / 2)) ** 2
+
+
+def fourier_bands(
+    data: Floats, bands_hz: Sequence[tuple[float, float]], *, rate_hz: float
+) -> list[Complexes]:
+    """Short-time Fourier coefficients at each band's centre, from Hann windows as wide as it."""
+    centred = data - data.mean(axis=1, keepdims=True)
+    signals = []
+    for low, high in bands_hz:
+        length = round(2 * rate_hz / (high - low))
+        phases = np.pi * (low + high) * np.arange(length) / rate_hz
+        window = np.hanning(length + 2)[1:-1]
+        frames = sliding_window_view(centred, length, axis=1)[:, :: max(1, length // 4)]
+        signals.append(frames @ (window * np.exp(-1j * phases) * 2 / window.sum()))
+    return signals

@@ -1,0 +1,69 @@
+"""Rank-order symbols and permutation entropy."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dsp.arrays import Floats, Integers, kernel
+
+MAX_ORDER = 8
+
+
+def ordinal_symbols(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Integers:
+    """Number the rank order of `x[i], x[i + lag], ...` from 0 (rising) to order! - 1 (falling).
+
+    (channels, samples) -> (channels, samples - (order - 1) * lag). Of two equal values the
+    earlier ranks lower.
+    """
+    samples = np.ascontiguousarray(data, dtype=np.float64)
+    if samples.ndim != 2:
+        raise ValueError(f"Expected (channels, samples), got shape {samples.shape}.")
+    if not 2 <= order <= MAX_ORDER or lag < 1:
+        raise ValueError(f"The order must be 2-{MAX_ORDER} and the lag 1 or more: {order}, {lag}.")
+    if samples.shape[1] - (order - 1) * lag < math.factorial(order):
+        raise ValueError(f"{samples.shape[1]} samples are too few for order {order}, lag {lag}.")
+    if not np.isfinite(samples).all():
+        raise ValueError("The samples must be finite: NaN and infinity have no rank.")
+    return _lehmer_codes(samples, order, lag)
+
+
+@kernel
+def _lehmer_codes(data: Floats, order: int, lag: int) -> Integers:
+    count = data.shape[1] - (order - 1) * lag
+    symbols = np.zeros((len(data), count), dtype=np.int64)
+    for channel in range(len(data)):
+        codes = symbols[channel]
+        weight = 1
+        for first in range(order - 2, -1, -1):
+            earlier = data[channel, first * lag :]
+            for second in range(first + 1, order):
+                later = data[channel, second * lag :]
+                for i in range(count):
+                    codes[i] += weight * (later[i] < earlier[i])
+            weight *= order - first
+    return symbols
+
+
+def permutation_entropy(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Floats:
+    """Entropy of each row's symbols over log(order!): 0 for a ramp, near 1 for white noise.
+
+    Bandt and Pompe, Phys Rev Lett 88:174102 (2002).
+    """
+    symbols = ordinal_symbols(data, order=order, lag=lag)
+    return _entropies(symbols, math.factorial(order))
+
+
+@kernel
+def _entropies(symbols: Integers, states: int) -> Floats:
+    entropies = np.zeros(len(symbols))
+    counts = np.zeros(states)
+    for row in range(len(symbols)):
+        counts[:] = 0.0
+        for symbol in symbols[row]:
+            counts[symbol] += 1.0
+        for count in counts:
+            if count > 0:
+                share = count / symbols.shape[1]
+                entropies[row] -= share * math.log(share) / math.log(states)
+    return entropies

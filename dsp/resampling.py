@@ -1,0 +1,65 @@
+"""Causal resampling between any two rates."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from dsp.arrays import Floats, fast_kernel
+
+_ZERO_CROSSINGS = 16
+_CUTOFF = 0.45  # Of the lower rate: flat to 0.39 and stopped from 0.52.
+_KAISER_BETA = 6.0
+_MAX_PHASES = 512
+
+
+def exact_rate(rate_hz: float) -> Fraction:
+    """A rate as a ratio of integers, so that sample counts never drift by rounding."""
+    return Fraction(rate_hz).limit_denominator(10_000)
+
+
+class Resampler:
+    """Windowed-sinc interpolation. After n samples in, floor(n · ratio) have come out.
+
+    The output lags by 16 samples of the lower rate. NaN spreads over twice that.
+    """
+
+    def __init__(self, *, from_hz: float, to_hz: float, channels: int) -> None:
+        self._step = exact_rate(from_hz) / exact_rate(to_hz)
+        stretch = max(1.0, from_hz / to_hz)
+        half = math.ceil(_ZERO_CROSSINGS * stretch)
+        phases = min(self._step.denominator, _MAX_PHASES)
+        offsets = np.arange(1 - half, half + 1) - np.arange(phases)[:, None] / phases
+        window = np.i0(_KAISER_BETA * np.sqrt(1 - np.square(offsets / half)))
+        taps = np.sinc(2 * _CUTOFF * offsets / stretch) * window
+        self._taps = taps / taps.sum(axis=1, keepdims=True)
+        self._tail = np.zeros((channels, 2 * half))
+        self._consumed = 0
+
+    def process(self, data: Floats) -> Floats:
+        """Resample the next (channels, samples)."""
+        step, scale = self._step.numerator, self._step.denominator
+        produced = self._consumed * scale // step
+        position = (produced + 1) * step - self._consumed * scale
+        self._consumed += data.shape[1]
+        joined = np.concatenate((self._tail, data), axis=1)
+        self._tail = joined[:, data.shape[1] :].copy()
+        count = self._consumed * scale // step - produced
+        return _interpolate(joined, self._taps, position, step, scale, count)
+
+
+@fast_kernel
+def _interpolate(
+    data: Floats, taps: Floats, position: int, step: int, scale: int, count: int
+) -> Floats:
+    output = np.empty((len(data), count))
+    for i in range(count):
+        start, remainder = divmod(position + i * step, scale)
+        weights = taps[remainder * len(taps) // scale]
+        for channel in range(len(data)):
+            window = data[channel, start:]
+            total = 0.0
+            for tap in range(len(weights)):
+                total += weights[tap] * window[tap]
+            output[channel, i] = total
+    return output

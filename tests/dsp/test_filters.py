@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from dsp.filters import StreamingFilter, band_pass, mains_notch
+from dsp.resampling import Resampler
+
+RATES = [100, 125, 128, 178.3, 200, 250, 1000, 1024, 5000]
+
+
+def tone(frequency, rate, seconds=6):
+    return np.sin(2 * np.pi * frequency * np.arange(round(seconds * rate)) / rate)[None]
+
+
+@given(cuts=st.lists(st.integers(0, 999), max_size=8))
+def test_chunked_filtering_matches_scipy(cuts):
+    data = np.random.default_rng(0).normal(1e5, 10, size=(2, 1000))
+    sections = band_pass(0.5, 30, rate_hz=250)
+    stream = StreamingFilter(sections, channels=2)
+    ours = np.hstack([stream.process(part) for part in np.split(data, sorted(cuts), axis=1)])
+    np.testing.assert_allclose(ours, signal.sosfilt(sections, data - data[:, :1]), atol=1e-5)
+
+
+def test_a_channel_restarts_at_its_new_level_after_a_gap():
+    data = np.r_[np.full(50, 1e5), np.nan, np.inf, np.full(50, -3e4)][None]
+    filtered = StreamingFilter(band_pass(1, None, rate_hz=250), channels=1).process(data)[0]
+    assert np.isnan(filtered[50:52]).all()
+    assert np.nanmax(abs(filtered)) < 1e-5
+    assert np.isfinite(filtered[52:]).all()
+
+
+@pytest.mark.parametrize(("frequency", "gain"), [(50, 0), (60, 0), (59.9, 0), (40, 1), (10, 1)])
+def test_the_notch_removes_mains_and_keeps_the_eeg(frequency, gain):
+    notch = StreamingFilter(mains_notch((50, 60), rate_hz=250), channels=1)
+    amplitude = notch.process(tone(frequency, 250))[0, 500:].std() * np.sqrt(2)
+    assert amplitude == pytest.approx(gain, abs=0.01)
+
+
+@pytest.mark.parametrize("rate", RATES)
+def test_resampling_keeps_a_tones_frequency_and_amplitude(rate):
+    output = Resampler(from_hz=rate, to_hz=200, channels=1).process(tone(31, rate))[0, 200:1000]
+    phase = 2 * np.pi * 31 * np.arange(800) / 200
+    basis = np.c_[np.sin(phase), np.cos(phase)]
+    weights = np.linalg.lstsq(basis, output)[0]
+    assert np.hypot(*weights) == pytest.approx(1, abs=0.005)
+    assert abs(output - basis @ weights).max() < 0.005
+
+
+def test_resampling_stops_what_would_alias():
+    output = Resampler(from_hz=1000, to_hz=200, channels=1).process(tone(180, 1000))
+    assert abs(output[0, 200:]).max() < 1e-3
+
+
+@given(rate=st.sampled_from(RATES), cuts=st.lists(st.integers(0, 999), max_size=8))
+def test_resampling_does_not_depend_on_the_chunks(rate, cuts):
+    data = np.random.default_rng(1).normal(size=(2, 1000))
+    whole = Resampler(from_hz=rate, to_hz=200, channels=2).process(data)
+    stream = Resampler(from_hz=rate, to_hz=200, channels=2)
+    parts = [stream.process(part) for part in np.split(data, sorted(cuts), axis=1)]
+    np.testing.assert_array_equal(np.hstack(parts), whole)
+    assert whole.shape[1] == int(1000 * 200 / rate)
