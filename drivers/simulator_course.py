@@ -1,0 +1,65 @@
+"""What happens to the simulated patient, and when."""
+
+from typing import NamedTuple
+
+from drivers.source import Event
+
+
+class PatientState(NamedTuple):
+    """The truth at one time. Between two such states each field changes linearly."""
+
+    time_s: float
+    index: float = 95.0
+    """Sets the shape of the spectrum: 95 awake, 70 sedated, 45 surgical, 25 deep."""
+    directed: float = 0.0
+    """Weight, 0-1, of each side's frontal signal in its posterior ones, 50 ms later."""
+    envelope: float = 0.0
+    """Share, 0-1, of the alpha envelope's variance that the frontal channels have in common."""
+    mac: float = 0.0
+    """Sevoflurane. It lowers heart rate and pressure."""
+    pain: float = 0.0
+    """0-1. It raises heart rate, pressure and muscle activity."""
+    suppression: float = 0.0
+    """Share of the time, 0-1."""
+    cautery: float = 0.0
+    """Cautery is on where this is a half or more."""
+
+
+def _anesthetised(time_s: float, *, index: float = 45, **others: float) -> PatientState:
+    return PatientState(time_s, index, directed=0.8, envelope=0.9, mac=1.0)._replace(**others)
+
+
+OPERATION = (
+    PatientState(0),
+    PatientState(120),
+    PatientState(145, index=70, directed=0.2, envelope=0.3),
+    _anesthetised(175, index=38, mac=0.3),
+    _anesthetised(260),
+    _anesthetised(329),
+    _anesthetised(330, cautery=1),
+    _anesthetised(359, cautery=1),
+    _anesthetised(360),
+    _anesthetised(470),
+    _anesthetised(500, index=56, pain=1),
+    _anesthetised(550, index=56, pain=1),
+    _anesthetised(610),
+    _anesthetised(650, mac=1.1),
+    _anesthetised(700, index=25, mac=1.6),
+    _anesthetised(730, index=25, mac=1.8, suppression=0.7),
+    _anesthetised(830, index=25, mac=1.8, suppression=0.7),
+    _anesthetised(860, index=30, mac=1.4),
+    _anesthetised(920),
+    _anesthetised(980, index=48, mac=0.8),
+    PatientState(1060, index=70, directed=0.2, envelope=0.3, mac=0.3),
+    PatientState(1110, mac=0.1),
+    PatientState(1200),
+)
+
+OPERATION_EVENTS = (
+    Event("Induction", "induction", 120),
+    Event("Cautery", "note", 330),
+    Event("Incision", "incision", 470),
+    Event("Fentanyl 100 µg", "drug", 545),
+    Event("Propofol 100 mg", "drug", 660),
+    Event("Sevoflurane off", "note", 980),
+)
