@@ -72,6 +72,8 @@ class Event:
     text: str
     kind: str = "marker"
     at_s: float | None = None
+    channel: str = ""
+    """The marker column, trigger channel or stream that it came from."""
 
 
 @dataclass(frozen=True)

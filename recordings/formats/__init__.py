@@ -1,0 +1,69 @@
+"""Readers for the files that users have. Each format's code loads when such a file is opened."""
+
+import importlib
+from pathlib import Path
+
+from config.errors import InputError
+from recordings.formats.assembly import assemble
+from recordings.formats.contents import Contents
+from recordings.recording import Recording
+
+_READERS = {
+    **dict.fromkeys((".edf", ".bdf", ".rec"), "edf"),
+    **dict.fromkeys((".mat", ".set"), "matlab"),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), "text"),
+    **dict.fromkeys((".vhdr", ".fif", ".fif.gz"), "through_mne"),
+    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf"),
+    ".vital": "vital",
+    ".r2a": "bis",
+    ".anesmon": "case",
+}
+_SIGNATURES = {
+    b"0       ": "edf",
+    b"\xffBIOSEMI": "edf",
+    b"MATLAB ": "matlab",
+    b"XDF:": "xdf",
+    b"SQLite format 3": "case",
+}
+_COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".spa": ".r2a"}
+
+SUFFIXES = tuple(_READERS)
+"""How the names of recordings end, in lower case: for searching folders and for file dialogs."""
+
+
+def open_recording(
+    path: Path | str, *, rate: float | None = None, scale: float | None = None
+) -> Recording:
+    """Open a recording of any supported format, or raise `InputError`.
+
+    `rate`, in Hz, serves where the file gives none. `scale`, in microvolts per unit, replaces
+    whatever unit the file gives.
+    """
+    path = Path(path)
+    try:
+        path, reader = _identify(path)
+        contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
+        return assemble(path, contents, rate=rate, scale=scale)
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {error.filename or path}: {error.strerror or error}."
+        ) from error
+
+
+def _identify(path: Path) -> tuple[Path, str]:
+    """The main file of the recording, and the module that reads it."""
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; name a recording in it.")
+    if not path.stat().st_size:
+        raise InputError(f"{path} is empty.")
+    if main_suffix := _COMPANIONS.get(path.suffix.lower()):
+        main = path.with_suffix(main_suffix.upper() if path.suffix.isupper() else main_suffix)
+        if not main.is_file():
+            raise InputError(f"{path} cannot be read without {main.name} beside it.")
+        return _identify(main)
+    for suffix, reader in _READERS.items():
+        if path.name.lower().endswith(suffix):
+            return path, reader
+    with path.open("rb") as file:
+        head = file.read(16)
+    return path, next((name for mark, name in _SIGNATURES.items() if head.startswith(mark)), "text")

@@ -1,0 +1,85 @@
+"""The variables of a MATLAB file of any version, as plain Python values."""
+
+import warnings
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from config.errors import InputError
+
+Variables = dict[str, Any]
+"""Structures are dicts; cell and structure arrays are lists; numbers are arrays, perhaps on disk."""
+
+_MAX_DEPTH = 4
+_MAX_DEFLATION = 1100
+_SMALL = 4096
+# EEGLAB keeps copies of its events and channels here, which are slow to read and of no use.
+_SKIPPED = frozenset(("urevent", "urchanlocs", "chaninfo", "etc", "reject", "stats", "epoch"))
+HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
+
+
+def load_variables(path: Path) -> Variables:
+    with path.open("rb") as file:
+        head = file.read(520)
+    try:
+        if b"\x89HDF" in (head[:4], head[512:516]):
+            import h5py
+
+            return dict(_from_hdf5(h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20), 0))
+        return _load_version_5(path)
+    except (*HDF5_ERRORS, IndexError, ArithmeticError, MemoryError, zlib.error) as error:
+        raise InputError(f"{path} is cut off, damaged or not a MATLAB file.") from error
+
+
+def flattened(variables: Variables, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value under its dotted name."""
+    for name, value in variables.items():
+        if isinstance(value, dict) and prefix.count(".") < _MAX_DEPTH:
+            yield from flattened(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _load_version_5(path: Path) -> Variables:
+    from scipy.io import loadmat
+    from scipy.io.matlab import MatReadError
+
+    try:
+        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
+            variables = loadmat(file, simplify_cells=True)
+    except (MatReadError, NotImplementedError, UnboundLocalError) as error:
+        raise ValueError(error) from error
+    return {name: value for name, value in variables.items() if not name.startswith("__")}
+
+
+def _from_hdf5(node: Any, depth: int) -> Any:
+    """Version 7.3. Nothing that points to another file is followed."""
+    import h5py
+
+    if depth > _MAX_DEPTH:
+        return None
+    if isinstance(node, h5py.Group):
+        return {
+            name: _from_hdf5(node[name], depth + 1)
+            for name in node
+            if not name.startswith("#")
+            and name not in _SKIPPED
+            and isinstance(node.get(name, getlink=True), h5py.HardLink)
+        }
+    if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
+        return None
+    if node.attrs.get("MATLAB_empty") or not node.size:
+        return None
+    if node.nbytes > _SMALL + _MAX_DEFLATION * node.id.get_storage_size():
+        raise ValueError("an array claims far more than the file holds")
+    if h5py.check_ref_dtype(node.dtype):
+        return [_from_hdf5(node.file[target], depth + 1) for target in node[()].ravel()]
+    if node.attrs.get("MATLAB_class") in (b"char", "char"):
+        lines = ["".join(map(chr, codes)) for codes in np.atleast_2d(node[()].T).tolist()]
+        return lines[0] if len(lines) == 1 else lines
+    if node.size > _SMALL and node.ndim == 2:
+        return node
+    return np.squeeze(np.asarray(node[()]).T)

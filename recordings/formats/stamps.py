@@ -1,0 +1,263 @@
+"""The sampling rate and the holes of a recording, from a time stamp on each sample.
+
+Stamps are often times of arrival: late, in bursts, even out of order. The least delayed ones
+still follow the amplifier's clock, so a hole is where their delay steps up and stays up.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.errors import InputError
+from recordings.formats.contents import check_shape, required_rate
+from recordings.formats.timeline import Timeline
+
+Column = Callable[[int, int], NDArray[np.float64]]
+
+_BLOCK = 1 << 16
+_WINDOW_S = 2.0
+_RESTART_GAP_S = 1.0
+_MAX_RESTARTS = 100
+_NOMINAL_HZ = np.array(
+    [
+        *(2**power for power in range(6, 16)),
+        *(100, 125, 160, 200, 220, 250, 300, 400, 500, 600, 800, 1000, 1200, 1600),
+        *(2000, 2400, 2500, 4000, 4800, 5000, 8000, 10000, 16000, 20000, 25000),
+    ],
+    dtype=np.float64,
+)
+
+
+@dataclass(frozen=True)
+class Timing:
+    timeline: Timeline
+    first_s: float
+    """The first sample's stamp, in seconds."""
+    warnings: list[str]
+
+
+def lost_by_counter(counter: Column, count: int) -> dict[int, float]:
+    """Samples lost before each stored one, by a counter that may wrap; none if it is erratic."""
+    head = counter(0, min(count, _BLOCK))
+    steps = np.diff(head)
+    step = next((size for size in (1, 2) if steps.size and np.mean(steps == size) > 0.9), None)
+    if step is None:
+        return {}
+    wraps = Counter((step - steps[steps < 0]).tolist()).most_common(1)
+    modulus = wraps[0][0] if wraps and wraps[0][1] > 1 else 256
+    lost: dict[int, float] = {}
+    for start in range(0, count - 1, _BLOCK):
+        steps = np.diff(counter(start, min(start + _BLOCK + 1, count)))
+        steps[steps < 0] %= modulus
+        for at in np.flatnonzero(steps > step).tolist():
+            lost[start + at + 1] = steps[at] // step - 1
+    return lost
+
+
+def timing_from_stamps(
+    path: Path,
+    stamps: Column,
+    count: int,
+    *,
+    unit_s: float | None = 1.0,
+    stated_hz: float | None = None,
+    given_hz: float | None = None,
+    lost: dict[int, float] | None = None,
+) -> Timing:
+    """Lay `count` stamped samples on a timeline.
+
+    `unit_s` is None if the unit of the stamps is unknown. `stated_hz` is the rate in the file's
+    header and `given_hz` the user's. `lost` holds the holes that a packet counter has shown.
+    """
+    lost = lost or {}
+    counted = Timeline.of(1.0, count, lost)
+    ticks = counted.place(np.arange(min(count, _BLOCK)))
+    head = _mended(stamps(0, len(ticks)))
+    period, on_grid = _rough_period(head, ticks)
+    if period < 0:
+        raise InputError(f"Time runs backward in {path}; sort its rows by time.")
+    if not period > 0:
+        rate = stated_hz or required_rate(path, given_hz)
+        return Timing(Timeline.of(rate, count, lost), 0.0, [])
+    warnings = []
+    if unit_s is None:
+        unit_s = _guess_unit(path, period, head[0], stated_hz or given_hz)
+        if unit_s == 1e-3 and head[0] < 1e11 and not (stated_hz or given_hz):
+            warnings.append(f"The times in {path.name} are taken to be milliseconds.")
+    check_shape(path, 1, 1 / (period * unit_s))
+    origin = float(head[0])
+    search = _HoleSearch(
+        lambda start, stop: (stamps(start, stop) - origin) * unit_s, counted, period * unit_s
+    )
+    uncertainty = search.calibrate((head - origin) * unit_s, ticks, on_grid=on_grid)
+    measured = 1 / search.period_s
+    rate = _choose_rate(path, measured, uncertainty, stated_hz, given_hz)
+    if abs(measured / rate - 1) > max(0.02, uncertainty):
+        warnings.append(
+            f"{path.name} is read at {rate:g} Hz, though its time stamps give {measured:.4g} Hz."
+        )
+    holes, restarts = dict(lost), 0
+    for at, seconds in search.holes(count):
+        restarts += seconds < 0
+        if restarts > _MAX_RESTARTS:
+            raise InputError(f"Time keeps jumping back in {path}; sort its rows by time.")
+        size = _RESTART_GAP_S * rate if seconds < 0 else seconds * (measured if on_grid else rate)
+        holes[at] = holes.get(at, 0) + size
+    if restarts:
+        warnings.append(f"Time jumps back in {path.name}; a gap of 1 s marks each such place.")
+    return Timing(Timeline.of(rate, count, holes), origin * unit_s, warnings)
+
+
+def _mended(times: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Stamps with the missing ones filled in."""
+    known = np.flatnonzero(np.isfinite(times))
+    if len(known) == len(times):
+        return times
+    if not known.size:
+        return np.zeros(len(times))
+    return np.interp(np.arange(len(times)), known, times[known])
+
+
+def _rough_period(times: NDArray[np.float64], ticks: NDArray[np.int64]) -> tuple[float, bool]:
+    """The time between samples, and whether the stamps are computed rather than measured."""
+    if len(times) < 2:
+        return 0.0, False
+    steps = np.diff(times) / np.diff(ticks)
+    usual = float(np.median(steps))
+    if usual > 0:
+        multiples = np.rint(steps / usual)
+        whole = (multiples >= 1) & (np.abs(steps / usual - multiples) < 0.3)
+        single = whole & (multiples == 1)
+        if np.mean(whole | (multiples > 3)) > 0.999 and np.mean(single) > 0.85:
+            return float(np.mean(steps[single])), True
+    for lag in (min(len(times) // 8, 1024), len(times) // 8, len(times) - 1):
+        if lag and (
+            period := np.median((times[lag:] - times[:-lag]) / (ticks[lag:] - ticks[:-lag]))
+        ):
+            return float(period), False
+    return 0.0, False
+
+
+def _guess_unit(path: Path, period: float, first: float, known_hz: float | None) -> float:
+    """Seconds per unit of the stamps: only one unit gives a rate that EEG can have."""
+    if abs(period - 1) < 1e-6 and first < 1e11:
+        if known_hz is None:
+            raise InputError(
+                f"Time in {path} rises by 1 a row, which may be samples or milliseconds; "
+                "give the sampling rate with --rate HZ."
+            )
+        return 1 / known_hz
+    lowest_hz = known_hz / 30 if known_hz else 25.0
+    return next((unit for unit in (1.0, 1e-3, 1e-6) if period * unit * lowest_hz <= 1), 1e-9)
+
+
+def _choose_rate(
+    path: Path, measured: float, uncertainty: float, stated: float | None, given: float | None
+) -> float:
+    """A round rate where the stamps allow one, so that part of a file reads as the whole does."""
+
+    def agrees(rate: float, tolerance: float) -> bool:
+        return abs(measured / rate - 1) <= max(tolerance, uncertainty)
+
+    if stated and agrees(stated, 0.1):
+        return stated
+    if given and (stated or agrees(given, 0.01)):
+        return given
+    if stated:
+        raise InputError(
+            f"{path} states {stated:g} Hz but its time stamps give {measured:.4g} Hz; "
+            "say which is right with --rate HZ."
+        )
+    nominal = float(_NOMINAL_HZ[np.argmin(np.abs(_NOMINAL_HZ / measured - 1))])
+    if agrees(nominal, 2e-4):
+        return nominal
+    rounded = (round(measured, digits) for digits in range(5))
+    return next((rate for rate in rounded if rate and agrees(rate, 1e-7)), measured)
+
+
+class _HoleSearch:
+    def __init__(self, stamps: Column, counted: Timeline, period_s: float) -> None:
+        self.period_s = period_s
+        self._stamps = stamps
+        self._counted = counted
+        self._window = int(np.clip(_WINDOW_S / period_s, 8, _BLOCK // 2))
+        self._threshold_s = 0.0
+
+    def calibrate(
+        self, times: NDArray[np.float64], ticks: NDArray[np.int64], *, on_grid: bool
+    ) -> float:
+        """Learn the jitter and refine the period; return the period's relative uncertainty."""
+        for _ in range(3):
+            delays = times - ticks * self.period_s
+            if on_grid:
+                steps = np.diff(delays)
+                jitter = float(np.ptp(np.append(steps[np.abs(steps) < self.period_s / 2], 0)))
+            else:
+                pieces = np.array_split(delays, max(1, len(delays) // self._window))
+                jitter = float(np.median([np.ptp(piece) for piece in pieces]))
+            self._threshold_s = max(self.period_s / 2, 0.75 * jitter)
+            if not on_grid:
+                self._threshold_s = max(self._threshold_s, min(2 * jitter, 0.02))
+            edges = [at for at, _ in self.holes(len(times))]
+            runs = list(zip(np.split(ticks, edges), np.split(delays, edges), strict=True))
+            # One slope through all runs, each with its own intercept; stalls carry no weight.
+            products = squares = 0.0
+            for run_ticks, run_delays in runs:
+                usual = np.abs(run_delays - np.median(run_delays)) <= (
+                    4 * self._threshold_s + 0.05 * len(run_ticks) * self.period_s
+                )
+                if usual.any():
+                    centred = run_ticks[usual] - run_ticks[usual].mean()
+                    products += float(centred @ run_delays[usual])
+                    squares += float(centred @ centred)
+            if squares and products / squares > -self.period_s / 2:
+                self.period_s += products / squares
+        longest_s = max(len(run_ticks) for run_ticks, _ in runs) * self.period_s
+        # Stamps of arrival also carry the difference between two clocks.
+        floor = 0.005 if jitter > max(self.period_s / 2, 1.1e-3) else 0.0
+        return min(max(jitter / longest_s, floor), 0.1)
+
+    def holes(self, count: int) -> Iterator[tuple[int, float]]:
+        """Each stored sample that follows a hole, with the hole's length; negative: a restart."""
+        window, threshold = self._window, self._threshold_s
+        restart = -max(2 * threshold, 0.5)
+        last_break = 0
+        for start in range(1, count, _BLOCK):
+            low, stop = max(start - window, 0), min(start + _BLOCK, count)
+            delays = self._delays(low, min(stop + _BLOCK // 2, count), -restart)
+            steps = np.diff(delays, prepend=delays[0])
+            suspects = (steps > threshold) | (steps < restart)
+            if suspects.sum() > 100:
+                suspects &= _lasting_steps(delays, window, threshold)
+            for at in (np.flatnonzero(suspects[start - low : stop - low]) + start - low).tolist():
+                # After a stall, the samples that were held up take their own time to arrive.
+                end = at + window + int(min(max(steps[at], 0) / self.period_s, _BLOCK))
+                restarts = np.flatnonzero(steps[at + 1 : end] < min(restart, -1.5 * steps[at]))
+                end = at + 1 + int(restarts[0]) if restarts.size else end
+                before = delays[max(at - window, last_break - low, 0) : at]
+                step = float(delays[at:end].min() - before.min())
+                if (step > threshold and steps[at] > 0) or max(step, steps[at]) < restart:
+                    last_break = low + at
+                    yield last_break, float(steps[at]) if abs(steps[at] - step) < 1e-3 else step
+
+    def _delays(self, start: int, stop: int, wild_s: float) -> NDArray[np.float64]:
+        """How late each stamp is against the sample count. A lone wild stamp is passed over."""
+        expected = self._counted.place(np.arange(start, stop)) * self.period_s
+        delays = _mended(self._stamps(start, stop) - expected)
+        steps = np.diff(delays)
+        wild = (np.abs(steps[:-1]) > wild_s) & (np.abs(steps[:-1] + steps[1:]) < wild_s)
+        delays[1:-1][wild] = delays[:-2][wild]
+        return delays
+
+
+def _lasting_steps(delays: NDArray[np.float64], window: int, size: float) -> NDArray[np.bool_]:
+    """Where the least delay differs between the windows before and after: a quick first sieve."""
+    from scipy.ndimage import minimum_filter1d
+
+    padded = np.pad(delays, window, constant_values=np.inf)
+    ahead = minimum_filter1d(padded, window, origin=-(window // 2), mode="nearest")
+    return np.asarray(np.abs(ahead[window:-window] - ahead[: -2 * window]) > size)

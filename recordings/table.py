@@ -1,0 +1,127 @@
+"""Small tables that users write: references, stimulus onsets, vital signs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.errors import InputError
+from recordings.cells import (
+    DAY_S,
+    Clock,
+    is_clock,
+    is_time_heading,
+    parse_number,
+    seconds_per_unit,
+    simplify,
+    split_unit,
+)
+from recordings.text_layout import Layout, detect_layout
+
+_MAX_BYTES = 64 << 20
+_UNIX_TIME_FROM_S = 1e9
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text cells. Columns are addressed by position, which `find` gives."""
+
+    layout: Layout
+    rows: tuple[list[str], ...]
+    line_numbers: tuple[int, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The headings; empty strings in a file that has none."""
+        return self.layout.names
+
+    def find(self, *names: str) -> int | None:
+        """The column with the earliest of these names, whatever its case, punctuation and unit."""
+        for name in map(simplify, names):
+            for column, heading in enumerate(self.names):
+                if name in (simplify(heading), simplify(split_unit(heading)[0])):
+                    return column
+        return None
+
+    def find_time(self) -> int | None:
+        """The first column that is headed like a time or, failing that, holds clock times."""
+        headed = [column for column, name in enumerate(self.names) if is_time_heading(name)]
+        clocks = [column for column, cell in enumerate(self.rows[0]) if is_clock(cell)]
+        return next(iter(headed + clocks), None)
+
+    def texts(self, column: int) -> list[str]:
+        return [cells[column] for cells in self.rows]
+
+    def numbers(self, column: int) -> NDArray[np.float64]:
+        """A column's numbers, with NaN for empty cells."""
+        return self._parse(column, partial(parse_number, decimal_comma=self.layout.decimal_comma))
+
+    def seconds(self, column: int, *, started: datetime | None = None) -> NDArray[np.float64]:
+        """A column of times as seconds into a recording that began at `started`; NaN if empty.
+
+        Numbers are seconds unless the heading names another unit, and 00:01:30 is 90 s. Dates,
+        times of day and Unix times count from `started` or, without it, from the table's first.
+        """
+        clock = Clock(self.names[column])
+        if not any(map(is_clock, self.texts(column)[:100])):
+            unit = seconds_per_unit(self.names[column])
+            times = self.numbers(column) * (unit or 1.0)
+            first = _first(times)
+            if first < _UNIX_TIME_FROM_S:
+                return times
+            if unit is None and first > 100 * _UNIX_TIME_FROM_S:
+                times, first = times / 1000, first / 1000
+            return times - (started.timestamp() if started else first)
+        times = self._parse(column, clock.seconds)
+        first = _first(times)
+        dated = any(len(text.split(":")[0]) > 3 for text in self.texts(column)[:100])
+        if not dated and first < 3600:
+            return times
+        if started is None:
+            return times - first
+        midnight = datetime.combine(started.date(), datetime.min.time())
+        if clock.midnight is not None:
+            return times + (clock.midnight - started.replace(tzinfo=None)).total_seconds()
+        times -= (started.replace(tzinfo=None) - midnight).total_seconds()
+        return times - DAY_S * round(_first(times) / DAY_S)
+
+    def _parse(self, column: int, parse: Callable[[str], float]) -> NDArray[np.float64]:
+        values = np.empty(len(self.rows))
+        for row, cells in enumerate(self.rows):
+            try:
+                values[row] = parse(cells[column])
+            except ValueError as error:
+                where = f"{self.layout.path}, line {self.line_numbers[row]}"
+                raise InputError(f"{where}, {self.names[column] or column + 1}: {error}.") from None
+        return values
+
+
+def read_table(path: Path) -> Table:
+    """Read a table in any common encoding, separator and decimal mark, below any title."""
+    layout = detect_layout(path)
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path} is larger than the {_MAX_BYTES >> 20} MB allowed for a table.")
+    rows, line_numbers = [], []
+    with layout.open_at_values() as stream:
+        for number, line in enumerate(stream, len(layout.preamble) + 1):
+            cells = layout.cells(line)
+            if cells is None or not any(cells):
+                continue
+            if any(cells[len(layout.names) :]):
+                raise InputError(
+                    f"{path}, line {number}, has {len(cells)} cells where {len(layout.names)} are "
+                    "expected; quote any cell that contains the separator."
+                )
+            rows.append(cells)
+            line_numbers.append(number)
+    if not rows:
+        raise InputError(f"{path} holds no rows of numbers.")
+    return Table(layout, tuple(rows), tuple(line_numbers))
+
+
+def _first(values: NDArray[np.float64]) -> float:
+    return float(next(iter(values[np.isfinite(values)]), 0.0))
