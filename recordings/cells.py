@@ -4,6 +4,8 @@ import math
 import re
 from datetime import date, datetime, timedelta
 
+from config.labels import simplify, split_unit
+
 DAY_S = 86400
 MISSING = frozenset(
     ("", "-", "--", "---", "—", "–", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none")
@@ -20,13 +22,6 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_BRACKETED_UNIT = re.compile(r"(.*?)[\s_]*[(\[]([^()\[\]]*)[)\]]")
-_TRAILING_UNIT = re.compile(
-    r"(.+?)(?:[\s_/,]+in)?[\s_/,]+"
-    r"([muµμn]?[sv]|m?secs?|(?:milli|micro)?(?:second|volt)s?|min(?:ute)?s?|h|hours?"
-    r"|mmhg|kpa|bpm|%|pct|percent|(?:°|deg)[cf])",
-    re.IGNORECASE,
-)
 _SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "second"), 1.0),
     **dict.fromkeys(("ms", "msec", "milli", "millisecond"), 1e-3),
@@ -39,18 +34,6 @@ _TIME_HEADING = re.compile(
     r"(unix|epoch|lsl|elapsed|rel(ative)?|local|utc|date|clock|sample|recording)?"
     r"(time(stamp)?s?|t|ts|elapsed|clock|zeit|temps|tiempo|tempo|tijd|tid)(utc|unix|stamp|formatted)?"
 )
-
-
-def simplify(name: str) -> str:
-    """Lower-case letters and digits only, so that spellings of a name compare equal."""
-    return re.sub(r"[\W_]+", "", name.casefold().replace("₂", "2"))
-
-
-def split_unit(heading: str) -> tuple[str, str]:
-    """`Fp1 (µV)` and `time_ms` as name and unit; the unit is empty where there is none."""
-    heading = heading.strip()
-    match = _BRACKETED_UNIT.fullmatch(heading) or _TRAILING_UNIT.fullmatch(heading)
-    return (match[1], match[2].strip()) if match and match[1] else (heading, "")
 
 
 def seconds_per_unit(heading: str) -> float | None:

@@ -10,16 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
-from recordings.cells import (
-    DAY_S,
-    Clock,
-    is_clock,
-    is_time_heading,
-    parse_number,
-    seconds_per_unit,
-    simplify,
-    split_unit,
-)
+from config.labels import simplify, split_unit
+from recordings.cells import DAY_S, Clock, is_clock, is_time_heading, parse_number, seconds_per_unit
 from recordings.text_layout import Layout, detect_layout
 
 _MAX_BYTES = 64 << 20

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import TextIO
 
 from config.errors import InputError
+from config.labels import split_unit
 from config.text import detect_encoding
-from recordings.cells import MISSING, is_clock, is_number, split_unit
+from recordings.cells import MISSING, is_clock, is_number
 
 COMMENT_MARKS = ("#", "%", "//")
 _HEAD_BYTES = 1 << 20

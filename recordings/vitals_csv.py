@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
+from config.labels import split_unit
+from config.vital_names import REFERENCE, identify_quantity, quantity_name
 from drivers.source import Vital
-from recordings.cells import split_unit
 from recordings.table import read_table
-from recordings.vital_names import REFERENCE, identify_quantity, quantity_name
 
 _CUFF_INTERVAL_S = 45.0
 # Without a unit, typical values in these ranges can only be in another one.

@@ -12,8 +12,9 @@ _READERS = {
     **dict.fromkeys((".edf", ".bdf", ".rec"), "edf"),
     **dict.fromkeys((".mat", ".set"), "matlab"),
     **dict.fromkeys((".csv", ".tsv", ".txt"), "text"),
-    **dict.fromkeys((".vhdr", ".fif", ".fif.gz"), "through_mne"),
+    **dict.fromkeys((".fif", ".fif.gz"), "fif"),
     **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf"),
+    ".vhdr": "brainvision",
     ".vital": "vital",
     ".r2a": "bis",
     ".anesmon": "case",
@@ -42,6 +43,10 @@ def open_recording(
     path = Path(path)
     try:
         path, reader = _identify(path)
+        if reader == "case":
+            from recordings.case import open_case
+
+            return open_case(path)
         contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
         return assemble(path, contents, rate=rate, scale=scale)
     except OSError as error:

@@ -9,14 +9,14 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from config.channels import Role, assign_roles, microvolts_per
 from config.errors import InputError
+from config.vital_names import identify_quantity
 from drivers.source import Event, Reference, StreamInfo, Vital
-from recordings.formats.channels import Role, assign_roles, microvolts_per
 from recordings.formats.contents import MAX_DURATION_S, Blank, Contents, Group, check_shape
 from recordings.formats.notes import marker_events, quantity_notes
 from recordings.formats.timeline import Timeline
 from recordings.recording import Recording
-from recordings.vital_names import identify_quantity
 
 Timed = TypeVar("Timed", Event, Vital, Reference)
 ReadPlaced = Callable[[int, int], NDArray[np.float64]]
@@ -85,7 +85,7 @@ def assemble(
         vitals=_in_order(note for note in contents.notes if isinstance(note, Vital)),
         reference=_in_order(note for note in contents.notes if isinstance(note, Reference)),
         started=contents.started,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
@@ -189,7 +189,8 @@ def _at_rate(part: _Part, rate_hz: float) -> ReadPlaced:
 
 
 def _in_order(notes: Iterable[Timed]) -> tuple[Timed, ...]:
-    return tuple(sorted(notes, key=lambda note: note.at_s or 0.0))
+    placed = (note for note in notes if abs(note.at_s or 0.0) <= MAX_DURATION_S)
+    return tuple(sorted(placed, key=lambda note: note.at_s or 0.0))
 
 
 def _distinct(labels: list[str]) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """What a format's reader finds in a file, before channels are chosen and units converted."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from config.channels import Channel
 from config.errors import InputError
 from drivers.source import Event, Reference, Vital
 from recordings.formats.timeline import Timeline
@@ -23,15 +24,6 @@ Read = Callable[[Sequence[int], int, int], NDArray[np.float64]]
 """Given channel positions, `start` and `stop`: a new (channels, samples) array, as stored."""
 
 
-class Channel(NamedTuple):
-    label: str
-    unit: str = ""
-    kind: str = ""
-    """The file's own word for the type of channel, such as `eeg` or `stim`."""
-    codes: Sequence[str] = ()
-    """For a column of text markers: the text that each stored number, from 1, stands for."""
-
-
 @dataclass(frozen=True)
 class Group:
     """Channels that were sampled together."""
@@ -39,6 +31,8 @@ class Group:
     channels: Sequence[Channel]
     timeline: Timeline
     read: Read
+    codes: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """For a channel of text markers, by position: what each stored number, from 1, stands for."""
 
     def blocks(self, position: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
         """One channel's stored samples in pieces, each with the number of its first sample."""

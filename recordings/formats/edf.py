@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from config.channels import Channel
 from config.errors import InputError
 from config.text import decode
 from drivers.source import Event
@@ -20,7 +21,6 @@ from recordings.formats.contents import (
     BLOCK_VALUES,
     MAX_DURATION_S,
     Blank,
-    Channel,
     Contents,
     Group,
     cut_off,

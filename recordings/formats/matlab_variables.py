@@ -2,23 +2,26 @@
 
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.errors import InputError
+from recordings.formats.contents import BLOCK_VALUES, Read
+from recordings.formats.spool import Spool
 
 Variables = dict[str, Any]
-"""Structures are dicts; cell and structure arrays are lists; numbers are arrays, perhaps on disk."""
+"""Structures are dicts, cell arrays are lists, and numbers are arrays, perhaps still on disk."""
 
 _MAX_DEPTH = 4
 _MAX_DEFLATION = 1100
 _SMALL = 4096
 # EEGLAB keeps copies of its events and channels here, which are slow to read and of no use.
 _SKIPPED = frozenset(("urevent", "urchanlocs", "chaninfo", "etc", "reject", "stats", "epoch"))
-HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
+_HDF5_ERRORS = (OSError, KeyError, ValueError, TypeError, RuntimeError)
 
 
 def load_variables(path: Path) -> Variables:
@@ -30,7 +33,7 @@ def load_variables(path: Path) -> Variables:
 
             return dict(_from_hdf5(h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20), 0))
         return _load_version_5(path)
-    except (*HDF5_ERRORS, IndexError, ArithmeticError, MemoryError, zlib.error) as error:
+    except (*_HDF5_ERRORS, IndexError, ArithmeticError, MemoryError, zlib.error) as error:
         raise InputError(f"{path} is cut off, damaged or not a MATLAB file.") from error
 
 
@@ -83,3 +86,44 @@ def _from_hdf5(node: Any, depth: int) -> Any:
     if node.size > _SMALL and node.ndim == 2:
         return node
     return np.squeeze(np.asarray(node[()]).T)
+
+
+def is_series(value: Any) -> bool:
+    return hasattr(value, "dtype") and value.dtype.kind in "fiu" and value.size > 1
+
+
+def scalar(value: Any) -> float | None:
+    """The value, if it is a single finite number."""
+    if isinstance(value, int | float | np.ndarray | np.generic):
+        array = np.asarray(value)
+        if array.size == 1 and array.dtype.kind in "fiu" and np.isfinite(array):
+            return float(array.item())
+    return None
+
+
+def texts(value: Any) -> list[str]:
+    """The strings of a string, character matrix or cell array."""
+    items = value if isinstance(value, list | np.ndarray) and np.ndim(value) else [value]
+    return [item.strip() for item in items if isinstance(item, str)]
+
+
+def open_matrix(path: Path, array: Any) -> tuple[int, int, Read]:
+    """Channel count, sample count and reader of an array whose longer side is time."""
+    if not is_series(array) or array.ndim > 2:
+        raise InputError(f"{path} does not hold continuous samples as channels × time.")
+    if isinstance(array, np.ndarray):
+        rows = array.reshape(len(array), -1)
+        rows = rows if len(rows) >= rows.shape[1] else rows.T
+        spool = Spool(rows.shape[1])
+        for block in np.array_split(rows, rows.size // BLOCK_VALUES + 1):
+            spool.append(block)
+        return rows.shape[1], len(rows), spool.read
+
+    def read_from_disk(channels: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
+        try:
+            block = array[start:stop].T if array.shape[0] > array.shape[1] else array[:, start:stop]
+        except _HDF5_ERRORS as error:
+            raise InputError(f"{path} is damaged near sample {start}.") from error
+        return np.asarray(block[list(channels)], dtype=np.float64)
+
+    return min(array.shape), max(array.shape), read_from_disk

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from config.vital_names import REFERENCE, Quantity
 from drivers.source import Event, Reference, Vital
 from recordings.formats.contents import Group
-from recordings.vital_names import REFERENCE, Quantity
 
 _MAX_EVENTS = 1_000_000
 _REPEAT_S = 5
@@ -39,14 +39,14 @@ def quantity_notes(group: Group, position: int, quantity: Quantity) -> list[Vita
 
 def marker_events(group: Group, position: int) -> list[Event] | None:
     """An event wherever the channel takes on a code; None if it is really a continuous signal."""
-    channel = group.channels[position]
+    label, codes = group.channels[position].label, group.codes.get(position)
     events: list[Event] = []
     idle = previous = 0.0
     for start, values in group.blocks(position):
         values = np.nan_to_num(values, posinf=0, neginf=0)
         # Scaling in a 16-bit file leaves codes a little off their whole numbers.
         values = np.where(np.abs(values - np.rint(values)) < 0.05, np.rint(values), values)
-        if start == 0 and not channel.codes:
+        if start == 0 and not codes:
             levels, counts = np.unique(values, return_counts=True)
             if len(levels) > max(len(values) / 2, 20):
                 return None
@@ -57,7 +57,7 @@ def marker_events(group: Group, position: int) -> list[Event] | None:
             return None
         times = group.timeline.place(start + onsets) / group.timeline.rate_hz
         for at_s, code in zip(times.tolist(), values[onsets].tolist(), strict=True):
-            text = channel.codes[int(code) - 1] if channel.codes else f"{code:.10g}"
-            events.append(Event(text, at_s=at_s, channel=channel.label))
+            text = codes[int(code) - 1] if codes else f"{code:.10g}"
+            events.append(Event(text, at_s=at_s, channel=label))
         previous = values[-1]
     return events

@@ -3,10 +3,13 @@
 import tempfile
 import threading
 import weakref
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
+
+Column = Callable[[int, int], NDArray[np.float64]]
+"""One channel's values from `start` to `stop`."""
 
 _IN_MEMORY_BYTES = 1 << 20
 
@@ -23,7 +26,7 @@ class Spool:
 
     def append(self, rows: NDArray[np.generic]) -> None:
         """Add (samples, channels)."""
-        with self._lock:
+        with self._lock, np.errstate(invalid="ignore"):
             self._file.seek(self.count * self._width * 8)
             self._file.write(rows.astype(np.float64, copy=False).tobytes())
             self.count += len(rows)
@@ -34,3 +37,6 @@ class Spool:
             self._file.seek(start * self._width * 8)
             content = self._file.read((stop - start) * self._width * 8)
         return np.frombuffer(content).reshape(-1, self._width).T[list(channels)]
+
+    def column(self, channel: int) -> Column:
+        return lambda start, stop: self.read([channel], start, stop)[0]

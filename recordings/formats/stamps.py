@@ -5,7 +5,7 @@ still follow the amplifier's clock, so a hole is where their delay steps up and 
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,9 +14,8 @@ from numpy.typing import NDArray
 
 from config.errors import InputError
 from recordings.formats.contents import check_shape, required_rate
+from recordings.formats.spool import Column
 from recordings.formats.timeline import Timeline
-
-Column = Callable[[int, int], NDArray[np.float64]]
 
 _BLOCK = 1 << 16
 _WINDOW_S = 2.0
@@ -100,12 +99,14 @@ def timing_from_stamps(
         warnings.append(
             f"{path.name} is read at {rate:g} Hz, though its time stamps give {measured:.4g} Hz."
         )
+    # With the measured rate, a hole is a whole number of samples however long it is.
+    hole_hz = measured if abs(measured / rate - 1) < 0.01 else rate
     holes, restarts = dict(lost), 0
     for at, seconds in search.holes(count):
         restarts += seconds < 0
         if restarts > _MAX_RESTARTS:
             raise InputError(f"Time keeps jumping back in {path}; sort its rows by time.")
-        size = _RESTART_GAP_S * rate if seconds < 0 else seconds * (measured if on_grid else rate)
+        size = _RESTART_GAP_S * rate if seconds < 0 else seconds * hole_hz
         holes[at] = holes.get(at, 0) + size
     if restarts:
         warnings.append(f"Time jumps back in {path.name}; a gap of 1 s marks each such place.")

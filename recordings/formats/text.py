@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
+from config.channels import is_marker_label
 from config.errors import InputError
 from recordings.cells import MISSING, Clock, is_number, parse_number, seconds_per_unit
-from recordings.formats.channels import is_marker_label
 from recordings.formats.contents import Contents, Group, check_shape, required_rate, unix_date
 from recordings.formats.spool import Spool
-from recordings.formats.stamps import Column, lost_by_counter, timing_from_stamps
+from recordings.formats.stamps import lost_by_counter, timing_from_stamps
 from recordings.formats.text_columns import Columns, holds_clock, interpret_columns
 from recordings.formats.text_rows import Convert, RowParser
 from recordings.formats.timeline import Timeline
@@ -52,11 +52,12 @@ def read(path: Path, rate: float | None) -> Contents:
     if columns.time is None:
         required_rate(path, columns.stated_hz or rate)  # Refuse before reading it all.
     converters: dict[int, Convert] = {}
-    for column, channel in columns.channels.items():
+    marker_texts: dict[int, list[str]] = {}
+    for position, (column, channel) in enumerate(columns.channels.items()):
         if is_marker_label(channel.label):
             codes = _Codes(decimal_comma=layout.decimal_comma)
             converters[column] = codes.number
-            columns.channels[column] = channel._replace(codes=codes.texts)
+            marker_texts[position] = codes.texts
     clock = None
     if columns.time is not None and holds_clock(layout, columns.time):
         clock = Clock(layout.names[columns.time])
@@ -81,7 +82,9 @@ def read(path: Path, rate: float | None) -> Contents:
         warnings=parser.warnings,
     )
     timeline = _timeline(layout, columns, timing_spool, clock, rate, contents)
-    contents.groups.append(Group(list(columns.channels.values()), timeline, spool.read))
+    contents.groups.append(
+        Group(list(columns.channels.values()), timeline, spool.read, marker_texts)
+    )
     return contents
 
 
@@ -94,16 +97,12 @@ def _timeline(
     contents: Contents,
 ) -> Timeline:
     """Place the rows by their time, the spool's first column, and their counter, its last."""
-
-    def column(position: int) -> Column:
-        return lambda start, stop: spool.read([position], start, stop)[0]
-
-    lost = {} if columns.counter is None else lost_by_counter(column(-1), spool.count)
+    lost = {} if columns.counter is None else lost_by_counter(spool.column(-1), spool.count)
     if columns.time is None:
         return Timeline.of(required_rate(layout.path, columns.stated_hz or rate), spool.count, lost)
     timing = timing_from_stamps(
         layout.path,
-        column(0),
+        spool.column(0),
         spool.count,
         unit_s=1.0 if clock else seconds_per_unit(layout.names[columns.time]),
         stated_hz=columns.stated_hz,

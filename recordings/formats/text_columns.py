@@ -7,20 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from config.channels import Channel, is_marker_label, microvolts_per
 from config.errors import InputError
-from recordings.cells import (
-    MISSING,
-    is_clock,
-    is_number,
-    is_time_heading,
-    parse_number,
-    simplify,
-    split_unit,
-)
-from recordings.formats.channels import is_marker_label, microvolts_per
-from recordings.formats.contents import Channel
+from config.labels import simplify, split_unit
+from config.vital_names import quantity_name
+from recordings.cells import MISSING, is_clock, is_number, is_time_heading, parse_number
 from recordings.text_layout import Layout
-from recordings.vital_names import quantity_name
 
 _COUNTER = re.compile(
     r"(sample|packet|package|row|frame)s?(index|number|num|no|id|count(er)?)?|counter|index|idx|n"
@@ -31,14 +23,12 @@ _STATED_RATE = re.compile(
     re.IGNORECASE,
 )
 _CYTON_FULL_SCALE_UV = 187_500.0
-# BrainFlow's files have no headings. By row count: the EEG rows, which follow the packet counter.
-_BRAINFLOW_EEG = {
-    7: ("TP9", "AF7", "AF8", "TP10"),
-    8: ("TP9", "AF7", "AF8", "TP10"),
-    15: ("",) * 4,
-    24: ("",) * 8,
-    32: ("",) * 16,
-}
+# BrainFlow's files have no headings. By their width: how many EEG columns follow the counter.
+# Boards with the same count differ in their electrodes, so the channels stay unlabelled.
+_BRAINFLOW_EEG = {4: 1, 7: 4, 8: 4, 13: 8, 14: 8, 15: 4, 24: 8, 32: 16, 34: 24, 131: 128}
+_BRAINFLOW_EEG |= dict.fromkeys((35, 36, 38, 62), 32) | dict.fromkeys((70, 94), 64)
+_UNICORN_WIDTH = 19
+_UNICORN_LABELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
 
 @dataclass(kw_only=True)
@@ -155,21 +145,27 @@ def _old_openbci(layout: Layout, preamble: str) -> Columns:
     )
 
 
+def _brainflow(layout: Layout) -> Columns:
+    width = len(layout.names)
+    columns = Columns(channels={}, format_name="BrainFlow file", time=width - 2)
+    if width == _UNICORN_WIDTH:
+        columns.channels = dict(enumerate(map(Channel, _UNICORN_LABELS)))
+    elif width in _BRAINFLOW_EEG:
+        columns.channels = dict.fromkeys(range(1, _BRAINFLOW_EEG[width] + 1), Channel(""))
+        columns.counter = 0
+    else:
+        raise InputError(
+            f"{layout.path} seems to be from a BrainFlow board that its {width} columns do not "
+            "identify; add a first row that names them, such as counter, Fp1, other and timestamp."
+        )
+    columns.channels[width - 1] = Channel("Marker")
+    return columns
+
+
 def _by_values(layout: Layout) -> Columns:
     width = len(layout.names)
-    if width > 4 and _is_unix_time(layout, width - 2) and not _is_unix_time(layout, 0):
-        if width not in _BRAINFLOW_EEG:
-            raise InputError(
-                f"{layout.path} seems to be from a BrainFlow board that its {width} columns do not "
-                "identify; add a first row that names them, such as Fp1, other and timestamp."
-            )
-        channels = {at: Channel(label) for at, label in enumerate(_BRAINFLOW_EEG[width], 1)}
-        return Columns(
-            channels=channels | {width - 1: Channel("Marker")},
-            format_name="BrainFlow file",
-            time=width - 2,
-            counter=0,
-        )
+    if width > 3 and _is_unix_time(layout, width - 2) and not _is_unix_time(layout, 0):
+        return _brainflow(layout)
     columns = Columns(channels={})
     for column in range(width):
         leads = not columns.channels and column < width - 1

@@ -36,8 +36,10 @@ class Timeline:
     def sample_count(self) -> int:
         return int(self.placed_starts[-1] - self.stored_starts[-1]) + self.stored_count
 
-    def shortened(self, samples: int) -> Self:
-        return replace(self, stored_count=self.stored_count - samples)
+    def delayed(self, seconds: float) -> Self:
+        """The same, after a hole at the start."""
+        samples = round(min(seconds * self.rate_hz, _LONGEST_HOLE))
+        return replace(self, placed_starts=self.placed_starts + samples)
 
     def place(self, stored: ArrayLike) -> NDArray[np.int64]:
         """The timeline's sample numbers for stored ones."""

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from config.labels import simplify
 from config.vitals import VITAL_KINDS
-from recordings.cells import simplify
 
 REFERENCE = "reference"
 _ARTERIAL = r"(art|arterial|abp|iabp|ibp|bp|bloodpressure|)"
@@ -64,7 +64,7 @@ def quantity_name(label: str) -> str | None:
 def identify_quantity(label: str, unit: str) -> Quantity | None:
     """None for an unknown label, and for a unit that does not fit it."""
     unit = re.sub(r"(vol)?\s*%|pct", "percent", unit.lower().replace("℃", "c"))
-    unit = re.sub(r"^(deg(rees?)?|º)", "", simplify(unit))
+    unit = re.sub(r"^(deg(rees?)?|º|na$|none$|unknown$)", "", simplify(unit))
     name = quantity_name(label)
     if name is None:
         # Without a unit, "Resp" is as often the breathing curve as its rate.

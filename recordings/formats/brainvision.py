@@ -1,0 +1,134 @@
+"""BrainVision: a header (.vhdr), the samples (.eeg) and the markers (.vmrk)."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.channels import Channel
+from config.errors import InputError
+from config.text import decode
+from drivers.source import Event
+from recordings.formats.binary import SampleFile, companion
+from recordings.formats.contents import Blank, Contents, Group, check_shape, cut_off
+from recordings.formats.timeline import Timeline
+
+_FORMATS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
+_MAX_TEXT_BYTES = 64 << 20
+
+
+class _Marker(NamedTuple):
+    kind: str
+    description: str
+    sample: int
+    date: datetime | None
+
+
+def read(path: Path, rate: float | None) -> Contents:
+    header = _sections(path)
+    if "common infos" not in header:
+        raise InputError(f"{path} is not a BrainVision header.")
+    try:
+        return _read(path, header)
+    except InputError:
+        raise
+    except (KeyError, IndexError, ValueError, ArithmeticError) as error:
+        raise InputError(f"{path} or its marker file is cut off or damaged.") from error
+
+
+def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
+    common = header["common infos"]
+    channel_count = int(common["numberofchannels"])
+    rate_hz = round(1e6 / float(common["samplinginterval"]), 6)
+    check_shape(path, channel_count, rate_hz)
+    entries = [_fields(header["channel infos"][f"ch{at + 1}"]) for at in range(channel_count)]
+    channels = [Channel(label, unit or "µV") for label, _, _, unit, *_ in entries]
+    resolutions = np.array([float(entry[2] or 1) for entry in entries])
+    contents = Contents(groups=[], format_name="BrainVision file")
+    samples = _open_samples(path, header, channel_count)
+    marker_path = companion(path, ".vmrk", common.get("markerfile", ""))
+    markers = _markers(marker_path) if marker_path else []
+    if marker_path is None and common.get("markerfile"):
+        contents.warnings.append(f"The marker file of {path.name} is missing.")
+    promised = max([int(common.get("datapoints") or 0), *(marker.sample for marker in markers)])
+    if samples.ends_midway or promised > samples.count:
+        contents.warnings.append(cut_off(path))
+    segments = [marker for marker in markers if marker.kind == "New Segment"]
+    timeline = Timeline.of(rate_hz, samples.count, _pauses(segments, rate_hz))
+    contents.started = segments[0].date if segments else None
+    for marker in markers:
+        at_s = timeline.seconds(marker.sample)
+        if marker.kind != "New Segment":
+            text = marker.description or marker.kind
+            contents.events.append(Event(text, at_s=at_s, channel=marker.kind))
+        elif marker.sample not in timeline.stored_starts:
+            contents.blanks.append(Blank(at_s, 1 / rate_hz))  # A pause of unknown length.
+
+    def scaled(chosen: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
+        return samples.read(chosen, start, stop) * resolutions[list(chosen), np.newaxis]
+
+    contents.groups.append(Group(channels, timeline, scaled))
+    return contents
+
+
+def _open_samples(path: Path, header: dict[str, dict[str, str]], channel_count: int) -> SampleFile:
+    common = header["common infos"]
+    is_binary = common.get("dataformat", "").upper() == "BINARY"
+    if not is_binary or common.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
+        raise InputError(f"{path} does not describe binary EEG; export it again in binary form.")
+    binary = header["binary infos"]
+    order = ">" if binary.get("usebigendianorder", "").upper() == "YES" else "<"
+    dtype = order + _FORMATS[binary["binaryformat"].upper()]
+    data_path = companion(path, ".eeg", common["datafile"])
+    if data_path is None:
+        raise InputError(f"{path} cannot be read without {common['datafile']} beside it.")
+    samples = SampleFile(data_path, dtype, channel_count)
+    if common.get("dataorientation", "").upper() != "VECTORIZED":
+        return samples
+    if samples.ends_midway or int(common.get("datapoints") or 0) > samples.count:
+        raise InputError(f"{data_path} is cut off, and stores one channel after another.")
+    return SampleFile(data_path, dtype, channel_count, channel_length=samples.count)
+
+
+def _sections(path: Path) -> dict[str, dict[str, str]]:
+    """Like an INI file, except that the comment section is free text."""
+    if path.stat().st_size > _MAX_TEXT_BYTES:
+        raise InputError(f"{path} is too large for a BrainVision header or marker file.")
+    sections: dict[str, dict[str, str]] = {}
+    entries: dict[str, str] = {}
+    for line in map(str.strip, decode(path.read_bytes()).split("\n")):
+        if heading := re.fullmatch(r"\[(.*)\]", line):
+            entries = sections.setdefault(heading[1].lower(), {})
+        elif entry := re.fullmatch(r"(\w+)\s*=\s*(.*)", line):
+            entries[entry[1].lower()] = entry[2]
+    return sections
+
+
+def _fields(entry: str) -> list[str]:
+    return [field.replace("\\1", ",").strip() for field in entry.split(",")] + [""] * 5
+
+
+def _markers(path: Path) -> list[_Marker]:
+    markers = []
+    for entry in _sections(path).get("marker infos", {}).values():
+        kind, description, position, _, _, date, *_ = _fields(entry)
+        if position:
+            dated = len(date) == 20 and int(date)
+            moment = datetime.strptime(date, "%Y%m%d%H%M%S%f") if dated else None
+            markers.append(_Marker(kind, description, max(int(position) - 1, 0), moment))
+    return markers
+
+
+def _pauses(segments: list[_Marker], rate_hz: float) -> dict[int, float]:
+    """The samples missing before each segment that began after a pause."""
+    return {
+        after.sample: (after.date - before.date).total_seconds() * rate_hz
+        - (after.sample - before.sample)
+        for before, after in pairwise(segments)
+        if before.date and after.date
+    }

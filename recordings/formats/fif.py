@@ -1,0 +1,76 @@
+"""Continuous FIF recordings, through MNE-Python."""
+
+import struct
+import warnings
+import zlib
+from bisect import bisect_left
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.channels import Channel
+from config.errors import InputError, import_extra
+from drivers.source import Event
+from recordings.formats.contents import Blank, Contents, Group, check_shape, cut_off
+from recordings.formats.edf_header import GAP_ANNOTATION
+from recordings.formats.timeline import Timeline
+
+# MNE has no error of its own for a damaged file: these are what its parser runs into.
+_PARSER_ERRORS = (
+    *(ValueError, TypeError, LookupError, AttributeError, RuntimeError, ArithmeticError),
+    *(AssertionError, EOFError, MemoryError, struct.error, zlib.error),
+)
+
+
+@contextmanager
+def _refusing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except _PARSER_ERRORS as error:
+        raise InputError(
+            f"{path} is damaged, or is not a continuous recording; for averages and epochs, "
+            "use anesmon sources."
+        ) from error
+
+
+def read(path: Path, rate: float | None) -> Contents:
+    mne = import_extra("mne", extra="mne", purpose="Reading a FIF file")
+    with _refusing(path), warnings.catch_warnings(action="ignore"):
+        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="critical")
+    rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
+    check_shape(path, len(raw.ch_names), rate_hz)
+    contents = Contents(groups=[], format_name="FIF file", started=raw.info["meas_date"])
+
+    def samples(chosen: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
+        with _refusing(path):
+            return np.asarray(raw.get_data(list(chosen), start, stop, verbose="critical"))
+
+    def readable(sample: int) -> bool:
+        try:
+            samples([0], sample, sample + 1)
+        except InputError:
+            return False
+        return True
+
+    if not readable(count - 1):
+        count = bisect_left(range(count), True, key=lambda sample: not readable(sample))
+        contents.warnings.append(cut_off(path))
+    channels = [
+        Channel(label, "V", kind)
+        if kind == "eeg" and label not in raw.info["bads"]
+        else Channel(label, "", kind if kind == "stim" else "other")
+        for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
+    ]
+    for annotation in raw.annotations:
+        text, at_s = str(annotation["description"]), float(annotation["onset"] - raw.first_time)
+        if text == GAP_ANNOTATION:
+            contents.blanks.append(Blank(at_s, float(annotation["duration"])))
+        elif text in ("BAD boundary", "EDGE boundary"):  # Where recordings were joined.
+            contents.blanks.append(Blank(at_s, 1 / rate_hz))
+        else:
+            contents.events.append(Event(text, at_s=at_s))
+    contents.groups.append(Group(channels, Timeline.of(rate_hz, count), samples))
+    return contents
