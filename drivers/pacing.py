@@ -24,7 +24,7 @@ class PacedSource:
         sleep: Callable[[float], None] = time.sleep,
     ) -> None:
         self._items = iter(items)
-        self._speed = speed
+        self.speed = speed
         self._clock = clock
         self._sleep = sleep
         self._held: Item | None = None
@@ -33,7 +33,7 @@ class PacedSource:
         self._began = 0.0
 
     def open(self) -> StreamInfo | None:
-        self._began = self._clock() - (self._released_s / self._speed if self._speed else 0)
+        self._began = self._clock() - (self._released_s / self.speed if self.speed else 0)
         self._held = self._held or next(self._items, None)
         if not isinstance(self._held, StreamInfo):
             return None
@@ -43,7 +43,7 @@ class PacedSource:
 
     def read(self) -> list[Item]:
         until_s = self._released_s + _MOST_PER_READ_S
-        if self._speed:
+        if self.speed:
             if self._due_s() < until_s:
                 self._sleep(_TICK_S)
             until_s = min(until_s, self._due_s())
@@ -61,7 +61,7 @@ class PacedSource:
         return released
 
     def _due_s(self) -> float:
-        return (self._clock() - self._began) * self._speed
+        return (self._clock() - self._began) * self.speed
 
     def _split(self, item: Item, allowed_s: float) -> tuple[Item | None, Item | None]:
         """The part of an item that is due, and the part that is not."""

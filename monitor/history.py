@@ -68,13 +68,15 @@ def spectra_row(spectra: Sequence[Spectrum]) -> Values:
     row = np.full(SPECTRA_SHAPE, np.nan, np.float32)
     for spectrum in spectra:
         if spectrum.power_db is not None:
-            row[_slot(spectrum), :-1] = spectrum.power_db
-            row[_slot(spectrum), -1] = np.nan if spectrum.sef95 is None else spectrum.sef95
+            row[spectrum_slot(spectrum.side), :-1] = spectrum.power_db
+            row[spectrum_slot(spectrum.side), -1] = (
+                np.nan if spectrum.sef95 is None else spectrum.sef95
+            )
     return row
 
 
-def _slot(spectrum: Spectrum) -> int:
-    return int(spectrum.side == "right")
+def spectrum_slot(side: str) -> int:
+    return int(side == "right")
 
 
 class History:
@@ -114,9 +116,9 @@ class History:
     def name_sides(self, spectra: Sequence[Spectrum]) -> None:
         """Take the labels of the spectral arrays from a reading's spectra."""
         with self._lock:
-            self._sides.update({_slot(one): (one.label, one.side) for one in spectra})
+            self._sides.update({spectrum_slot(one.side): (one.label, one.side) for one in spectra})
 
-    def load(self, time_s: NDArray[np.int64], series: Values, spectra: Values) -> None:
+    def load(self, time_s: NDArray[np.int64], series: Values, spectra: np.ndarray) -> None:
         """Add many seconds as (seconds, `SERIES`) and (seconds, *`SPECTRA_SHAPE`).
 
         Seconds that `time_s` skips are gaps.
@@ -141,7 +143,7 @@ class History:
                 np.array([spectra_row(reading.spectra) for reading in readings]),
             )
 
-    def _append(self, series: Values, spectra: Values) -> None:
+    def _append(self, series: Values, spectra: np.ndarray) -> None:
         index = series[:, SERIES.index("index")]
         self._means.extend(series[:, :, None])
         self._extremes.extend(np.stack([-index, index], axis=1)[:, None])

@@ -24,7 +24,7 @@ class Pyramid:
         sizes = [min(rows, (span_s >> level) + 4) for level in range(levels)]
         # Filled now, so that the process does not grow as the hours pass.
         self._values = [np.full((size, *shape), np.nan, dtype) for size in sizes]
-        self._counts = [np.full((size, shape[0], 1), 0, np.uint16) for size in sizes]
+        self._counts = [np.full((size, shape[0], 1), 0, np.uint32) for size in sizes]
 
     def extend(self, rows: NDArray[Any]) -> None:
         """Append (seconds, series, width)."""

@@ -16,5 +16,9 @@ class Sink(Protocol):
         While analysis is stalled it gets a withheld reading each second, with `time_s` standing.
         """
 
+    @property
+    def problem(self) -> str | None:
+        """A sentence on why readings do not get through, or None while all is well."""
+
     def close(self) -> None:
         """Release the connection."""

@@ -1,6 +1,6 @@
 """What a display asks, from a timer, of the live `Monitor` and of a `Review` alike."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -43,6 +43,13 @@ class Trace:
     info: StreamInfo
     end_s: float
     data: NDArray[np.float32]
+
+
+def merged_state(earlier: DeviceState, later: DeviceState) -> DeviceState:
+    """What is known of a device after a further report."""
+    return replace(
+        earlier, **{key: value for key, value in vars(later).items() if value is not None}
+    )
 
 
 class View(Protocol):

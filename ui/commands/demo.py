@@ -1,0 +1,38 @@
+"""`anesmon demo`."""
+
+from contextlib import ExitStack
+
+import click
+
+from ui.commands.monitoring import (
+    Session,
+    Showing,
+    open_sinks,
+    publish_option,
+    showing_options,
+    speed_option,
+)
+from ui.commands.options import SettingsOptions, settings_options
+
+
+@click.command("demo")
+@speed_option(default=10)
+@click.option("--seed", type=click.IntRange(min=0), default=0, help="Another number, other noise.")
+@publish_option
+@showing_options
+@settings_options
+def command(
+    speed: float, seed: int, publish: tuple[str, ...], showing: Showing, setup: SettingsOptions
+) -> None:
+    """Monitor a SIMULATED patient through an operation of 20 minutes.
+
+    Induction comes at 2 minutes, then cautery, a painful stimulus, burst suppression and emergence.
+    """
+    settings = setup.load()
+    showing.check()
+    from drivers.simulator import SimulatedSource
+
+    with ExitStack() as cleanup:
+        sinks = open_sinks(publish, settings, cleanup)
+        source = SimulatedSource(speed=speed, seed=seed)
+        Session(source, settings, showing, live=False, sinks=sinks).run()

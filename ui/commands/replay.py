@@ -1,0 +1,62 @@
+"""`anesmon replay`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from config.errors import InputError
+from ui.commands.monitoring import (
+    Session,
+    Showing,
+    open_sinks,
+    publish_option,
+    showing_options,
+    speed_option,
+    stopping_on_signals,
+)
+from ui.commands.options import PATH, FileOptions, SettingsOptions, file_options, settings_options
+
+
+@click.command("replay")
+@click.argument("file", type=PATH)
+@speed_option(default=1)
+@click.option("--vitals", type=PATH, metavar="FILE.csv", help="Vital signs from a table.")
+@publish_option
+@showing_options
+@settings_options
+@file_options
+def command(
+    file: Path,
+    speed: float,
+    vitals: Path | None,
+    publish: tuple[str, ...],
+    showing: Showing,
+    setup: SettingsOptions,
+    files: FileOptions,
+) -> None:
+    """Play a recording or a case file through the monitor.
+
+    The window can pause, change speed and seek. A case file brings its own settings.
+    """
+    if publish and not showing.headless:
+        raise InputError("A replay that can seek publishes nothing; add --headless to --publish.")
+    recording = files.open(file)
+    from monitor.review import Review, stored_settings
+    from recordings.replay import ReplaySource
+    from recordings.vitals_csv import read_vitals_csv
+
+    settings = setup.load(stored_settings(recording))
+    signs = read_vitals_csv(vitals, started=recording.started) if vitals else ()
+    showing.check()
+    if showing.headless:
+        with ExitStack() as cleanup:
+            sinks = open_sinks(publish, settings, cleanup)
+            source = ReplaySource(recording, speed=speed, vitals=signs)
+            Session(source, settings, showing, live=False, sinks=sinks).run()
+        return
+    from ui.display.launch import show_review
+
+    review = Review(recording, settings, speed=speed, duration_s=showing.duration_s, vitals=signs)
+    with stopping_on_signals(review.stop), review:
+        show_review(review, screenshot=showing.screenshot)

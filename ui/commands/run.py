@@ -1,0 +1,108 @@
+"""`anesmon run`."""
+
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from config.errors import InputError
+from ui.commands.monitoring import Session, Showing, open_sinks, publish_option, showing_options
+from ui.commands.options import PATH, SettingsOptions, settings_options, warn
+
+if TYPE_CHECKING:
+    from config.settings import Settings
+    from recordings.case import Case
+
+
+@click.command("run")
+@click.option(
+    "--source",
+    required=True,
+    metavar="SPEC",
+    help="sim, lsl[:NAME], cyton:PORT, bis:PORT or brainflow:BOARD[?key=value&...].",
+)
+@click.option(
+    "--vitals",
+    multiple=True,
+    metavar="SPEC",
+    help="hl7://HOST:PORT (listen), s5:PORT, lsl:NAME or a CSV file. May be repeated.",
+)
+@publish_option
+@click.option(
+    "--record",
+    type=PATH,
+    metavar="FILE",
+    help="The new case file.  [default: one in your data folder]",
+)
+@click.option("--no-record", is_flag=True, help="Keep no case file.")
+@click.option(
+    "--continue", "earlier", type=PATH, metavar="FILE", help="Go on with this case after a break."
+)
+@showing_options
+@settings_options
+def command(
+    source: str,
+    vitals: tuple[str, ...],
+    publish: tuple[str, ...],
+    record: Path | None,
+    no_record: bool,
+    earlier: Path | None,
+    showing: Showing,
+    setup: SettingsOptions,
+) -> None:
+    """Monitor live, and record the case. Ctrl-C ends it.
+
+    An amplifier that is absent, or is lost, is waited for.
+    """
+    if sum((record is not None, no_record, earlier is not None)) > 1:
+        raise InputError("Give only one of --record, --no-record and --continue.")
+    from drivers.pacing import PacedSource
+    from monitor.connections import open_source, open_vitals
+    from monitor.state import Past
+    from recordings.case import open_case
+    from recordings.case_recorder import Recorder
+    from recordings.case_writer import CaseWriter, default_path
+
+    case = open_case(earlier) if earlier else None
+    settings = _continued_settings(case, setup) if case else setup.load()
+    amplifier, monitors = open_source(source), [open_vitals(spec) for spec in vitals]
+    showing.check()
+    with ExitStack() as cleanup:
+        sinks = open_sinks(publish, settings, cleanup)
+        for monitor in monitors:
+            cleanup.enter_context(closing(monitor)).open()
+        past = recorder = None
+        if case and earlier:
+            past = Past.of(case)
+            recorder = Recorder(CaseWriter.resume(earlier, case, settings))
+        elif not no_record:
+            recorder = Recorder(CaseWriter.create(record or default_path(), settings))
+        session = Session(
+            amplifier,
+            settings,
+            showing,
+            live=not isinstance(amplifier, PacedSource) or amplifier.speed == 1,
+            vitals=monitors,
+            sinks=sinks,
+            recorder=recorder,
+            past=past,
+        )
+        try:
+            session.run()
+        except InputError:
+            if recorder and not (case or session.monitor.described):
+                recorder.writer.discard()
+            raise
+    if recorder and recorder.problem:
+        warn(f"The end of the case is missing from {recorder.writer.path}: {recorder.problem}.")
+
+
+def _continued_settings(case: "Case", setup: SettingsOptions) -> "Settings":
+    settings = setup.load(case.settings)
+    for name, value in settings:
+        if name not in ("alarms", "display", "target") and value != getattr(case.settings, name):
+            raise InputError(
+                f"A continued case keeps the settings behind its readings; '{name}' differs."
+            )
+    return settings
