@@ -1,0 +1,1 @@
+"""The OpenBCI Cyton and its Daisy module, over the USB dongle."""

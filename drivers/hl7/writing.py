@@ -1,0 +1,81 @@
+"""Composing HL7 messages."""
+
+import re
+from collections.abc import Iterable, Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+_SERVICE = ("182777000", "monitoring of patient", "SCT")
+_ESCAPES = {"\\": "\\E\\", "|": "\\F\\", "^": "\\S\\", "~": "\\R\\", "&": "\\T\\"}
+
+
+class Observation(NamedTuple):
+    """One OBX row. Code and unit are (identifier, name, system); None is "no value"."""
+
+    code: Sequence[str]
+    value: float | str | None
+    unit: Sequence[str] = ()
+    flags: Sequence[str] = ()
+    time: datetime | None = None
+
+
+def local_now() -> datetime:
+    return datetime.now(UTC).astimezone()
+
+
+def header(
+    kind: Sequence[str],
+    *,
+    control_id: str,
+    receiver: tuple[str, str] = ("", ""),
+    processing: str = "P",
+    version: str = "2.6",
+    time: datetime | None = None,
+) -> str:
+    """An MSH segment up to its version."""
+    application, facility = receiver
+    fields = ("ANESMON", "", application, facility, _stamp(time or local_now()), "")
+    return "MSH|^~\\&|" + _join(*fields, kind, control_id, processing, version)
+
+
+def observation_report(
+    observations: Iterable[Observation],
+    *,
+    control_id: str,
+    time: datetime,
+    bed: str = "",
+    patient: str = "",
+    simulated: bool = False,
+) -> str:
+    """An ORU^R01 message. One about a simulated patient is marked as training data."""
+    kind, processing = ("ORU", "R01", "ORU_R01"), "T" if simulated else "P"
+    segments = [
+        header(kind, control_id=control_id, processing=processing, time=time)
+        + "|||NE|AL||UNICODE UTF-8",
+        _join("PID", "", "", patient.split("^")),
+        _join("PV1", "", "I", bed.split("^")),
+        _join("OBR", "1", "", (control_id, "ANESMON"), _SERVICE, "", "", _stamp(time)),
+    ]
+    for number, (code, value, unit, flags, measured) in enumerate(observations, start=1):
+        text = "" if value is None else value if isinstance(value, str) else f"{value:g}"
+        segments.append(
+            _join("OBX", str(number), "ST" if isinstance(value, str) else "NM", code)
+            + f"|1.1.1.{number}|{_join(text, unit)}||{'~'.join(flags)}|||"
+            + _join("X" if value is None else "R", "", "", _stamp(measured or time))
+        )
+    return "".join(segment + "\r" for segment in segments)
+
+
+def _stamp(time: datetime) -> str:
+    return time.strftime("%Y%m%d%H%M%S%z")
+
+
+def _join(*fields: str | Sequence[str]) -> str:
+    return "|".join(
+        "^".join(map(_escape, [field] if isinstance(field, str) else field)) for field in fields
+    )
+
+
+def _escape(text: str) -> str:
+    """Unlike the library's, this leaves UTF-8 as it is, which the header declares."""
+    return re.sub(r"[\\|^~&\x00-\x1f]", lambda match: _ESCAPES.get(match[0], " "), text)

@@ -1,0 +1,91 @@
+"""Connection specs as users type them: `kind[:target][?key=value&...]`."""
+
+import math
+from urllib.parse import unquote
+
+from config.errors import InputError
+
+_YES, _NO = ("", "yes", "true", "on", "1"), ("no", "false", "off", "0")
+
+
+def escape(text: str) -> str:
+    """Protect a name or an option's value for use in a spec."""
+    return text.replace("%", "%25").replace("?", "%3F").replace("&", "%26")
+
+
+class Spec:
+    """A parsed spec. Asking for an option marks it as known; `refuse_unknown` checks the rest."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text.strip()
+        head, _, query = self._text.partition("?")
+        kind, _, target = head.partition(":")
+        self.kind = kind.strip().lower()
+        self.target = unquote(target.strip())
+        self._options: dict[str, str] = {}
+        self._known: set[str] = set()
+        for pair in filter(None, query.split("&")):
+            key, _, value = pair.partition("=")
+            key = key.strip().lower()
+            if key in self._options:
+                raise self.error(f"{key} is set twice")
+            self._options[key] = unquote(value.strip())
+
+    def error(self, problem: str) -> InputError:
+        """The error to raise for a fault in this spec."""
+        return InputError(f"In '{self._text}', {problem}.")
+
+    def require_target(self, what: str, *, example: str) -> str:
+        if not self.target:
+            raise self.error(f"the {what} is missing; write it as in {self.kind}:{example}")
+        return self.target
+
+    def text(self, key: str) -> str | None:
+        self._known.add(key)
+        return self._options.get(key)
+
+    def choice(self, key: str, choices: tuple[str, ...]) -> str:
+        """One of the choices, of which the first is the default."""
+        value = (self.text(key) or choices[0]).lower()
+        if value not in choices:
+            raise self.error(f"{key} is '{value}' but must be {' or '.join(choices)}")
+        return value
+
+    def flag(self, key: str, *, default: bool = False) -> bool:
+        value = self.text(key)
+        if value is None:
+            return default
+        if value.lower() not in _YES + _NO:
+            raise self.error(f"{key} is '{value}' but must be yes or no")
+        return value.lower() in _YES
+
+    def number(self, key: str, *, low: float, high: float) -> float | None:
+        value = self.text(key)
+        if value is None:
+            return None
+        try:
+            number = float(value)
+        except ValueError:
+            number = math.nan
+        if not low <= number <= high:
+            raise self.error(f"{key} is '{value}' but must be a number from {low:g} to {high:g}")
+        return number
+
+    def address(self) -> tuple[str, int]:
+        """The host and port of `kind://HOST:PORT`. Without a host it is this computer."""
+        host, _, port = self.target.strip("/").rpartition(":")
+        if not (port.isdecimal() and len(port) <= 5 and 0 < int(port) < 65536):
+            raise self.error(
+                f"a port from 1 to 65535 is needed, as in {self.kind}://127.0.0.1:2575"
+            )
+        try:
+            host.encode("idna")
+        except UnicodeError:
+            raise self.error(f"'{host}' is not a host name") from None
+        return host.strip("[]") or "127.0.0.1", int(port)
+
+    def refuse_unknown(self) -> None:
+        for key in self._options:
+            if key not in self._known:
+                known = ", ".join(sorted(self._known)) or "none"
+                raise self.error(f"there is no option '{key}' (known here: {known})")

@@ -1,0 +1,91 @@
+"""`anesmon devices`."""
+
+import time
+from contextlib import closing
+
+import click
+
+from config.errors import InputError
+from ui.commands.options import POSITIVE
+
+_SECTIONS = {
+    "serial": ("Serial ports", "none found"),
+    "lsl": ("LSL streams", "none found"),
+    "brainflow": ("BrainFlow boards", 'none: run python -m pip install ".[brainflow]"'),
+    "plugin": ("Drivers from other packages", "none installed"),
+}
+_CHECK_WAIT_S = 20.0
+_CHECK_SIGNAL_S = 2.0
+
+
+@click.command("devices")
+@click.option(
+    "--check",
+    metavar="SPEC",
+    help="Connect to this source instead, and show its channels, impedances and battery.",
+)
+@click.option(
+    "--wait",
+    type=POSITIVE,
+    metavar="SECONDS",
+    help="How long to look.  [default: 1, or 20 with --check]",
+)
+def command(check: str | None, wait: float | None) -> None:
+    """List serial ports, LSL streams and wireless boards, with the specs that use them."""
+    if check is not None:
+        _check(check, wait_s=wait or _CHECK_WAIT_S)
+        return
+    from drivers.catalog import list_devices
+
+    devices = list_devices(wait_s=wait or 1.0)
+    for kind, (title, nothing) in _SECTIONS.items():
+        click.echo(title)
+        found = [device for device in devices if device.kind == kind]
+        width = max((len(device.name) for device in found), default=0)
+        for device in found:
+            uses = [f"--source {spec}" for spec in device.sources]
+            uses += [f"--vitals {spec}" for spec in device.vitals]
+            line = f"  {device.name:{width}}  {device.description:22}  {' | '.join(uses)}"
+            click.echo(_printable(line).rstrip())
+        if not found:
+            click.echo(f"  {nothing}")
+
+
+def _check(spec: str, *, wait_s: float) -> None:
+    import numpy as np
+
+    from drivers.source import DeviceState, Gap, Samples, StreamInfo
+    from drivers.spec import Spec
+    from monitor.connections import open_source
+
+    if Spec(spec).kind == "cyton" and Spec(spec).text("impedance") is None:
+        spec += ("&" if "?" in spec else "?") + "impedance=yes"
+    blocks: list[np.ndarray] = []
+    impedances, battery, reason = None, None, "It has not answered."
+    with closing(open_source(spec)) as source:
+        info, deadline = source.open(), time.monotonic() + wait_s
+        while not info or sum(block.shape[1] for block in blocks) < _CHECK_SIGNAL_S * info.rate_hz:
+            if time.monotonic() > deadline:
+                raise InputError(f"No EEG within {wait_s:g} s: {reason}")
+            for item in source.read():
+                if isinstance(item, StreamInfo):
+                    info, blocks = item, []
+                elif isinstance(item, Samples):
+                    blocks.append(item.data)
+                elif isinstance(item, Gap):
+                    reason = item.detail
+                elif isinstance(item, DeviceState):
+                    impedances = item.impedances_kohm or impedances
+                    battery = item.battery_percent or battery
+    facts = [info.name, f"{info.rate_hz:g} Hz", *["SIMULATED"] * info.simulated]
+    click.echo(_printable(", ".join(facts + [f"battery {battery or 0:.0f}%"] * bool(battery))))
+    for row, (label, signal) in enumerate(zip(info.labels, np.hstack(blocks), strict=True)):
+        line = f"  {label:12}{signal.std():10.3g} µV RMS"
+        if impedances:
+            line += "    lead off" if (kohm := impedances[row]) is None else f"{kohm:8.1f} kOhm"
+        click.echo(_printable(line))
+
+
+def _printable(text: str) -> str:
+    """Names come from the network, and must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
