@@ -1,0 +1,28 @@
+"""`anesmon ward`."""
+
+import math
+import time
+from pathlib import Path
+
+import click
+
+from ui.commands.monitoring import Showing
+from ui.commands.options import PATH, POSITIVE
+
+
+@click.command("ward")
+@click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Close after this long.")
+@click.option("--screenshot", type=PATH, metavar="FILE.png", help="Save the window at the end.")
+def command(duration: float | None, screenshot: Path | None) -> None:
+    """Show every monitor that was started with --publish lsl, each as a tile.
+
+    A bed that falls silent shows "no signal" within 5 seconds.
+    """
+    Showing(screenshot=screenshot).check()
+    from monitor.outputs.ward import Ward
+    from ui.display.application import run_window
+    from ui.display.ward_window import WardWindow
+
+    with Ward() as ward:
+        end_s = time.monotonic() + (duration or math.inf)
+        run_window(WardWindow(ward.beds), lambda: time.monotonic() >= end_s, screenshot)

@@ -1,0 +1,86 @@
+"""The Qt application, and running one window in it."""
+
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from importlib.resources import files
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PySide6.QtGui import QFontDatabase, QGuiApplication
+from PySide6.QtWidgets import QApplication, QWidget
+
+from config.errors import InputError
+from recordings.output import replacing
+from ui.display import theme
+from ui.display.scaled_window import ScaledWindow
+
+_USUAL_SIZE = (1280, 720)
+_POLL_MS = 100
+
+
+def application() -> QApplication:
+    """The one application of this process."""
+    existing = QApplication.instance()
+    app = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    if app.applicationName() != "anesmon" or existing is None:
+        app.setApplicationName("anesmon")
+        app.setStyle("Fusion")
+        if not QFontDatabase.families():  # A bare system: borrow the fonts of the report.
+            for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+                path = files("matplotlib").joinpath(f"mpl-data/fonts/ttf/{name}")
+                QFontDatabase.addApplicationFont(str(path))
+        app.setFont(theme.font(13))
+    return app
+
+
+def run_window(window: ScaledWindow, done: Callable[[], bool], screenshot: Path | None) -> None:
+    """Show a window until it is closed or `done()`, then take its picture if one is wanted."""
+    _present(window)
+    try:
+        run_until_closed(window, done=done)
+        if screenshot is not None:
+            window.settle()
+            _save_screenshot(window, screenshot)
+    finally:
+        window.timer.stop()
+        window.hide()
+        window.deleteLater()
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _present(window: QWidget) -> None:
+    """Show a window on most of the screen, or on all of a small one."""
+    room = window.screen().availableGeometry()
+    if QGuiApplication.platformName() == "offscreen":
+        window.resize(*_USUAL_SIZE)
+    elif room.height() < 900:
+        window.setGeometry(room)
+        window.setWindowState(Qt.WindowState.WindowMaximized)
+    else:
+        window.resize(room.size() * 0.85)
+    window.show()
+
+
+def run_until_closed(window: QWidget, *, done: Callable[[], bool] = lambda: False) -> None:
+    """Return when the user has closed the window or `done()` is true, leaving it open then.
+
+    Ctrl-C ends the wait too, unless the caller handles that signal itself.
+    """
+    loop, timer = QEventLoop(), QTimer(interval=_POLL_MS)
+    # Python handles signals only while Python code runs, so this also lets Ctrl-C through.
+    timer.timeout.connect(lambda: loop.quit() if done() or not window.isVisible() else None)
+    timer.start()
+    with ExitStack() as cleanup:
+        cleanup.callback(timer.stop)
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, lambda *_: loop.quit())
+            cleanup.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+        loop.exec()
+
+
+def _save_screenshot(window: QWidget, path: Path) -> None:
+    with replacing(path) as scratch:
+        if not window.grab().save(str(scratch), "PNG"):
+            raise InputError(f"Cannot write {path}; name a file in a writable folder.")

@@ -1,0 +1,218 @@
+"""Raw EEG. It sweeps like a bedside monitor's, so a frame repaints only a narrow strip."""
+
+import math
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QRect, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from config.electrodes import electrode_name
+from drivers.source import StreamInfo
+from monitor.reading import OK, STARTING, Reading
+from monitor.view import View
+from ui.display import controls, theme
+from ui.display.canvas import PAD, RIGHT, Canvas, Panel
+from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz
+
+GAINS_UV = (25, 50, 100, 200, 500)
+SWEEPS_S = (2, 4, 8, 15, 30)
+_LANES = 4
+_ERASED = 0.015
+"""The share of the width that is blank ahead of the pen."""
+_CATCH_UP_S = 0.25
+_FASTEST_SWEEP = 3.0
+"""Beyond this many times real time, a sweep would flicker: pages are shown instead."""
+_PAGE_S = 0.5
+_GUTTER = 64
+_HEADING = 24
+
+
+class _Traces(QWidget):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.buffer: EegBuffer | None = None
+        self.gain_uv = 100
+        self.pen_s = 0.0
+        self.sweeping = True
+
+    def move_pen(self, time_s: float, span_s: float) -> None:
+        per_second = self.width() / span_s
+        left = int(self.pen_s % span_s * per_second) - 3
+        width = math.ceil((time_s - self.pen_s + _ERASED * span_s) * per_second) + 8
+        self.pen_s = time_s
+        self.update(QRect(left, 0, width, self.height()))
+        if left + width > self.width():
+            self.update(QRect(0, 0, left + width - self.width(), self.height()))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(event.rect(), QColor(theme.PANEL))
+            if self.buffer is None:
+                return
+            span_s = self.buffer.span_s
+            painter.setPen(QPen(QColor(theme.RAISED), 0))
+            for second in range(int(span_s)):
+                x = second * self.width() // span_s
+                painter.drawLine(QLineF(x, 0, x, self.height()))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(QColor(theme.TRACE), 0))
+            origin_s = self.pen_s - (self.pen_s % span_s if self.sweeping else span_s)
+            for strip in event.region():
+                self._draw(painter, self.buffer, strip, origin_s, origin_s, self.pen_s)
+                if self.sweeping:
+                    oldest_s = self.pen_s - (1 - _ERASED) * span_s
+                    self._draw(painter, self.buffer, strip, origin_s - span_s, oldest_s, origin_s)
+
+    def _draw(
+        self,
+        painter: QPainter,
+        buffer: EegBuffer,
+        strip: QRect,
+        origin_s: float,
+        start_s: float,
+        stop_s: float,
+    ) -> None:
+        """What lies in `strip` of the samples from start to stop; `origin_s` is at the left."""
+        per_second = self.width() / buffer.span_s
+        left = max(strip.left(), round((start_s - origin_s) * per_second))
+        right = min(strip.right() + 1, round((stop_s - origin_s) * per_second))
+        if left >= right:
+            return
+        times, lanes = buffer.between(
+            origin_s + (left - 3) / per_second, origin_s + (right + 3) / per_second
+        )
+        if not len(times):
+            return
+        painter.setClipRect(QRect(left, strip.top(), right - left, strip.height()))
+        half = self.height() / len(lanes) / 2
+        # Qt strokes wide lines slowly; a hairline drawn several times looks the same.
+        thickness = round(theme.scale_of(self) * self.devicePixelRatioF())
+        nudge = 0.7 / self.devicePixelRatioF()
+        for lane, microvolts in enumerate(lanes):
+            y = half * (2 * lane + 1 - np.clip(microvolts / self.gain_uv, -10, 10))
+            path = pg.arrayToQPath((times - origin_s) * per_second, y, connect="finite")
+            for _ in range(thickness):
+                painter.drawPath(path)
+                path.translate(nudge, nudge)
+
+
+class _Frame(Panel):
+    """The plate, with the channels' names and the scale."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.traces = _Traces(self)
+        self.faults: dict[str, str] = {}
+
+    def resizeEvent(self, event: object) -> None:
+        scale = self.scale()
+        margins = (round(length * scale) for length in (_GUTTER, _HEADING, -PAD, -6))
+        self.traces.setGeometry(self.rect().adjusted(*margins))
+
+    def draw(self, canvas: Canvas) -> None:
+        buffer = self.traces.buffer
+        if buffer is None:
+            canvas.title("EEG: waiting for the amplifier", top=4)
+            return
+        edge_hz = upper_edge_hz(buffer.info.rate_hz)
+        canvas.title(f"EEG {LOW_HZ}–{edge_hz:g} Hz", top=4, width=canvas.width / 2)
+        canvas.text((0, 4, canvas.width - PAD, 18), "grid 1 s", 11, theme.MUTED, align=RIGHT)
+        lane = (canvas.height - _HEADING - 6) / len(buffer.channels)
+        for place, channel in enumerate(buffer.channels):
+            label, middle = buffer.info.labels[channel], _HEADING + (place + 0.5) * lane
+            fault = self.faults.get(label, "")
+            top = middle - (min(22, lane / 2) if fault else 8)
+            canvas.text((PAD, top, _GUTTER - 18, 16), electrode_name(label) or label, bold=True)
+            below = (PAD, top + 15, _GUTTER - 18, min(28, lane - 15))
+            canvas.text(below, fault, 11, theme.CAUTION, wrap=True)
+        # A bar as tall as half a lane.
+        x, middle = _GUTTER - 4, _HEADING + lane / 2
+        canvas.line((x, middle - lane / 2, x, middle), theme.MUTED, width=2)
+        scale = f"bar {self.traces.gain_uv} µV"
+        canvas.text((0, 4, canvas.width - 70, 18), scale, 11, theme.MUTED, align=RIGHT)
+
+
+class EegPanel(QWidget):
+    def __init__(self, view: View) -> None:
+        super().__init__()
+        self._view = view
+        self.frame = _Frame()
+        self._traces = self.frame.traces
+        self._info: StreamInfo | None = None
+        self._feeding: tuple[int, ...] = ()
+        self._page = 0
+        self._span_s = 8
+        self._last_frame_s = self._last_page_s = -math.inf
+        self.gain = controls.side_button(lambda: self.step_gain(1, wrap=True))
+        self.sweep = controls.side_button(lambda: self.step_sweep(1, wrap=True))
+        self.channels = controls.side_button(self._next_page)
+        buttons = controls.column(self.gain, self.sweep, self.channels)
+        self.setLayout(controls.row((self.frame, 1), buttons))
+        self._rebuild()
+
+    def step_gain(self, by: int, *, wrap: bool = False) -> None:
+        self._traces.gain_uv = controls.stepped(GAINS_UV, self._traces.gain_uv, by, wrap=wrap)
+        self._rebuild()
+
+    def step_sweep(self, by: int, *, wrap: bool = False) -> None:
+        self._span_s = controls.stepped(SWEEPS_S, self._span_s, by, wrap=wrap)
+        self._rebuild()
+
+    def _next_page(self) -> None:
+        self._page += 1
+        self._rebuild()
+
+    def _pages(self) -> list[tuple[int, ...]]:
+        """The channels that feed the index, then all channels a few at a time."""
+        every = tuple(range(len(self._info.labels) if self._info else 0))
+        pages = [every[first : first + _LANES] for first in range(0, len(every), _LANES)]
+        return list(dict.fromkeys([self._feeding or every[:2], *pages]))
+
+    def _rebuild(self) -> None:
+        pages = self._pages()
+        self._page %= len(pages)
+        shown = pages[self._page]
+        self.gain.setText(f"Gain\n±{self._traces.gain_uv} µV")
+        self.sweep.setText(f"Sweep\n{self._span_s} s")
+        self.channels.setText(f"Leads\n{self._page + 1}/{len(pages)}")
+        self.channels.setEnabled(len(pages) > 1)
+        self._traces.buffer = EegBuffer(self._info, shown, self._span_s) if self._info else None
+        self._last_page_s = -math.inf
+        self.frame.update()
+
+    def show_reading(self, reading: Reading, info: StreamInfo | None) -> None:
+        labels = info.labels if info else ()
+        feeding = {one.label for one in reading.channels if one.feeds_index}
+        # A channel that is dropped stays on screen: it is the one to look at.
+        kept = self._feeding if info == self._info else ()
+        chosen = tuple(sorted({*kept, *(i for i, name in enumerate(labels) if name in feeding)}))
+        if (info, chosen[:_LANES]) != (self._info, self._feeding):
+            self._info, self._feeding = info, chosen[:_LANES]
+            self._rebuild()
+        faults = {c.label: c.status for c in reading.channels if c.status not in (OK, STARTING)}
+        if faults != self.frame.faults:
+            self.frame.faults = faults
+            self.frame.update()
+
+    def advance(self, now_s: float, *, speed: float, force: bool = False) -> None:
+        """One frame. `speed` is how fast the signal runs against the clock; 0 is a pause."""
+        traces, buffer = self._traces, self._traces.buffer
+        elapsed_s, self._last_frame_s = now_s - self._last_frame_s, now_s
+        sweeping = 0 < speed <= _FASTEST_SWEEP
+        resting = speed > _FASTEST_SWEEP and now_s - self._last_page_s < _PAGE_S
+        if buffer is None or (resting and not force):
+            return
+        self._last_page_s = now_s
+        jumped = buffer.follow(self._view)
+        behind_s = buffer.end_s - traces.pen_s
+        if not math.isfinite(behind_s) or not (behind_s or jumped or sweeping != traces.sweeping):
+            return
+        if jumped or force or not (sweeping and traces.sweeping and 0 < behind_s < 1):
+            traces.pen_s, traces.sweeping = buffer.end_s, sweeping
+            traces.update()
+        else:  # Devices send in bursts; the pen glides after them.
+            stride_s = elapsed_s * max(0.9 * speed, behind_s / _CATCH_UP_S)
+            traces.move_pen(min(buffer.end_s, traces.pen_s + stride_s), buffer.span_s)

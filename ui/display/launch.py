@@ -1,0 +1,43 @@
+"""How the commands open a window."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ui.display.screen import check_screen
+
+if TYPE_CHECKING:
+    from monitor.review import Review
+    from monitor.runner import Monitor
+    from ui.display.window import CaseWindow
+
+
+def require_display() -> None:
+    """Start Qt, or raise `InputError` with a sentence that says what to do."""
+    check_screen()
+    from ui.display.application import application
+
+    application()
+
+
+def show_monitor(monitor: "Monitor", *, screenshot: Path | None = None) -> None:
+    """Show a started monitor until its window closes. Call `require_display` first."""
+    from ui.display.bedside import BedsideWindow
+    from ui.display.sound import Speaker
+
+    with closing(Speaker()) as speaker:
+        _show(BedsideWindow(monitor, speaker), screenshot)
+
+
+def show_review(review: "Review", *, screenshot: Path | None = None) -> None:
+    """Show a started review until its window closes. Call `require_display` first."""
+    from ui.display.review_window import ReviewWindow
+
+    _show(ReviewWindow(review), screenshot)
+
+
+def _show(window: "CaseWindow", screenshot: Path | None) -> None:
+    from ui.display.application import run_window
+
+    view = window.view
+    run_window(window, lambda: view.closing or bool(screenshot and view.finished), screenshot)

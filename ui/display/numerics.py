@@ -1,0 +1,167 @@
+"""The smaller numbers around the index: signal, connectivity and vital signs."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from config.vitals import VITAL_KINDS
+from monitor.reading import Reading, VitalState
+from ui.display import theme
+from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
+from ui.display.wording import DASHES, SUPPRESSION_PERCENT, duration, number
+
+_POOR_QUALITY = 50
+_EMG_RANGE_DB = (-5, 35)
+
+
+class ReadingPanel(Panel):
+    """A panel that needs nothing but the latest reading."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.reading = Reading(0)
+
+    def show_reading(self, reading: Reading) -> None:
+        self.reading = reading
+        self.update()
+
+
+class SignalPanel(ReadingPanel):
+    def draw(self, canvas: Canvas) -> None:
+        reading = self.reading
+        poor = reading.sqi is not None and reading.sqi < _POOR_QUALITY
+        suppressed = (reading.bsr or 0) >= SUPPRESSION_PERCENT
+        cells = (
+            ("Signal quality", reading.sqi, "poor" if poor else "%", (0, 100), poor),
+            ("EMG", reading.emg_db, "dB", _EMG_RANGE_DB, False),
+            ("Suppression", reading.bsr, "%", (0, 100), suppressed),
+            ("SEF95", reading.sef95, "Hz", (0, 30), False),
+        )
+        width, height = (canvas.width - 3 * PAD - 4) / 2, (canvas.height - 8) / 2
+        for place, (name, value, unit, (low, high), notable) in enumerate(cells):
+            left, top = PAD + place % 2 * (width + PAD + 4), 4 + place // 2 * height
+            colour = theme.CAUTION if notable else theme.TEXT
+            canvas.title(name, left=left, top=top, width=width)
+            figure = (left, top + 17, width - 34, height - 29)
+            canvas.text(figure, number(value), min(34, height - 28), colour, bold=True)
+            canvas.text((left, figure[1] + 3, width, figure[3]), unit, 12, theme.MUTED, align=RIGHT)
+            share = 0 if value is None else (value - low) / (high - low)
+            gauge = (left, top + height - 10, width, 5)
+            canvas.bar(gauge, 0, share, theme.CAUTION if notable else theme.ACCENT)
+
+
+class CouplingPanel(ReadingPanel):
+    def draw(self, canvas: Canvas) -> None:
+        reading, width = self.reading, canvas.width - 2 * PAD
+        if not reading.pairs:
+            canvas.title("Connectivity")
+            box = (PAD, 24, width, canvas.height - 34)
+            why = "Connectivity unavailable: it needs two signals"
+            canvas.text(
+                box, why if reading.channels else DASHES, 13, theme.MUTED, align=CENTRE, wrap=True
+            )
+            return
+        (x, y), more = reading.pairs[0], len(reading.pairs) - 1
+        canvas.title(f"Connectivity  x {x}, y {y}" + (f" +{more}" if more else ""))
+        cells = (
+            ("STE x→y", number(reading.ste_xy, ".3f")),
+            ("STE y→x", number(reading.ste_yx, ".3f")),
+            ("Direction", number(reading.ste_di, "+.3f")),
+            ("Envelope θ", number(reading.aec_theta, ".2f")),
+            ("Envelope α", number(reading.aec_alpha, ".2f")),
+            ("Envelope β", number(reading.aec_beta, ".2f")),
+        )
+        height = (canvas.height - 30) / 2
+        for place, (name, value) in enumerate(cells):
+            left, top = PAD + place % 3 * width / 3, 25 + place // 3 * height
+            canvas.text((left, top, width / 3 - 4, 14), name, 11, theme.MUTED)
+            canvas.text((left, top + 14, width / 3 - 4, min(22, height - 15)), value, 16)
+
+
+class _Tile(NamedTuple):
+    label: str
+    main: str
+    colour: str
+    form: str = ".0f"
+    pressures: tuple[str, ...] = ()
+
+
+_TILES = (
+    _Tile("HR", "hr", "#6fdc8c"),
+    _Tile("Pulse", "pulse", "#6fdc8c"),
+    _Tile("ART", "art_mean", "#ff9aa2", pressures=("art_sys", "art_dia")),
+    _Tile("NIBP", "nibp_mean", "#f0b6d8", pressures=("nibp_sys", "nibp_dia")),
+    _Tile("SpO₂", "spo2", "#8cc8ff"),
+    _Tile("EtCO₂", "etco2", theme.TEXT),
+    _Tile("Resp", "rr", theme.TEXT),
+    *(
+        _Tile(VITAL_KINDS[name].label, name, "#e3d3a5", form)
+        for name, form in (
+            ("sevoflurane", ".1f"), ("desflurane", ".1f"), ("isoflurane", ".1f"),
+            ("n2o", ".0f"), ("mac", ".1f"),
+        )
+    ),
+    _Tile("Temp", "temp", theme.TEXT, ".1f"),
+)  # fmt: skip
+_NOCICEPTION_HEIGHT = 70
+
+
+class VitalsPanel(ReadingPanel):
+    """One tile for each vital sign that has ever arrived, so that none vanishes silently."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._seen: set[str] = set()
+
+    @property
+    def in_use(self) -> bool:
+        return bool(self._seen)
+
+    def show_reading(self, reading: Reading) -> None:
+        self._seen.update(reading.vitals)
+        super().show_reading(reading)
+
+    def draw(self, canvas: Canvas) -> None:
+        tiles = [tile for tile in _TILES if self._seen & {tile.main, *tile.pressures}]
+        width, room = canvas.width - 2 * PAD, canvas.height - _NOCICEPTION_HEIGHT - 4
+        if not tiles:
+            canvas.text((PAD, 0, width, room), "No vital signs", 13, theme.MUTED, align=CENTRE)
+        weights = [1.3 if tile.pressures else 1.0 for tile in tiles]
+        top = 2.0
+        for tile, weight in zip(tiles, weights, strict=True):
+            height = weight * min(72, room / sum(weights))
+            _draw_vital(canvas, (PAD, top, width, height), tile, self.reading.vitals)
+            top += height
+            canvas.line((PAD, top, PAD + width, top), theme.RAISED)
+        top = canvas.height - _NOCICEPTION_HEIGHT
+        pain = self.reading.nociception
+        canvas.title("Nociception", top=top + 4)
+        canvas.text((PAD, top + 26, width - 46, 20), "experimental", 11, theme.MUTED)
+        canvas.text((PAD + width - 46, top + 20, 46, 30), number(pain), 26, align=RIGHT, bold=True)
+        canvas.bar((PAD, top + 55, width, 5), 0, (pain or 0) / 100, theme.ACCENT)
+
+
+def _draw_vital(canvas: Canvas, box: Box, tile: _Tile, vitals: Mapping[str, VitalState]) -> None:
+    left, top, width, height = box
+    states = [vitals[name] for name in (tile.main, *tile.pressures) if name in vitals]
+    fault = next((state.state for state in states if state.state != "fresh"), None)
+    kind = VITAL_KINDS[tile.main]
+
+    def shown(name: str) -> str:
+        state = vitals.get(name)
+        return number(state.value if state and state.state == "fresh" else None, tile.form)
+
+    line = min(16, height / (3.2 if tile.pressures else 2.1))
+    remark = fault or kind.unit
+    if kind.intermittent and states and not fault:
+        remark = f"{duration(states[0].age_s // 60 * 60)} ago" if states[0].age_s >= 60 else "now"
+    upper = height - (line if tile.pressures else 0)
+    middle = top + upper / 2
+    canvas.text((left, middle - line, width / 2, line), tile.label, min(13, line), tile.colour)
+    remark_colour = theme.CAUTION if fault else theme.MUTED
+    canvas.text((left, middle, width * 0.56, line), remark, min(11, line - 1), remark_colour)
+    figure = (left + width * 0.54, top, width * 0.46, upper)
+    colour = tile.colour if shown(tile.main) != DASHES else theme.MUTED
+    canvas.text(figure, shown(tile.main), min(34, upper * 0.72), colour, align=RIGHT, bold=True)
+    if tile.pressures:
+        both = " / ".join(map(shown, tile.pressures))
+        canvas.text((left, top + upper - 4, width, line), both, line - 1, colour, align=RIGHT)

@@ -1,0 +1,98 @@
+"""The window that plays a recording."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QSlider
+
+from monitor.view import Snapshot
+from ui.display import controls, theme
+from ui.display.window import CaseWindow
+from ui.display.wording import clock
+
+if TYPE_CHECKING:
+    from monitor.review import Review
+
+_SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600)
+_FASTEST = 1e6
+
+
+class _Timeline(QSlider):
+    """A slider that goes straight to where it is touched."""
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.sliderMoved.emit(round(event.position().x() / self.width() * self.maximum()))
+
+
+class ReviewWindow(CaseWindow):
+    def __init__(self, review: "Review") -> None:
+        super().__init__(review, whole_s=max(1.0, review.duration_s), seek=self.seek)
+        self._review = review
+        self.play = controls.button("Pause", self._toggle)
+        self.play.setObjectName("primary")
+        self.slower = controls.button("Slower", partial(self._step_speed, -1))
+        self.faster = controls.button("Faster", partial(self._step_speed, 1))
+        self.previous = controls.button("Previous\nevent", review.previous_event)
+        self.next = controls.button("Next\nevent", review.next_event)
+        self.timeline = _Timeline(Qt.Orientation.Horizontal)
+        self.timeline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.timeline.setRange(0, int(review.duration_s))
+        self.timeline.sliderMoved.connect(self.seek)
+        self.fix_size(self.play, width=84)
+        self.bind("Space", self._toggle)
+        for key, seconds in (("Left", -5), ("Right", 5), ("Shift+Left", -60), ("Shift+Right", 60)):
+            self.bind(key, partial(self._skip, seconds))
+        self.bind("Home", partial(self.seek, 0))
+        self.bind("End", partial(self.seek, review.duration_s))
+        self.bind("PgUp", review.previous_event)
+        self.bind("PgDown", review.next_event)
+        self.bind(",", partial(self._step_speed, -1))
+        self.bind(".", partial(self._step_speed, 1))
+        transport = [self.play, self.slower, self.faster, self.previous, self.next]
+        length = controls.label(f" {clock(review.duration_s)} ", "hint")
+        self.assemble(
+            header=[*transport],
+            below=[controls.row((self.timeline, 1), length)],
+            last=controls.button("Close", self.close),
+        )
+
+    def seek(self, time_s: float) -> None:
+        self._review.seek(min(max(0.0, time_s), self._review.duration_s))
+        self.refresh(force=True)
+
+    def _skip(self, seconds: float) -> None:
+        self.seek(self._review.position_s + seconds)
+
+    def _toggle(self) -> None:
+        if self._review.playing:
+            self._review.pause()
+        else:
+            self._review.play()
+
+    def _step_speed(self, by: int) -> None:
+        self._review.set_speed(controls.stepped(_SPEEDS, self._review.speed or _FASTEST, by))
+
+    def show_state(self, snapshot: Snapshot, now_s: float) -> None:
+        review = self._review
+        # A past alarm neither flashes nor sounds.
+        self.banner.show_alarms(snapshot.alarms, now_s, flash=False)
+        pace = f"{review.speed:g}×" if review.speed else "full speed"
+        self.identity.show_snapshot(
+            snapshot, f"REVIEW, {'' if review.playing else 'paused, '}{pace}"
+        )
+        self.play.setText("Pause" if review.playing else "Play")
+        self.timeline.setValue(int(snapshot.reading.time_s))
+
+    def speed(self, snapshot: Snapshot, now_s: float) -> float:
+        return (self._review.speed or _FASTEST) if self._review.playing else 0.0
+
+    def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
+        progress = self._review.progress
+        working = [(f"Computing the trend: {progress:.0%}", theme.ACCENT)] if progress < 1 else []
+        warnings = [(sentence, theme.MUTED) for sentence in self._review.recording.warnings]
+        return working + super().notices(snapshot, now_s) + warnings

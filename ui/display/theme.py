@@ -1,0 +1,93 @@
+"""Colours, type and scale. Red, yellow and cyan are kept for alarms and warnings."""
+
+import functools
+
+from PySide6.QtGui import QFont
+from PySide6.QtWidgets import QWidget
+
+BACKGROUND = "#05080c"
+PANEL = "#10161e"
+RAISED = "#1d2733"
+GRID = "#27323f"
+FAINT = "#5d6b7c"
+MUTED = "#98a7b8"
+TEXT = "#e9eff5"
+INDEX = "#ffffff"
+TARGET = "#3fbf8f"
+TRACE = "#a9d8c6"
+ACCENT = "#7fb0f0"
+REFERENCE = "#c79bf2"
+CAUTION = "#f2b447"
+SIMULATED = "#c79bf2"
+RED = "#e5232e"
+YELLOW = "#ffd52e"
+CYAN = "#35d0e6"
+
+GAP = 4
+"""Between panels. Like every length in the display it is in design units: pixels at scale 1."""
+TOUCH = 44
+SIDE = 60
+_FAMILIES = ["Inter", "Segoe UI", "Helvetica Neue", "Roboto", "Noto Sans", "DejaVu Sans"]
+
+
+def scale_of(widget: QWidget) -> float:
+    """Pixels per design unit. Larger windows first give the plots more room, then grow."""
+    window = widget.window()
+    while (parent := window.parentWidget()) is not None:
+        window = parent.window()
+    fit = min(window.width() / 1024, window.height() / 600)
+    return round(20 * max(min(fit, 1), fit / 1.2, 0.8)) / 20
+
+
+@functools.lru_cache(maxsize=256)
+def font(size: int, *, bold: bool = False) -> QFont:
+    """The display's typeface, `size` pixels high, with digits of equal width."""
+    face = QFont(_FAMILIES)
+    face.setPixelSize(max(1, size))
+    face.setBold(bold)
+    face.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    face.setFeature(QFont.Tag("tnum"), 1)
+    return face
+
+
+def style_sheet(scale: float) -> str:
+    """The look of Qt's own widgets."""
+
+    def px(length: float) -> str:
+        return f"{round(length * scale)}px"
+
+    return f"""
+    QWidget {{ color: {TEXT}; font-size: {px(13)}; }}
+    #window, QDialog, QMenu, QAbstractItemView, QHeaderView::section {{
+        background: {BACKGROUND}; }}
+    #page {{ background: {PANEL}; border-radius: {px(6)}; }}
+    QLabel#heading {{ font-size: {px(20)}; font-weight: bold; }}
+    QLabel#hint {{ color: {MUTED}; }}
+    QLabel#problem {{ color: {CAUTION}; }}
+    QPushButton, QLineEdit, QComboBox {{
+        background: {RAISED}; border: {px(1)} solid {RAISED}; border-radius: {px(6)};
+        min-height: {px(TOUCH - 2)}; padding: 0 {px(7)}; }}
+    QPushButton {{ min-width: {px(TOUCH - 16)}; outline: none; }}
+    QPushButton#side {{ min-width: {px(SIDE - 2)}; max-width: {px(SIDE - 2)}; padding: 0;
+        font-size: {px(12)}; }}
+    QPushButton:hover {{ border-color: {FAINT}; }}
+    QPushButton:pressed {{ background: {FAINT}; }}
+    QPushButton:checked, QPushButton#primary {{ background: {ACCENT}; color: {BACKGROUND}; }}
+    QPushButton:disabled, QPushButton#primary:disabled {{ color: {FAINT}; background: {PANEL}; }}
+    QPushButton:focus, QLineEdit:focus, QComboBox:focus {{ border-color: {ACCENT}; }}
+    QLineEdit {{ background: {BACKGROUND}; border-color: {GRID};
+        placeholder-text-color: {FAINT}; }}
+    QComboBox QAbstractItemView::item {{ min-height: {px(TOUCH - 8)}; }}
+    QListView#log {{ background: {PANEL}; border: none; outline: none; }}
+    QListView#log::item {{ min-height: {px(34)}; border-bottom: 1px solid {RAISED}; }}
+    QScrollBar:vertical {{ background: {PANEL}; width: {px(20)}; }}
+    QScrollBar::handle:vertical {{
+        background: {GRID}; border-radius: {px(6)}; min-height: {px(TOUCH)}; }}
+    QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; }}
+    QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+    QSlider {{ min-height: {px(TOUCH)}; }}
+    QSlider::groove:horizontal {{ height: {px(6)}; background: {GRID}; border-radius: {px(3)}; }}
+    QSlider::sub-page:horizontal {{ background: {ACCENT}; border-radius: {px(3)}; }}
+    QSlider::handle:horizontal {{
+        background: {TEXT}; width: {px(22)}; margin: -{px(8)} 0; border-radius: {px(10)}; }}
+    """
