@@ -13,12 +13,21 @@ from monitor.alarm import Action, Alarm, AlarmKind, LogEntry, Priority, by_urgen
 from monitor.case_pipeline import UNUSABLE
 from monitor.reading import OK, STARTING, Reading
 from monitor.ring import OVERRUN
+from monitor.status import FAULTS, NOISE
 from recordings.case_format import MONITOR_OFF, NOT_RECORDED
 
 REMINDER_S = 300
 """An acknowledged alarm of high priority sounds again after this long."""
 
-_NO_SIGNAL_STATUSES = {*LINK_CAUSES, UNUSABLE, OVERRUN, MONITOR_OFF, NOT_RECORDED}
+# Cautery is expected in an operation and passes, so it gets the longer delay of a poor signal.
+_NO_SIGNAL_STATUSES = {
+    *LINK_CAUSES,
+    *FAULTS - {NOISE},
+    UNUSABLE,
+    OVERRUN,
+    MONITOR_OFF,
+    NOT_RECORDED,
+}
 _GOOD_AGAIN_S = 5
 _START_S = 30
 _ESCALATE_S = 90

@@ -1,7 +1,11 @@
 """Whether the newest reading may still be shown. Callers pass the monotonic time."""
 
+from monitor.status import NO_SIGNAL
+
 OVERDUE_S = 2.5
 STALLED = "analysis stalled"
+FAILED = "monitor failed"
+ENDED = "ended"
 
 _FIRST_READING_S = 5.0
 _COMPILING_S = 180.0
@@ -38,4 +42,4 @@ class Freshness:
             return None
         if working_s > 1:
             return STALLED, "The analysis is not keeping up with the signal."
-        return "no signal", "The source has stopped delivering."
+        return NO_SIGNAL, "The source has stopped delivering."

@@ -70,8 +70,7 @@ class Intake:
                 item = replace(item, at_s=at_s)
             elif self._end_s is not None:
                 item = stream.cut(item, self._end_s)
-            rate_hz = stream.info.rate_hz if stream.info else 1.0
-            item = self._ring.put(item, now=self._now(), rate_hz=rate_hz)
+            item = self._ring.put(item, now=self._now(), rate_hz=stream.rate_hz)
             if self._recorder is not None:
                 self._recorder.add_item(item)
             stream.advance(item)

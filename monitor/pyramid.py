@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-_COARSEST_ROWS = 64
+_COARSEST_ROWS = 4
 
 
 class Pyramid:

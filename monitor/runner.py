@@ -13,7 +13,7 @@ from config.settings import Settings
 from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from monitor.alarm import Alarm, AlarmKind, LogEntry
 from monitor.case_pipeline import CasePipeline, check_stream
-from monitor.freshness import OVERDUE_S
+from monitor.freshness import ENDED, FAILED, OVERDUE_S
 from monitor.intake import Intake
 from monitor.outbox import Outbox
 from monitor.pipeline import warm_up
@@ -177,7 +177,7 @@ class Monitor(MonitorState):
             self._intake.put(vitals.read())
 
     def _analyse(self) -> None:
-        warm_up()
+        warm_up(self.settings)
         self._freshness.ready(self._clock())
         while batch := self._ring.take():
             self._freshness.working(self._clock(), arrived=batch.arrived)
@@ -200,10 +200,10 @@ class Monitor(MonitorState):
 
     def _objection(self, now: float) -> tuple[str, str] | None:
         if self.failure is not None:
-            return "monitor failed", str(self.failure) or type(self.failure).__name__
+            return FAILED, str(self.failure) or type(self.failure).__name__
         objection = self._freshness.objection(now)
         if objection is not None and self.finished:
-            return None if self.closing else ("ended", "The source has ended.")
+            return None if self.closing else (ENDED, "The source has ended.")
         return objection
 
     def _watch(self) -> None:

@@ -9,6 +9,7 @@ RESTART = "restart"
 """The kind of the event at which a continued case starts afresh, with no channels."""
 
 _EPSILON = 1e-9
+_IDLE_RATE_HZ = 1000.0
 
 
 def is_restart(item: Item) -> TypeGuard[Event]:
@@ -24,8 +25,13 @@ class StreamClock:
         self._samples = 0
 
     @property
+    def rate_hz(self) -> float:
+        """While there are no channels, gaps are counted in milliseconds."""
+        return self.info.rate_hz if self.info else _IDLE_RATE_HZ
+
+    @property
     def time_s(self) -> float:
-        return self._origin_s + (self._samples / self.info.rate_hz if self.info else 0.0)
+        return self._origin_s + self._samples / self.rate_hz
 
     @property
     def whole_seconds(self) -> int:
@@ -34,22 +40,19 @@ class StreamClock:
 
     def advance(self, item: Item) -> None:
         if isinstance(item, StreamInfo):
-            self.info, self._origin_s, self._samples = item, math.ceil(self.time_s - _EPSILON), 0
+            # At a fractional rate, a second's last sample reaches a little into the next one.
+            begun = (self.time_s - self.whole_seconds) * self.rate_hz > 1 - 1e-5
+            self.info, self._origin_s, self._samples = item, self.whole_seconds + begun, 0
         elif isinstance(item, Samples):
             self._samples += item.data.shape[1]
-        elif isinstance(item, Gap) and self.info is not None:
-            self._samples += round(item.seconds * self.info.rate_hz)
         elif isinstance(item, Gap):
-            self._origin_s += item.seconds
+            self._samples += round(item.seconds * self.rate_hz)
         elif is_restart(item):
             self.info, self._origin_s, self._samples = None, round(self.time_s), 0
 
     def seconds_until(self, time_s: float) -> float:
         """The length of the shortest gap that reaches a time."""
-        seconds = max(0.0, time_s - self.time_s)
-        if self.info is None:
-            return seconds
-        return math.ceil(seconds * self.info.rate_hz - 1e-6) / self.info.rate_hz
+        return max(0, math.ceil((time_s - self.time_s) * self.rate_hz - 1e-6)) / self.rate_hz
 
     def cut(self, item: Item, end_s: float) -> Item:
         """The part of the next item that is needed to reach `end_s`."""
@@ -58,4 +61,4 @@ class StreamClock:
         seconds = self.seconds_until(end_s)
         if isinstance(item, Gap):
             return Gap(min(item.seconds, seconds), item.cause, item.detail)
-        return Samples(item.data[:, : round(seconds * self.info.rate_hz)]) if self.info else item
+        return Samples(item.data[:, : round(seconds * self.rate_hz)])
