@@ -1,8 +1,9 @@
 """Small tables that users write: references, stimulus onsets, vital signs."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, time
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +12,20 @@ from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.labels import simplify, split_unit
-from recordings.cells import DAY_S, Clock, is_clock, is_time_heading, parse_number, seconds_per_unit
+from recordings.cells import (
+    DAY_S,
+    Clock,
+    is_clock,
+    is_number,
+    is_time_heading,
+    parse_number,
+    seconds_per_unit,
+)
 from recordings.text_layout import Layout, detect_layout
 
 _MAX_BYTES = 64 << 20
 _UNIX_TIME_FROM_S = 1e9
+_HOUR_S = 3600
 
 
 @dataclass(frozen=True)
@@ -58,28 +68,38 @@ class Table:
         Numbers are seconds unless the heading names another unit, and 00:01:30 is 90 s. Dates,
         times of day and Unix times count from `started` or, without it, from the table's first.
         """
-        clock = Clock(self.names[column])
-        if not any(map(is_clock, self.texts(column)[:100])):
-            unit = seconds_per_unit(self.names[column])
-            times = self.numbers(column) * (unit or 1.0)
-            first = _first(times)
-            if first < _UNIX_TIME_FROM_S:
-                return times
-            if unit is None and first > 100 * _UNIX_TIME_FROM_S:
-                times, first = times / 1000, first / 1000
-            return times - (started.timestamp() if started else first)
+        if any(map(is_clock, is_number, self.texts(column)[:100])):
+            return self._clock_seconds(column, started)
+        unit = seconds_per_unit(self.names[column])
+        times = self.numbers(column) * (unit or 1.0)
+        first = float(next(iter(times[np.isfinite(times)]), 0.0))
+        if first < _UNIX_TIME_FROM_S:
+            return times
+        # An end counts from the start beside it.
+        for cell in filter(is_number, self.rows[0]):
+            beside = parse_number(cell, decimal_comma=self.layout.decimal_comma) * (unit or 1.0)
+            first = beside if 0.99 * first < beside < first else first
+        if unit is None and first > 100 * _UNIX_TIME_FROM_S:
+            times, first = times / 1000, first / 1000
+        return times - (started.timestamp() if started else first)
+
+    def _clock_seconds(self, column: int, started: datetime | None) -> NDArray[np.float64]:
+        # All columns count from the same cell, so that a period keeps its length.
+        origin = next(cell for cells in self.rows for cell in cells if is_clock(cell))
+        clock, first = Clock(self.names[column]), 0.0
+        with contextlib.suppress(ValueError):  # Parsing its own column reports it with its line.
+            first = clock.seconds(origin)
         times = self._parse(column, clock.seconds)
-        first = _first(times)
-        dated = any(len(text.split(":")[0]) > 3 for text in self.texts(column)[:100])
-        if not dated and first < 3600:
+        is_dated = len(origin.partition(":")[0]) > 3
+        if not is_dated and first < _HOUR_S:
             return times
         if started is None:
             return times - first
-        midnight = datetime.combine(started.date(), datetime.min.time())
+        started = started.replace(tzinfo=None)
         if clock.midnight is not None:
-            return times + (clock.midnight - started.replace(tzinfo=None)).total_seconds()
-        times -= (started.replace(tzinfo=None) - midnight).total_seconds()
-        return times - DAY_S * round(_first(times) / DAY_S)
+            return times + (clock.midnight - started).total_seconds()
+        start_s = (started - datetime.combine(started.date(), time.min)).total_seconds()
+        return times - start_s - DAY_S * round((first - start_s) / DAY_S)
 
     def _parse(self, column: int, parse: Callable[[str], float]) -> NDArray[np.float64]:
         values = np.empty(len(self.rows))
@@ -113,7 +133,3 @@ def read_table(path: Path) -> Table:
     if not rows:
         raise InputError(f"{path} holds no rows of numbers.")
     return Table(layout, tuple(rows), tuple(line_numbers))
-
-
-def _first(values: NDArray[np.float64]) -> float:
-    return float(next(iter(values[np.isfinite(values)]), 0.0))

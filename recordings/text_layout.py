@@ -17,6 +17,7 @@ COMMENT_MARKS = ("#", "%", "//")
 _HEAD_BYTES = 1 << 20
 _HEAD_LINES = 300
 _MAX_COLUMNS = 2048
+_COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 _UNIT_CELL = re.compile(
     r"[(\[]?([muµμn]?[sv]|sec|seconds|min|microvolts?|mmhg|kpa|bpm|1?/min|%|°?[cf]|hh:mm:ss|-|)[)\]]?",
     re.IGNORECASE,
@@ -153,7 +154,7 @@ def _separator(lines: list[str]) -> str | None:
     for separator in ";\t|":
         if fits(separator):
             return separator
-    if all(is_clock(line.strip()) for line in tail) or _one_column_with_commas(lines, tail):
+    if _is_one_column(lines, tail):
         return ";"
     spaced = fits(None)
     if spaced and all(is_value(word) for line in tail for word in line.split()):
@@ -161,11 +162,13 @@ def _separator(lines: list[str]) -> str | None:
     return "," if fits(",") or not spaced else None
 
 
-def _one_column_with_commas(lines: list[str], tail: list[str]) -> bool:
-    """Whether `12,5` is one number rather than two."""
-    if not all(re.fullmatch(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?", line.strip()) for line in tail):
+def _is_one_column(lines: list[str], tail: list[str]) -> bool:
+    """Whether `12,5`, or `08:00:12,5`, is one value rather than two."""
+    if not all(is_clock(line.strip()) or _COMMA_NUMBER.fullmatch(line.strip()) for line in tail):
         return False
-    headings = [line for line in lines if not is_number(line.strip())]
+    headings = [line for line in lines if not is_value(line.strip())]
+    if not any("," in line for line in tail):
+        return True
     if headings:
         return "," not in headings[-1]
     # Whole numbers have no leading zero and no negative zero, and come in pairs on every line.

@@ -70,7 +70,9 @@ def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
             contents.blanks.append(Blank(at_s, 1 / rate_hz))  # A pause of unknown length.
 
     def scaled(chosen: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
-        return samples.read(chosen, start, stop) * resolutions[list(chosen), np.newaxis]
+        data = samples.read(chosen, start, stop)
+        data *= resolutions[list(chosen), np.newaxis]
+        return data
 
     contents.groups.append(Group(channels, timeline, scaled))
     return contents

@@ -70,9 +70,9 @@ def check_shape(path: Path, channel_count: int, rate_hz: float) -> None:
         raise InputError(
             f"{path} claims {channel_count} channels; anesmon reads 1 to {MAX_CHANNELS}."
         )
-    if not 0 < rate_hz <= MAX_RATE_HZ:
+    if not 1 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(
-            f"{path} would be sampled at {rate_hz:g} Hz; anesmon reads up to {MAX_RATE_HZ:g} Hz."
+            f"{path} would be sampled at {rate_hz:g} Hz; anesmon reads 1 to {MAX_RATE_HZ:g} Hz."
         )
 
 

@@ -25,7 +25,7 @@ from recordings.formats.contents import (
     Group,
     cut_off,
 )
-from recordings.formats.edf_header import GAP_ANNOTATION, Header, read_header
+from recordings.formats.edf_header import GAP_ANNOTATION, OWN_EQUIPMENT, Header, read_header
 from recordings.formats.timeline import Timeline
 
 # A time-stamped annotation list: onset, perhaps a duration, then texts.
@@ -42,7 +42,7 @@ class _Records:
     def columns(self, signals: Sequence[int], first: int, last: int) -> Iterator[NDArray[np.uint8]]:
         """The bytes of some equally long signals, as (signals, records, bytes), in pieces."""
         size = self._header.record_bytes
-        step = max(1, 8 * BLOCK_VALUES // size)
+        step = max(1, 2 * BLOCK_VALUES // size)
         with self._path.open("rb") as file:
             file.seek(self._header.size + first * size)
             for start in range(first, last, step):
@@ -111,7 +111,7 @@ def read(path: Path, rate: float | None) -> Contents:
     # An export fills up its last record, and marks the filler.
     end_s = count * header.record_s
     filler_s = 0.0
-    if "anesmon" in header.equipment and contents.blanks:
+    if OWN_EQUIPMENT in header.equipment and contents.blanks:
         start_s, seconds, _ = contents.blanks[-1]
         if seconds < header.record_s and abs(start_s + seconds - end_s) < 1e-5:
             filler_s = seconds
@@ -170,8 +170,11 @@ def _add_annotation(
     name, _, label = text.partition("@@")
     if name == GAP_ANNOTATION:
         contents.blanks.append(Blank(at_s, seconds, label))
-    elif "anesmon" in header.equipment and (own := _OWN_EVENT.fullmatch(text)):
-        contents.events.append(Event(own[2], own[1], at_s))
+    elif OWN_EQUIPMENT in header.equipment and (own := _OWN_EVENT.fullmatch(text)):
+        is_alarm = own[1] == "alarm"  # Raised when the case was recorded, so now only a note.
+        contents.events.append(
+            Event(text, "note", at_s) if is_alarm else Event(own[2], own[1], at_s)
+        )
     elif text == "SIMULATED":
         contents.simulated = True
     else:

@@ -13,6 +13,8 @@ from recordings.formats.contents import MAX_CHANNELS, check_shape
 
 GAP_ANNOTATION = "BAD_ACQ_SKIP"
 """MNE's name for filler samples. `@@label` after it limits it to one channel."""
+OWN_EQUIPMENT = "X X anesmon"
+"""In an export's header: no case number, no technician, and the program."""
 _VERSIONS = {2: b"0       ", 3: b"\xffBIOSEMI"}
 _MAIN_WIDTHS = (8, 80, 80, 8, 8, 8, 44, 8, 8, 4)
 _SIGNAL_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8, 32)

@@ -7,7 +7,7 @@ from config.channels import Channel
 from config.errors import InputError
 from drivers.source import Event
 from recordings.formats.binary import SampleFile, companion
-from recordings.formats.contents import Blank, Contents, Group, check_shape, cut_off
+from recordings.formats.contents import Blank, Contents, Group, Read, check_shape, cut_off
 from recordings.formats.matlab_variables import Variables, open_matrix, scalar, texts
 from recordings.formats.timeline import Timeline
 
@@ -18,6 +18,7 @@ def read_set(path: Path, dataset: Variables) -> Contents:
     if (scalar(dataset.get("trials")) or 1) > 1:
         raise InputError(f"{path} is cut into epochs; anesmon needs the continuous recording.")
     contents = Contents(groups=[], format_name="EEGLAB file")
+    samples: Read
     if names := texts(dataset["data"]):
         data_path = companion(path, ".fdt", names[0])
         if data_path is None:

@@ -31,7 +31,7 @@ def load_variables(path: Path) -> Variables:
         if b"\x89HDF" in (head[:4], head[512:516]):
             import h5py
 
-            return dict(_from_hdf5(h5py.File(path, "r", locking=False, rdcc_nbytes=1 << 20), 0))
+            return dict(_from_hdf5(h5py.File(path, "r", rdcc_nbytes=1 << 20), 0))
         return _load_version_5(path)
     except (*_HDF5_ERRORS, IndexError, ArithmeticError, MemoryError, zlib.error) as error:
         raise InputError(f"{path} is cut off, damaged or not a MATLAB file.") from error
@@ -51,8 +51,8 @@ def _load_version_5(path: Path) -> Variables:
     from scipy.io.matlab import MatReadError
 
     try:
-        with warnings.catch_warnings(action="ignore"), path.open("rb") as file:
-            variables = loadmat(file, simplify_cells=True)
+        with warnings.catch_warnings(action="ignore"):
+            variables = loadmat(path, appendmat=False, simplify_cells=True)
     except (MatReadError, NotImplementedError, UnboundLocalError) as error:
         raise ValueError(error) from error
     return {name: value for name, value in variables.items() if not name.startswith("__")}

@@ -20,6 +20,7 @@ from recordings.formats.timeline import Timeline
 _BLOCK = 1 << 16
 _WINDOW_S = 2.0
 _RESTART_GAP_S = 1.0
+_WILD_END_S = 3600.0
 _MAX_RESTARTS = 100
 _NOMINAL_HZ = np.array(
     [
@@ -81,18 +82,18 @@ def timing_from_stamps(
         raise InputError(f"Time runs backward in {path}; sort its rows by time.")
     if not period > 0:
         rate = stated_hz or required_rate(path, given_hz)
-        return Timing(Timeline.of(rate, count, lost), 0.0, [])
+        return Timing(Timeline.of(rate, count, lost), float(head[0]) * (unit_s or 1.0), [])
     warnings = []
+    origin = float(np.median(head[:3]))
     if unit_s is None:
-        unit_s = _guess_unit(path, period, head[0], stated_hz or given_hz)
-        if unit_s == 1e-3 and head[0] < 1e11 and not (stated_hz or given_hz):
+        unit_s = _guess_unit(path, period, origin, stated_hz or given_hz)
+        if unit_s == 1e-3 and origin < 1e11 and not (stated_hz or given_hz):
             warnings.append(f"The times in {path.name} are taken to be milliseconds.")
     check_shape(path, 1, 1 / (period * unit_s))
-    origin = float(head[0])
     search = _HoleSearch(
         lambda start, stop: (stamps(start, stop) - origin) * unit_s, counted, period * unit_s
     )
-    uncertainty = search.calibrate((head - origin) * unit_s, ticks, on_grid=on_grid)
+    uncertainty = search.calibrate(ticks, on_grid=on_grid)
     measured = 1 / search.period_s
     rate = _choose_rate(path, measured, uncertainty, stated_hz, given_hz)
     if abs(measured / rate - 1) > max(0.02, uncertainty):
@@ -110,7 +111,8 @@ def timing_from_stamps(
         holes[at] = holes.get(at, 0) + size
     if restarts:
         warnings.append(f"Time jumps back in {path.name}; a gap of 1 s marks each such place.")
-    return Timing(Timeline.of(rate, count, holes), origin * unit_s, warnings)
+    first_s = origin * unit_s + float(search.delays(0, min(count, 3))[0])
+    return Timing(Timeline.of(rate, count, holes), first_s, warnings)
 
 
 def _mended(times: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -129,18 +131,17 @@ def _rough_period(times: NDArray[np.float64], ticks: NDArray[np.int64]) -> tuple
         return 0.0, False
     steps = np.diff(times) / np.diff(ticks)
     usual = float(np.median(steps))
-    if usual > 0:
+    lags = filter(None, (min(len(times) // 8, 1024), len(times) // 8, len(times) - 1))
+    spans = ((times[lag:] - times[:-lag]) / (ticks[lag:] - ticks[:-lag]) for lag in lags)
+    overall = float(next(filter(None, map(np.median, spans)), 0.0))
+    # Within a burst, stamps can be evenly spaced too, but far closer than the samples were.
+    if usual > max(overall / 20, 0):
         multiples = np.rint(steps / usual)
         whole = (multiples >= 1) & (np.abs(steps / usual - multiples) < 0.3)
         single = whole & (multiples == 1)
         if np.mean(whole | (multiples > 3)) > 0.999 and np.mean(single) > 0.85:
             return float(np.mean(steps[single])), True
-    for lag in (min(len(times) // 8, 1024), len(times) // 8, len(times) - 1):
-        if lag and (
-            period := np.median((times[lag:] - times[:-lag]) / (ticks[lag:] - ticks[:-lag]))
-        ):
-            return float(period), False
-    return 0.0, False
+    return overall, False
 
 
 def _guess_unit(path: Path, period: float, first: float, known_hz: float | None) -> float:
@@ -188,12 +189,15 @@ class _HoleSearch:
         self._window = int(np.clip(_WINDOW_S / period_s, 8, _BLOCK // 2))
         self._threshold_s = 0.0
 
-    def calibrate(
-        self, times: NDArray[np.float64], ticks: NDArray[np.int64], *, on_grid: bool
-    ) -> float:
+    @property
+    def _restart_s(self) -> float:
+        """A step back by more than this is no jitter."""
+        return max(2 * self._threshold_s, 0.5)
+
+    def calibrate(self, ticks: NDArray[np.int64], *, on_grid: bool) -> float:
         """Learn the jitter and refine the period; return the period's relative uncertainty."""
         for _ in range(3):
-            delays = times - ticks * self.period_s
+            delays = self.delays(0, len(ticks))
             if on_grid:
                 steps = np.diff(delays)
                 jitter = float(np.ptp(np.append(steps[np.abs(steps) < self.period_s / 2], 0)))
@@ -203,7 +207,7 @@ class _HoleSearch:
             self._threshold_s = max(self.period_s / 2, 0.75 * jitter)
             if not on_grid:
                 self._threshold_s = max(self._threshold_s, min(2 * jitter, 0.02))
-            edges = [at for at, _ in self.holes(len(times))]
+            edges = [at for at, _ in self.holes(len(ticks))]
             runs = list(zip(np.split(ticks, edges), np.split(delays, edges), strict=True))
             # One slope through all runs, each with its own intercept; stalls carry no weight.
             products = squares = 0.0
@@ -225,11 +229,11 @@ class _HoleSearch:
     def holes(self, count: int) -> Iterator[tuple[int, float]]:
         """Each stored sample that follows a hole, with the hole's length; negative: a restart."""
         window, threshold = self._window, self._threshold_s
-        restart = -max(2 * threshold, 0.5)
+        restart = -self._restart_s
         last_break = 0
         for start in range(1, count, _BLOCK):
             low, stop = max(start - window, 0), min(start + _BLOCK, count)
-            delays = self._delays(low, min(stop + _BLOCK // 2, count), -restart)
+            delays = self.delays(low, min(stop + _BLOCK // 2, count))
             steps = np.diff(delays, prepend=delays[0])
             suspects = (steps > threshold) | (steps < restart)
             if suspects.sum() > 100:
@@ -245,13 +249,17 @@ class _HoleSearch:
                     last_break = low + at
                     yield last_break, float(steps[at]) if abs(steps[at] - step) < 1e-3 else step
 
-    def _delays(self, start: int, stop: int, wild_s: float) -> NDArray[np.float64]:
+    def delays(self, start: int, stop: int) -> NDArray[np.float64]:
         """How late each stamp is against the sample count. A lone wild stamp is passed over."""
         expected = self._counted.place(np.arange(start, stop)) * self.period_s
         delays = _mended(self._stamps(start, stop) - expected)
         steps = np.diff(delays)
+        wild_s = self._restart_s
         wild = (np.abs(steps[:-1]) > wild_s) & (np.abs(steps[:-1] + steps[1:]) < wild_s)
         delays[1:-1][wild] = delays[:-2][wild]
+        for end, beside in ((0, 1), (-1, -2)) if len(delays) > 2 else ():
+            if not -wild_s < steps[end] < _WILD_END_S:
+                delays[end] = delays[beside]
         return delays
 
 

@@ -29,7 +29,7 @@ class RowParser:
     ) -> None:
         self._layout = layout
         self._columns = list(columns)
-        self._converters = dict(converters)
+        self._converters: dict[int | str, Convert] = dict(converters.items())
         self._number: Convert = partial(parse_number, decimal_comma=layout.decimal_comma)
         self._usual_separators = len(layout.sample[0]) - 1
         self._spacers = 0

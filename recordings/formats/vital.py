@@ -68,16 +68,18 @@ def read(path: Path, rate: float | None) -> Contents:
     waves = {id_: track.spool for id_, track in tracks.items() if track.spool and track.spool.count}
     if not waves:
         raise InputError(f"{path} has no EEG wave, such as BIS/EEG1_WAV.")
-    starts = {id_: float(spool.read([1], 0, 1)[0, 0]) for id_, spool in waves.items()}
-    eeg_s = min(starts.values())
-    others = [track.times[0] for track in tracks.values() if track.times]
-    origin_s = min([eeg_s, *(at for at in others if at > eeg_s - _MAX_LEAD_S)])
-    for id_, spool in waves.items():
-        timing = timing_from_stamps(
+    timings = {
+        id_: timing_from_stamps(
             path, spool.column(1), spool.count, stated_hz=tracks[id_].rate_hz, given_hz=rate
         )
-        timeline = timing.timeline.delayed(starts[id_] - origin_s)
-        contents.groups.append(Group([tracks[id_].channel], timeline, spool.read))
+        for id_, spool in waves.items()
+    }
+    eeg_s = min(timing.first_s for timing in timings.values())
+    others = [track.times[0] for track in tracks.values() if track.times]
+    origin_s = min([eeg_s, *(at for at in others if at > eeg_s - _MAX_LEAD_S)])
+    for id_, timing in timings.items():
+        timeline = timing.timeline.delayed(timing.first_s - origin_s)
+        contents.groups.append(Group([tracks[id_].channel], timeline, waves[id_].read))
         contents.warnings += timing.warnings
     _add_notes(list(tracks.values()), origin_s, contents)
     if (started := unix_date(origin_s)) and abs(minutes_west) < 24 * 60:
