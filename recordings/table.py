@@ -68,7 +68,7 @@ class Table:
         Numbers are seconds unless the heading names another unit, and 00:01:30 is 90 s. Dates,
         times of day and Unix times count from `started` or, without it, from the table's first.
         """
-        if any(map(is_clock, is_number, self.texts(column)[:100])):
+        if any(map(is_clock, self.texts(column)[:100])):
             return self._clock_seconds(column, started)
         unit = seconds_per_unit(self.names[column])
         times = self.numbers(column) * (unit or 1.0)
