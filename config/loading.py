@@ -8,6 +8,7 @@ from typing import Any
 
 from config.documents import read_document, validate
 from config.errors import InputError
+from config.model import Model, Rules
 from config.settings import Settings
 
 PROFILES = ("surgery", "icu")
@@ -32,6 +33,12 @@ def load_settings(
         profile = str(profile).strip().lower()
         values = _merge(values, _shipped_profile(profile))
         user["profile"] = profile
+    for key, schema in (("model", Model), ("rules", Rules)):
+        if path is not None and key in user:
+            if not isinstance(user[key], str):
+                raise InputError(f"In {path}, {key} should be the name of a file.")
+            named = Path(path).parent / Path(user[key]).expanduser()
+            user[key] = validate(schema, read_document(named), origin=str(named))
     values = _merge(values, user)
     if channels is not None:
         values["channels"] = tuple(channels)

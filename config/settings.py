@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from config.alarms import AlarmSettings
+from config.model import Model, Rules, shipped_model, shipped_rules
 from config.section import Section
 
 ANALYSIS_RATE_HZ = 200
@@ -87,3 +88,5 @@ class Settings(Section):
     target: TargetSettings = TargetSettings()
     display: DisplaySettings = DisplaySettings()
     alarms: AlarmSettings = AlarmSettings()
+    model: Model = Field(default_factory=shipped_model, repr=False)
+    rules: Rules = Field(default_factory=shipped_rules, repr=False)

@@ -132,7 +132,7 @@ def _correlate_pairs(
 
 @fast_kernel
 def _log(value: np.float32) -> np.float32:
-    """The natural logarithm to about 1e-6, in a form that vectorises as the C library's does not."""
+    """The natural logarithm to about 1e-6. Unlike that of the C library, it vectorises."""
     bits = np.float32(value).view(np.int32)
     exponent = np.int32(np.int32(bits - 0x3F3504F3) >> 23)  # Leaves a mantissa of √½ to √2.
     mantissa = np.int32(bits - (exponent << 23)).view(np.float32)

@@ -1,0 +1,20 @@
+"""The names of the inputs that models and rules may use."""
+
+import itertools
+
+BAND_EDGES_HZ = (0.5, 2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 26, 30, 45)
+BANDS_HZ = tuple(itertools.pairwise(BAND_EDGES_HZ))
+STATISTICS = {"low": 0.2, "median": 0.5}
+"""Quantiles of each band's recent power. The low one sees through brief artefacts."""
+
+BAND_INPUTS = tuple(f"{name}_{low:g}_{high:g}hz" for name in STATISTICS for low, high in BANDS_HZ)
+
+INPUT_GROUPS = {
+    "spectrum": (*BAND_INPUTS, "level_db"),
+    "entropy": ("permutation_entropy",),
+    "ste": ("ste_xy", "ste_yx"),
+    "di": ("ste_di", "ste_di_magnitude"),
+    "aec": ("aec_theta", "aec_alpha", "aec_beta"),
+    "vitals": ("hr_rise", "map_rise", "mac"),
+}
+INPUTS = (*itertools.chain(*INPUT_GROUPS.values()), "emg_rise")

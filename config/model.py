@@ -1,0 +1,99 @@
+"""The forms of the fitted model and of the fuzzy rules."""
+
+import functools
+from importlib.resources import as_file, files
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+
+from config.documents import read_document, validate
+from config.features import INPUTS
+from config.section import Section
+
+
+def _known_input(name: str) -> str:
+    if name not in INPUTS:
+        raise ValueError(f"is no input; the inputs are {', '.join(INPUTS)}")
+    return name
+
+
+def _ordered(corners: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    if list(corners) != sorted(corners) or corners[0] == corners[3]:
+        raise ValueError("should be four corners in rising order")
+    return corners
+
+
+Bounded = Annotated[float, Field(ge=-1e6, le=1e6)]
+InputName = Annotated[str, AfterValidator(_known_input)]
+Trapezoid = Annotated[tuple[Bounded, Bounded, Bounded, Bounded], AfterValidator(_ordered)]
+
+
+class Rule(Section):
+    """Adds `then` points, times the least membership of its inputs in their trapezoids."""
+
+    text: str
+    when: dict[InputName, Trapezoid] = Field(min_length=1)
+    then: float = Field(ge=-100, le=100)
+
+
+RuleList = Annotated[tuple[Rule, ...], Field(max_length=100)]
+
+
+class Rules(Section):
+    """Rules written by hand."""
+
+    version: Literal[1]
+    connectivity: RuleList = ()
+    vitals: RuleList = ()
+    nociception: RuleList = ()
+
+
+class Scale(Section):
+    """An input is limited to `low`-`high`, then standardised by `mean` and `spread`."""
+
+    name: InputName
+    low: Bounded
+    high: Bounded
+    mean: Bounded
+    spread: PositiveFloat
+
+
+class FittedRule(Section):
+    """Gaussian premises and a consequent of 100 · logistic(intercept + slopes · inputs)."""
+
+    text: str
+    log_weight: Bounded
+    centres: tuple[Bounded, ...]
+    widths: tuple[Annotated[float, Field(ge=1e-3, le=1e6)], ...]
+    intercept: Bounded
+    slopes: tuple[Bounded, ...]
+
+
+class Model(Section):
+    """The fitted main part, and fitted replacements for the written rules of the other two."""
+
+    version: Literal[1]
+    description: str = ""
+    inputs: tuple[Scale, ...] = Field(min_length=1, max_length=100)
+    rules: tuple[FittedRule, ...] = Field(min_length=1, max_length=100)
+    connectivity: RuleList | None = None
+    vitals: RuleList | None = None
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        for rule in self.rules:
+            if {len(rule.centres), len(rule.widths), len(rule.slopes)} != {len(self.inputs)}:
+                raise ValueError("each rule needs a centre, a width and a slope for each input")
+        return self
+
+
+@functools.cache
+def shipped_model() -> Model:
+    with as_file(files("config") / "model.json") as path:
+        return validate(Model, read_document(path), origin="the shipped model")
+
+
+@functools.cache
+def shipped_rules() -> Rules:
+    with as_file(files("config") / "rules.toml") as path:
+        return validate(Rules, read_document(path), origin="the shipped rules")

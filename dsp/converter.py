@@ -1,0 +1,58 @@
+"""What unfiltered samples tell about the amplifier's converter: flat, clipped or coarse."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.arrays import Floats, Integers, kernel
+
+
+class RawStatistics(NamedTuple):
+    """Each is shaped (intervals, channels); the shares are 0-1."""
+
+    missing: Floats
+    frozen: Floats
+    """The share of the longest run of one value."""
+    frozen_at: Floats
+    clipped: Floats
+    """The share of samples that equal the highest or the lowest value."""
+    span: Floats
+    step: Floats
+    """The smallest change between neighbours, if all changes are whole numbers; otherwise 0."""
+
+
+def raw_statistics(data: Floats, edges: Integers) -> RawStatistics:
+    """Describe (channels, samples) between successive `edges`."""
+    return RawStatistics(*_describe(data, edges))
+
+
+@kernel
+def _describe(data: Floats, edges: Integers) -> Floats:
+    results = np.zeros((6, len(edges) - 1, len(data)))
+    for interval in range(len(edges) - 1):
+        for channel in range(len(data)):
+            values = data[channel, edges[interval] : edges[interval + 1]]
+            missing = run = longest = extreme = 0
+            low, high, step, previous, frozen_at = np.inf, -np.inf, np.inf, np.nan, 0.0
+            for value in values:
+                if not np.isfinite(value):
+                    missing += 1
+                    continue
+                low, high = min(low, value), max(high, value)
+                change = abs(value - previous)
+                run = run + 1 if change == 0 else 1
+                if run > longest:
+                    longest, frozen_at = run, value
+                if change > 0:
+                    step = min(step, change if change == np.floor(change) else 0.0)
+                previous = value
+            for value in values:
+                extreme += (value == low) | (value == high)
+            result = results[:, interval, channel]
+            result[0] = missing / len(values)
+            result[1] = longest / len(values)
+            result[2] = frozen_at
+            result[3] = extreme / len(values)
+            result[4] = max(high - low, 0.0)
+            result[5] = step if step < np.inf else 0.0
+    return results

@@ -1,0 +1,192 @@
+"""Blinks, spikes, gaps and quiet stretches within two-second epochs at 200 Hz.
+
+An epoch is judged in blocks of 50 ms. Blocks that hold a blink, a spike or a gap are faded out
+of the epoch's window, so that the rest of it still gives a spectrum.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dsp.arrays import Flags, Floats, fast_kernel, kernel
+
+RATE_HZ = 200
+EPOCH = 2 * RATE_HZ
+_BLOCK = 10
+_BLOCKS = EPOCH // _BLOCK
+_FADE = 20
+
+_SPIKE_RATIO = 14.0
+_SPIKE_BLOCKS = 7
+_BLINK_UV = 25.0
+_BLINK_BLOCKS = 4
+_QUIET_BLOCKS = 10
+# Noise with these RMS values stays within about ±5 µV.
+_QUIET_UV = 2.1
+_QUIET_FAST_UV = 1.5
+
+
+class Transients(NamedTuple):
+    """Each is shaped (epochs, channels); the shares are 0-1."""
+
+    kept: Floats
+    """The share of the window's energy that was not faded out."""
+    blink: Floats
+    """The size of the largest blink in µV, or 0."""
+    quiet: Floats
+    """The share of the middle second that lies in quiet stretches of half a second or more."""
+    peak: Floats
+    """The largest magnitude that was kept, in µV."""
+    lost: Floats
+    """The share that gaps took, with what the filters spread them over."""
+
+
+def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Transients]:
+    """Cut (channels, samples) into epochs a second apart, and window them for a spectrum.
+
+    `slow` is `wide` below 30 Hz and `fast` its 8-30 Hz part. The frames, (epochs, channels, 400),
+    are scaled so that their sum of squares is the mean power of what was kept.
+    """
+    frames, measures = _window_epochs(wide, slow, fast, np.hanning(EPOCH + 2)[1:-1])
+    return frames, Transients(*measures)
+
+
+@kernel
+def _window_epochs(wide: Floats, slow: Floats, fast: Floats, hann: Floats) -> tuple[Floats, Floats]:
+    epochs = wide.shape[1] // RATE_HZ - 1
+    frames = np.zeros((epochs, len(wide), EPOCH))
+    measures = np.zeros((5, epochs, len(wide)))
+    for channel in range(len(wide)):
+        powers, means = _block_moments(fast[channel])[0], _block_moments(slow[channel])[1]
+        for epoch in range(epochs):
+            start, first = epoch * RATE_HZ, epoch * RATE_HZ // _BLOCK
+            power, mean = powers[first : first + _BLOCKS], means[first : first + _BLOCKS]
+            faded = np.isnan(power)
+            measures[4, epoch, channel] = faded.sum() / _BLOCKS
+            if measures[4, epoch, channel] > 0.5:
+                continue
+            spike = _mark_spikes(power, faded)
+            signal = slow[channel, start : start + EPOCH]
+            measures[2, epoch, channel] = _quiet_share(signal, power, faded, spike)
+            measures[1, epoch, channel] = _mark_blinks(mean, power, faded)
+            kept, peak = _fade(wide[channel, start:], hann, faded, frames[epoch, channel])
+            measures[0, epoch, channel], measures[3, epoch, channel] = kept, peak
+    return frames, measures
+
+
+@fast_kernel
+def _block_moments(signal: Floats) -> tuple[Floats, Floats]:
+    powers, means = np.zeros(len(signal) // _BLOCK), np.zeros(len(signal) // _BLOCK)
+    for block in range(len(powers)):
+        for i in range(block * _BLOCK, (block + 1) * _BLOCK):
+            powers[block] += signal[i] * signal[i] / _BLOCK
+            means[block] += signal[i] / _BLOCK
+    return powers, means
+
+
+@kernel
+def _quantile(values: Floats, share: float) -> float:
+    """The value at that rank among those that are not NaN. Counting beats sorting 40 values."""
+    present = 0
+    for value in values:
+        present += value == value
+    best = -np.inf
+    for value in values:
+        if value > best:
+            below = 0
+            for other in values:
+                below += other < value
+            if below <= share * present:
+                best = value
+    return best
+
+
+@kernel
+def _mark_spikes(power: Floats, faded: Flags) -> float:
+    """Fade out tall, narrow excursions such as ECG and pacer spikes; return the tallest's RMS."""
+    floor = _quantile(power, 0.33)
+    tallest, height, start = 0.0, 0.0, 0
+    for block in range(_BLOCKS + 1):
+        if block < _BLOCKS and power[block] > 4 * floor:
+            height = max(height, power[block])
+            continue
+        if height > max(_SPIKE_RATIO * floor, 4.0) and block - start <= _SPIKE_BLOCKS:
+            faded[start:block] = True
+            tallest = max(tallest, height)
+        height, start = 0.0, block + 1
+    return math.sqrt(tallest)
+
+
+@kernel
+def _mark_blinks(mean: Floats, power: Floats, faded: Flags) -> float:
+    """Fade out smooth deflections that tower over the rest of the epoch; return the largest."""
+    deviation = np.abs(mean - _quantile(mean, 0.5))
+    limit = max(_BLINK_UV, 7 * _quantile(deviation, 0.4))
+    largest = 0.0
+    for block in range(_BLOCKS):
+        if deviation[block] > limit:
+            around = slice(max(0, block - _BLINK_BLOCKS), block + _BLINK_BLOCKS + 1)
+            highest = sharpest = 0.0
+            for near in range(around.start, min(around.stop, _BLOCKS)):
+                highest, sharpest = max(highest, deviation[near]), max(sharpest, power[near])
+            if deviation[block] == highest and math.sqrt(sharpest) < 0.25 * highest:
+                faded[around] = True
+                largest = max(largest, highest)
+    return largest
+
+
+@kernel
+def _quiet_share(signal: Floats, power: Floats, faded: Flags, spike: float) -> float:
+    # A spike is followed by a T wave and by the high-pass filter's undershoot.
+    limit = _QUIET_UV + 0.35 * spike
+    quiet = np.zeros(_BLOCKS, dtype=np.bool_)
+    for first in range(1, _BLOCKS - _QUIET_BLOCKS):
+        last = first + _QUIET_BLOCKS
+        total, count = 0.0, 0
+        for block in range(first, last):
+            if not faded[block]:
+                total, count = total + power[block], count + 1
+        if count >= 3 and total < count * _QUIET_FAST_UV**2:
+            residual = _detrended_rms(signal[first * _BLOCK : last * _BLOCK], faded[first:last])
+            if residual < limit:
+                quiet[first:last] = True
+    return float(quiet[_BLOCKS // 4 : -_BLOCKS // 4].sum() / (_BLOCKS // 2))
+
+
+@kernel
+def _detrended_rms(signal: Floats, faded: Flags) -> float:
+    """A straight line is a high-pass that, unlike a filter, does not ring on after a burst."""
+    count = times = values = time_squares = value_squares = products = 0.0
+    for i in range(len(signal)):
+        if not faded[i // _BLOCK]:
+            count, times, values = count + 1, times + i, values + signal[i]
+            time_squares += i * i
+            value_squares += signal[i] * signal[i]
+            products += i * signal[i]
+    explained = (products - times * values / count) ** 2 / (time_squares - times * times / count)
+    return math.sqrt(max(value_squares - values * values / count - explained, 0.0) / count)
+
+
+@kernel
+def _fade(signal: Floats, hann: Floats, faded: Flags, frame: Floats) -> tuple[float, float]:
+    """Write the windowed epoch into `frame`; return the share of energy kept, and the peak."""
+    for i in range(EPOCH):
+        frame[i] = hann[i]
+    for block in range(_BLOCKS):
+        if faded[block]:
+            start, stop = block * _BLOCK, (block + 1) * _BLOCK
+            for i in range(max(0, start - _FADE), min(EPOCH, stop + _FADE)):
+                distance = max(0, start - i, i - stop + 1)
+                frame[i] = min(frame[i], hann[i] * math.sin(np.pi / 2 * distance / _FADE) ** 2)
+    weight = energy = whole = centre = peak = 0.0
+    for i in range(EPOCH):
+        whole += hann[i] * hann[i]
+        if frame[i] > 0:
+            weight, energy = weight + frame[i], energy + frame[i] * frame[i]
+            centre += frame[i] * signal[i]
+            peak = max(peak, abs(signal[i]))
+    for i in range(EPOCH):
+        if frame[i] > 0:
+            frame[i] *= (signal[i] - centre / weight) / math.sqrt(energy)
+    return energy / whole, peak

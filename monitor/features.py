@@ -1,0 +1,53 @@
+"""The EEG part's inputs: quantiles of the band powers of the recent clean epochs."""
+
+import numpy as np
+
+from config.features import BANDS_HZ, STATISTICS
+from dsp.arrays import Floats
+from dsp.quantiles import weighted_quantiles
+
+WINDOW_S = 24
+
+_EPOCHS_TO_START = 7
+_EPOCHS_TO_CONTINUE = 4
+_SHARES = np.array(list(STATISTICS.values()))
+_WEIGHTS = np.linspace(1, 0.3, WINDOW_S)
+_LEVEL_BANDS = np.array([4 <= low < 20 for low, _ in BANDS_HZ])
+_LEVEL = _LEVEL_BANDS / _LEVEL_BANDS.sum()
+
+
+class FeatureWindow:
+    """Holds one row per second: the band levels in dB, then any further values."""
+
+    def __init__(self, *, columns: int) -> None:
+        self._rows = np.zeros((WINDOW_S, columns))
+        self._usable = np.zeros(WINDOW_S)
+        self._needed = _EPOCHS_TO_START
+
+    def clear(self) -> None:
+        self._usable[:] = 0
+        self._needed = _EPOCHS_TO_START
+
+    def add(self, row: Floats | None) -> Floats | None:
+        """Advance a second, with or without a clean epoch. Gives (statistics, columns)."""
+        self._rows[1:], self._usable[1:] = self._rows[:-1], self._usable[:-1]
+        self._usable[0] = row is not None
+        if row is None:
+            return None
+        self._rows[0] = row
+        if np.count_nonzero(self._usable) < self._needed:
+            return None
+        self._needed = _EPOCHS_TO_CONTINUE
+        return weighted_quantiles(self._rows, self._usable * _WEIGHTS, _SHARES)
+
+
+def spectrum_inputs(levels_db: Floats) -> Floats:
+    """(..., statistics, bands) -> the `spectrum` inputs: each band against 4-20 Hz, then that level."""
+    level = (levels_db[..., 1, :] @ _LEVEL)[..., None]
+    return np.concatenate((levels_db.reshape(*level.shape[:-1], -1) - level, level), axis=-1)
+
+
+def band_levels(inputs: Floats) -> Floats:
+    """The inverse of `spectrum_inputs`."""
+    levels = inputs[..., :-1] + inputs[..., -1:]
+    return levels.reshape(*inputs.shape[:-1], len(STATISTICS), len(BANDS_HZ))

@@ -1,0 +1,69 @@
+"""The fitted model and the rule lists, ready to be applied to input vectors."""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from config.features import INPUTS
+from config.model import Model, Rule
+from dsp.arrays import Floats
+from dsp.fuzzy import FuzzySystem
+
+
+class MainPart:
+    """The fitted Takagi-Sugeno system."""
+
+    def __init__(self, model: Model) -> None:
+        self.texts = [rule.text for rule in model.rules]
+        self._columns = np.array([INPUTS.index(scale.name) for scale in model.inputs])
+        self._low, self._high, self._mean, self._spread = np.array(
+            [(scale.low, scale.high, scale.mean, scale.spread) for scale in model.inputs]
+        ).T.copy()
+        fields = [(r.log_weight, r.centres, r.widths, r.intercept, r.slopes) for r in model.rules]
+        self._system = FuzzySystem(*(np.array(field) for field in zip(*fields, strict=True)))
+
+    def infer(self, inputs: Floats) -> tuple[float, Floats] | None:
+        """The output, 0-100, and each rule's share in it; None if an input is absent."""
+        limited = np.minimum(np.maximum(inputs[self._columns], self._low), self._high)
+        output, shares = self._system.infer((limited - self._mean) / self._spread)
+        return None if math.isnan(output) else (output, shares)
+
+
+@functools.lru_cache(maxsize=512)
+def _outline(corners: tuple[float, float, float, float]) -> tuple[Floats, Floats]:
+    """scikit-fuzzy's trapezoid at its corners, between which it is linear."""
+    from skfuzzy.membership import trapmf
+
+    universe = np.unique(corners)
+    return universe, trapmf(universe, corners)
+
+
+def membership(values: Floats | float, corners: tuple[float, float, float, float]) -> Floats:
+    """The degree, 0-1, to which values lie in a trapezoid."""
+    return np.interp(values, *_outline(corners), left=0, right=0)
+
+
+class RulePart:
+    """Rules whose consequents add up. A rule with an absent input does not fire."""
+
+    def __init__(self, rules: Sequence[Rule]) -> None:
+        self._rules = [
+            (rule, [(INPUTS.index(name), corners) for name, corners in rule.when.items()])
+            for rule in rules
+        ]
+
+    def infer(self, inputs: list[float]) -> tuple[float, list[tuple[str, float]]]:
+        """The points, and the text and strength of each rule that fired."""
+        points, fired = 0.0, []
+        for rule, premises in self._rules:
+            strength = 1.0
+            for column, corners in premises:
+                if not corners[0] <= inputs[column] <= corners[3]:
+                    break
+                strength = min(strength, float(membership(inputs[column], corners)))
+            else:
+                points += strength * rule.then
+                fired.append((rule.text, strength))
+        return points, fired

@@ -1,0 +1,168 @@
+"""Everything that is known of the EEG each second, before any model is applied."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from config.features import BANDS_HZ
+from config.settings import Settings
+from drivers.source import StreamInfo
+from dsp.arrays import Floats, Integers
+from dsp.spectra import decibels, multitaper_density, spectral_edge
+from dsp.transients import EPOCH, RATE_HZ
+from monitor import status
+from monitor.connectivity import ConnectivityMeter, PairValues
+from monitor.epochs import Epoch, EpochMeter, Second
+from monitor.features import FeatureWindow, spectrum_inputs
+from monitor.montage import build_montage
+from monitor.quality import QualityJudge
+from monitor.reading import OK, SPECTRUM_HZ, STARTING, ChannelState, Matrices, Spectrum
+from monitor.suppression import SuppressionTracker
+
+_QUALITY_WINDOW_S = 30
+_SECONDS_TO_START = 7
+_DROP_AFTER_S = 5
+_FAULT_TO_FORGET_S = 3
+
+
+@dataclass(slots=True)
+class Observation:
+    """`verdict` is `OK` if this second brought usable EEG; otherwise it says what is wrong."""
+
+    verdict: str
+    withhold: bool = True
+    """False where an earlier value may be held."""
+    detail: str = ""
+    sqi: float | None = None
+    spectrum: Floats | None = None
+    """The `spectrum` inputs; None where there is too little activity to tell."""
+    permutation_entropy: float | None = None
+    emg_db: float | None = None
+    sef95: float | None = None
+    bsr: float | None = None
+    suppression_plausible: bool = False
+    suppressed_s: float | None = None
+    burst_began: bool = False
+    connectivity: PairValues = field(default_factory=PairValues)
+    notes: tuple[str, ...] = ()
+    channels: tuple[ChannelState, ...] = ()
+    spectra: tuple[Spectrum, ...] = ()
+    matrices: Matrices | None = None
+
+
+class Observer:
+    """Follows one stream, whose channels and rate stay the same."""
+
+    def __init__(
+        self, info: StreamInfo, settings: Settings, *, spectra: bool, matrices: bool
+    ) -> None:
+        self._montage = montage = build_montage(info.labels, settings)
+        self._wants_spectra, self._wants_matrices = spectra, matrices
+        signals = len(montage.labels)
+        self._meter = EpochMeter(signals=signals, rate_hz=info.rate_hz, settings=settings)
+        self._judges = [QualityJudge(full_scale_uv=info.full_scale_uv) for _ in range(signals)]
+        self._connectivity = ConnectivityMeter(montage, settings) if montage.pairs else None
+        self._suppression = SuppressionTracker()
+        self._window = FeatureWindow(columns=len(BANDS_HZ) + 2)
+        self._rejected_s = [0] * signals
+        self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
+        self._usable_since_fault_s = 0
+        self._fault_s = 0
+
+    def observe(self, data: Floats, edges: Integers) -> Iterator[Observation]:
+        """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
+        for second in self._meter.measure(self._montage.apply(data), edges):
+            verdicts = self._judge(second.epochs)
+            chosen, dropped = self._choose(verdicts)
+            usable = [signal for signal in chosen if verdicts[signal] == OK]
+            seen = self._follow(second, usable, [verdicts[signal] for signal in chosen])
+            labels = self._montage.labels
+            if usable and dropped:
+                names = ", ".join(f"{labels[signal]} ({verdicts[signal]})" for signal in dropped)
+                seen.detail = f"Dropped: {names}."
+            seen.notes = self._montage.notes
+            seen.channels = tuple(
+                ChannelState(label, verdicts[signal], signal in chosen and signal not in dropped)
+                for signal, label in enumerate(labels)
+            )
+            if self._connectivity:
+                seen.connectivity = self._connectivity.update(second, verdicts)
+                seen.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
+            if self._wants_spectra:
+                seen.spectra = tuple(self._spectrum(second, n, n in usable) for n in chosen[:2])
+            yield seen
+
+    def _judge(self, epochs: list[Epoch]) -> list[str]:
+        verdicts = [judge.judge(epoch) for judge, epoch in zip(self._judges, epochs, strict=True)]
+        for signal, terms in enumerate(self._montage.derived, len(self._montage.electrodes)):
+            # A sum with a dead electrode in it looks like EEG, and is not the signal asked for.
+            faults = [verdicts[term] for term in terms if verdicts[term] in status.FAULTS]
+            verdicts[signal] = faults[0] if faults else verdicts[signal]
+        return verdicts
+
+    def _choose(self, verdicts: list[str]) -> tuple[list[int], list[int]]:
+        """The signals for the index, and all that are out of use."""
+        dropped = []
+        for signal, verdict in enumerate(verdicts):
+            self._rejected_s[signal] = 0 if verdict == OK else self._rejected_s[signal] + 1
+            if verdict in status.FAULTS or self._rejected_s[signal] >= _DROP_AFTER_S:
+                dropped.append(signal)
+        candidates = self._montage.index
+        working = [signal for signal in candidates if signal not in dropped]
+        return list(working or candidates)[: self._montage.index_count], dropped
+
+    def _follow(self, second: Second, usable: list[int], verdicts: list[str]) -> Observation:
+        fault = all(verdict in status.FAULTS for verdict in verdicts)
+        verdict = OK if usable else min(verdicts, key=status.FAULTS.__contains__)
+        if not self._usable and not fault:  # The first epoch has only one of its two seconds.
+            self._usable.append(True)
+            return Observation(STARTING)
+        self._fault_s = self._fault_s + 1 if fault else 0
+        if self._fault_s >= _FAULT_TO_FORGET_S or verdict == status.TEST_SIGNAL:
+            # The patient may have changed meanwhile, and junk may have passed for EEG before.
+            self._window.clear()
+            self._usable_since_fault_s = 0
+        self._usable.append(bool(usable))
+        self._usable_since_fault_s += bool(usable)
+
+        suppression = self._suppression
+        suppression.update([second.epochs[signal] for signal in usable])
+        summary = self._window.add(self._feature_row(second, usable))
+        seen = Observation(verdict, fault, sqi=100 * sum(self._usable) / len(self._usable))
+        if fault:
+            seen.sqi = 0.0
+        elif self._usable_since_fault_s < _SECONDS_TO_START:
+            seen.verdict, seen.withhold = STARTING if usable else verdict, True
+        elif suppression.unexplained_quiet:
+            seen.verdict, seen.withhold = status.LOW_AMPLITUDE, True
+        else:
+            seen.bsr, seen.suppression_plausible = suppression.ratio, suppression.plausible
+            seen.suppressed_s, seen.burst_began = suppression.latest, suppression.burst_began
+        if summary is not None:
+            seen.spectrum = spectrum_inputs(summary[:, : len(BANDS_HZ)])
+            seen.permutation_entropy, seen.sef95 = summary[1, -2:].tolist()
+        if usable:
+            seen.emg_db = sum(second.epochs[signal].emg_db for signal in usable) / len(usable)
+        return seen
+
+    def _feature_row(self, second: Second, usable: list[int]) -> Floats | None:
+        """The mean over the signals; during suppression, of the bursts alone."""
+        rows = []
+        for signal in usable:
+            epoch = second.epochs[signal]
+            active = 1 - epoch.quiet if self._suppression.plausible else 1.0
+            if active >= 0.75 and epoch.kept > 0.2:
+                levels = decibels(second.band_powers[signal] / active)
+                rows.append(np.append(levels, (epoch.permutation_entropy, epoch.sef95)))
+        return np.asarray(sum(rows) / len(rows)) if rows else None
+
+    def _spectrum(self, second: Second, signal: int, usable: bool) -> Spectrum:
+        label, side = self._montage.labels[signal], self._montage.side(signal)
+        samples = second.recent[signal, -EPOCH:]
+        if not usable or np.isnan(samples).any():
+            return Spectrum(label, side, None, None)
+        density = multitaper_density(samples, rate_hz=RATE_HZ)
+        edge = float(spectral_edge(density, resolution_hz=RATE_HZ / EPOCH))
+        return Spectrum(label, side, decibels(density[1 : len(SPECTRUM_HZ) + 1]).astype("f4"), edge)
