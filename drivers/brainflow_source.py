@@ -104,7 +104,7 @@ class BrainFlowSource:
         count = len(self._layout["eeg_channels"])
         labels = tuple(self._layout.get("eeg_names", "").split(","))
         if len(labels) != count or not all(labels):
-            labels = tuple(f"Ch{number + 1}" for number in range(count))
+            labels = tuple(f"EEG {number + 1}" for number in range(count))
         self._info = StreamInfo(
             labels,
             self._layout["sampling_rate"],

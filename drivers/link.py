@@ -56,7 +56,7 @@ class LinkOptions:
                 f"{len(info.labels)} EEG channels."
             )
         if labels:
-            labels += tuple(f"Ch{number + 1}" for number in range(len(labels), len(info.labels)))
+            labels += tuple(f"EEG {number + 1}" for number in range(len(labels), len(info.labels)))
         return replace(
             info,
             labels=labels or tuple(info.labels),

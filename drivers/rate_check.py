@@ -1,11 +1,11 @@
 """Comparing the rate at which samples arrive with the rate that was declared."""
 
+import statistics
 from collections import deque
-
-import numpy as np
 
 # Seconds of evidence, and the relative error that they can tell from a link's jitter.
 _TOLERANCES = {6: 0.15, 15: 0.05, 40: 0.02}
+_POINT_S = 0.95  # Just under a second, so that bursts on the second each give a point.
 
 
 class RateCheck:
@@ -26,7 +26,7 @@ class RateCheck:
             self._promptest = None
             self._judge()
         if self._promptest is None:
-            self._promptest, self._judge_at = (now, received_s), now + 1
+            self._promptest, self._judge_at = (now, received_s), now + _POINT_S
         elif now - received_s < self._promptest[0] - self._promptest[1]:
             # A link only ever adds delay, so the promptest arrival is the truest.
             self._promptest = (now, received_s)
@@ -53,6 +53,7 @@ class RateCheck:
 
     def _quartiles(self, span: int) -> list[float]:
         """Of the slopes over short lags, so that one hiccup spoils fewer than a quarter."""
-        points, lag = np.array(self._points)[-span:], span // 6
-        elapsed, received = (points[lag:] - points[:-lag]).T
-        return [float(value) for value in np.quantile(received / elapsed, (0.25, 0.5, 0.75))]
+        points = list(self._points)[-span:]
+        pairs = zip(points, points[span // 6 :], strict=False)
+        slopes = [(late[1] - early[1]) / (late[0] - early[0]) for early, late in pairs]
+        return statistics.quantiles(slopes, method="inclusive")

@@ -67,7 +67,7 @@ class BisDecoder:
         if decoded is None:
             return
         rate_hz, counts = decoded
-        labels = tuple(f"Ch{number + 1}" for number in range(len(counts)))
+        labels = tuple(f"EEG {number + 1}" for number in range(len(counts)))
         info = StreamInfo(labels, rate_hz, name="BIS monitor", simulated=self._simulated)
         if info != self.info:
             self.info = info

@@ -13,7 +13,7 @@ from drivers.hl7 import codes
 from drivers.hl7.writing import header
 from drivers.source import Vital
 
-_HEADER = re.compile(r"MSH([^\w\s])([^\w\s]{4,5})\1")
+_HEADER = re.compile(r"MSH([^\w\s])([^\w\s]{4,5}?)\1")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)")
 _UNUSABLE_STATUS = ("X", "D", "W", "I", "N")  # No result, deleted, wrong, pending, not asked.
 _UNUSABLE_FLAGS = {"INV", "NAV", "NAN", "CAL", "TEST", "DEMO"}

@@ -68,7 +68,7 @@ class _Session:
         uses = Counter(labels)
         self.info = StreamInfo(
             tuple(
-                label if label and uses[label] == 1 else f"Ch{row + 1}"
+                label if label and uses[label] == 1 else f"EEG {row + 1}"
                 for row, label in zip(self._rows, labels, strict=True)
             ),
             rate_hz,

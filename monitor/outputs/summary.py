@@ -21,7 +21,6 @@ OTHER = "other"
 class Summary:
     """What the ward shows of one reading."""
 
-    time_s: float = 0.0
     index: float | None = None
     status: str = STARTING
     doubtful: bool = False
@@ -58,7 +57,6 @@ class Decoder:
         priority = next((p for p in Priority if p == values.get("alarm_priority")), None)
         low, high = values.get("target_low", 0), values.get("target_high", 0)
         return Summary(
-            time_s=values.get("time_s", 0),
             index=index,
             status=status,
             doubtful=index is not None and status != OK,

@@ -24,6 +24,7 @@ SILENT_AFTER_S = 4.0
 MAX_BEDS = 128
 
 _FORGET_AFTER_S = 3600
+_STILL_LISTED_S = 10  # Discovery goes on listing a stream for a while after its end.
 _POLL_S = 0.2
 
 
@@ -43,16 +44,17 @@ class _Feed:
     name: str
     origin: tuple[str, str]
     """The stream's name and host, by which a restarted monitor finds its place again."""
+    uid: str
     heard: float
     sampled: float
-    uid: str = ""
+    lost: bool = False
     inlet: pylsl.StreamInlet | None = None
     decoder: Decoder | None = None
     summary: Summary = field(default_factory=Summary)
     trend: deque[float] = field(default_factory=lambda: deque(maxlen=TREND_S))
 
     def silent(self, now: float) -> bool:
-        return self.inlet is None or now - self.heard > SILENT_AFTER_S
+        return self.lost or now - self.heard > SILENT_AFTER_S
 
 
 class Ward:
@@ -61,6 +63,7 @@ class Ward:
     def __init__(self, *, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
         self._feeds: list[_Feed] = []
+        self._replaced: dict[str, float] = {}
         self._lock = threading.Lock()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="ward", daemon=True)
@@ -88,24 +91,30 @@ class Ward:
             for stream in resolver.results():
                 self._admit(stream)
             with self._lock:
-                self._extend_trends(self._clock())
+                self._pass_time(self._clock())
         for feed in self._feeds:
             feed.inlet = None
 
     def _admit(self, stream: pylsl.StreamInfo) -> None:
-        now, origin = self._clock(), (stream.name(), stream.hostname())
-        feed = next((feed for feed in self._feeds if feed.uid == stream.uid()), None)
-        if feed is not None and feed.inlet is not None:
-            return
-        vacant = (feed for feed in self._feeds if feed.origin == origin and feed.silent(now))
-        feed = feed or next(vacant, None)
-        if feed is None:
-            if len(self._feeds) >= MAX_BEDS:
-                return
-            feed = _Feed(self._free_name(*origin), origin, heard=now, sampled=now)
+        uid = stream.uid()
+        feed = next((feed for feed in self._feeds if feed.uid == uid), None)
+        if feed is None and uid not in self._replaced:
             with self._lock:
-                self._feeds.append(feed)
-        feed.uid, feed.decoder, feed.inlet = stream.uid(), None, new_inlet(stream)
+                feed = self._place(uid, (stream.name(), stream.hostname()))
+        if feed is not None and feed.inlet is None:
+            feed.inlet = new_inlet(stream)
+
+    def _place(self, uid: str, origin: tuple[str, str]) -> _Feed | None:
+        """A restarted monitor takes its old place, but not its trend: the patient may be new."""
+        now = self._clock()
+        old = next((f for f in self._feeds if f.origin == origin and f.silent(now)), None)
+        if old is not None:
+            self._feeds.remove(old)
+            self._replaced[old.uid] = now + _STILL_LISTED_S
+        if len(self._feeds) >= MAX_BEDS:
+            return None
+        self._feeds.append(_Feed(self._free_name(*origin), origin, uid, heard=now, sampled=now))
+        return self._feeds[-1]
 
     def _free_name(self, name: str, host: str) -> str:
         name = host if name == DEFAULT_NAME else name
@@ -122,17 +131,16 @@ class Ward:
         except LslTimeoutError:
             return  # The description is on its way.
         except LostError:
-            feed.inlet = None
+            feed.inlet, feed.lost = None, True
             return
         if len(rows):
             summary = feed.decoder.decode(rows[-1])
             with self._lock:
-                if summary.time_s < feed.summary.time_s:
-                    feed.trend.clear()  # A new case, and perhaps a new patient.
-                feed.summary, feed.heard = summary, self._clock()
+                feed.summary, feed.heard, feed.lost = summary, self._clock(), False
 
-    def _extend_trends(self, now: float) -> None:
+    def _pass_time(self, now: float) -> None:
         self._feeds = [feed for feed in self._feeds if now - feed.heard < _FORGET_AFTER_S]
+        self._replaced = {uid: at for uid, at in self._replaced.items() if now < at}
         for feed in self._feeds:
             if seconds := int(now - feed.sampled):
                 index = None if feed.silent(now) else feed.summary.index

@@ -1,0 +1,252 @@
+import socket
+from contextlib import ExitStack, contextmanager, suppress
+
+import hl7
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from config.errors import InputError
+from drivers.hl7 import mllp
+from drivers.hl7.beds import BedFilter
+from drivers.hl7.emulator import Hl7Emulator
+from drivers.hl7.reading import Report
+from drivers.hl7.vitals import MAX_CONNECTIONS
+from drivers.source import Reference, Vital
+from tests.drivers import rig
+
+PCD = """MSH|^~\\&|MON^01^EUI-64|THEATRE|||20260314093005+0100||ORU^R01^ORU_R01|501|P|2.6|||NE|AL
+PID|||SIM0001^^^SIM^PI||Sample^Case
+PV1||I|OR^^3
+OBR|1|501^MON|501^MON|182777000^monitoring of patient^SCT|||20260314093005+0100
+OBX|1||69965^MDC_DEV_MON_PHYSIO_MULTI_PARAM_MDS^MDC|1.0.0.0|||||||X
+OBX|2|NM|147842^MDC_ECG_HEART_RATE^MDC|1.1.1.1|63|264864^MDC_DIM_BEAT_PER_MIN^MDC|||||R
+OBX|3|NM|150303^CUFF_MEAN^MDC|1.3.1.3|74|266016^MMHG^MDC|||||R|||20260314092710+0100|||^APERIODIC
+OBX|4|NM|151708^MDC_CONC_AWAY_CO2_ET^MDC|1.4.1.1|4.8|265987^MDC_DIM_KILO_PASCAL^MDC|||||R
+OBX|5|NM|152096^MDC_CONC_AWAY_SEVOFL_ET^MDC|1.4.2.1|1.9|262688^MDC_DIM_PERCENT^MDC|||||R
+OBX|6|NM|150344^MDC_TEMP^MDC|1.5.1.1|-100|268192^MDC_DIM_DEGC^MDC|||||R
+""".replace("\n", "\r")
+PHILIPS = """MSH|^~\\&|||||||ORU^R01|SIM77|P|2.3||||||8859/1
+PID|||SIM0002||Müller^Case
+PV1||I|^^OR3&1&1
+OBR|||||||20260314093100
+OBX||NM|0002-4182^HR^MDIL|0|58|0004-0aa0^bpm^MDIL|||||F
+OBX||NM|0002-4a17^ABPm^MDIL|0|69|0004-0f20^mmHg^MDIL|||||F
+OBR|||||||20260314092100
+OBX||NM|0002-4a07^NBPm^MDIL|0|72|0004-0f20^mmHg^MDIL|||||F
+"""
+VITAL_RECORDER = """MSH|^~\\&|VitalRecorder|VR_SIM|||20260314093201||ORU^R01|9|P|2.6
+PV1||I|OR-3
+OBR|1|||VITAL_SIGNS|||20260314093200|20260314093201
+OBX|1|NM|IABP_MBP^Sim/ART_MBP||71|mmHg|||||R
+OBX|2|NM|EEG_BIS^BIS/BIS||46||0^100||||R
+"""
+
+
+def notes(*messages, wanted="", beds=None, now=0.0):
+    beds = beds or BedFilter(wanted)
+    for message in messages:
+        beds.add(Report(message.encode("latin-1")), peer="monitor", now=now)
+    return beds.take(now + 2)
+
+
+def with_rows(*rows, bed="OR^^3"):
+    head = PCD[: PCD.index("OBX")].replace("OR^^3", bed)
+    return head + "".join(f"OBX|1|NM|{row}\r" for row in rows)
+
+
+def heart_rate(value, bed):
+    return with_rows(f"147842^HR^MDC||{value}", bed=bed)
+
+
+def test_a_pcd_message_gives_converted_values_with_their_true_ages():
+    assert notes(PCD) == [
+        Vital("hr", 63, 2),
+        Vital("nibp_mean", 74, 175 + 2),
+        Vital("etco2", pytest.approx(36.0, abs=0.01), 2),
+        Vital("sevoflurane", 1.9, 2),
+        Vital("temp", None, 2),
+    ]
+
+
+def test_philips_and_vital_recorder_dialects_are_read():
+    expected = [Vital("hr", 58, 2), Vital("art_mean", 69, 2), Vital("nibp_mean", 72, 602)]
+    assert notes(PHILIPS, wanted="or3") == expected
+    assert notes(VITAL_RECORDER) == [Vital("art_mean", 71, 2), Reference(46)]
+
+
+@pytest.mark.parametrize(
+    ("row", "name", "value"),
+    [
+        ("8867-4^Heart rate^LN||72|{beats}/min^^UCUM", "hr", 72),
+        ("8478-0^Mean^LN||80|mm[Hg]^^UCUM", "art_mean", 80),
+        ("8478-0^Mean^LN||80||||||F||||||^APERIODIC", "nibp_mean", 80),
+        ("8310-5^Temp^LN||98.6|[degF]^^UCUM", "temp", 37),
+        ("150344^T^MDC||36,5|Cel", "temp", 36.5),
+        ("150344^T^MDC||98.6|266560^F^MDC", "temp", 37),
+        ("150039^ABPm^MDC||10|265987^kPa^MDC", "art_mean", 75.0062),
+        ("151708^CO2^MDC||5|262688^%^MDC", "etco2", 38),
+        ("147842^HR^MDC||", "hr", None),
+        ('147842^HR^MDC||""', "hr", None),
+        ("147842^HR^MDC||-99.9", "hr", None),
+        ("147842^HR^MDC||nan", "hr", None),
+        ("147842^HR^MDC||60||||||X", "hr", None),
+        ("147842^HR^MDC||60|||INV|||R", "hr", None),
+        ("147842^HR^MDC||60|||H~DEMO|||R", "hr", None),
+        ("147842^HR^MDC||60|266016^mmHg^MDC", "hr", None),
+        ("150023^NBPm^MDC||60||||||R|||yesterday", "nibp_mean", None),
+    ],
+)
+def test_codes_units_and_no_value_markers(row, name, value):
+    (vital,) = notes(with_rows(row))
+    assert (vital.name, vital.value) == (name, pytest.approx(value))
+
+
+def test_of_several_probes_the_best_one_with_a_value_counts():
+    rows = ("150344^T1^MDC||-100", "150344^T2^MDC||33", "150368^Core^MDC||36.8", "150344^^MDC||31")
+    assert [vital.value for vital in notes(with_rows(*rows))] == [36.8]
+
+
+def test_a_private_code_is_not_taken_for_a_standard_one():
+    assert notes(with_rows("147842^Other^99ACME||60", "152180^Inspired sevo^MDC||3")) == []
+
+
+def test_a_message_sent_again_does_not_make_its_values_new():
+    beds = BedFilter()
+    notes(PCD, beds=beds)
+    assert notes(PCD, beds=beds, now=100)[0] == Vital("hr", 63, 102)
+
+
+@pytest.mark.parametrize("wanted", ["3", "OR^^3", "or^3"])
+def test_only_the_chosen_bed_is_taken_even_within_one_message(wanted):
+    both = heart_rate(90, "OR^3^4") + heart_rate(60, "OR^^3").partition("\r")[2]
+    assert [vital.value for vital in notes(both, heart_rate(95, ""), wanted=wanted)] == [60]
+
+
+@pytest.mark.parametrize(("wanted", "other"), [("", "OR^^4"), ("3", "ICU^^3")])
+def test_several_beds_are_refused_and_earlier_values_taken_back(wanted, other):
+    beds = BedFilter(wanted)
+    assert notes(heart_rate(60, "OR^^3"), beds=beds)[0].value == 60
+    assert [vital.value for vital in notes(heart_rate(90, other), beds=beds, now=5)] == [None]
+    assert [vital.value for vital in notes(heart_rate(60, "OR^^3"), beds=beds, now=9)] == [None]
+    assert "several beds" in beds.problem
+    assert "SIM0001" not in beds.problem
+
+
+def test_the_first_bed_of_a_gateway_is_never_used():
+    beds = BedFilter()
+    beds.add(Report(heart_rate(60, "A").encode()), peer="gateway", now=0)
+    assert beds.take(0.1) == notes(heart_rate(90, "B"), beds=beds, now=0.2) == []
+
+
+def test_a_bed_that_is_not_on_the_feed_is_reported():
+    beds = BedFilter("7")
+    assert notes(PCD, beds=beds) == []
+    assert beds.problem == "The HL7 feed has no bed '7', only OR^3."
+
+
+@given(st.binary(max_size=100), rig.cut_sizes)
+def test_frames_survive_garbage_half_a_frame_and_any_chunking(garbage, sizes):
+    data = garbage.replace(b"\x1c", b"") + mllp.frame(PCD)[:90] + mllp.frame(PCD) * 2
+    assert rig.fed(mllp.Deframer(), data, sizes) == [PCD.encode()] * 2
+
+
+@settings(max_examples=100)
+@given(
+    st.lists(
+        st.tuples(
+            st.integers(0, len(PCD)),
+            st.integers(0, 20),
+            st.binary(max_size=6) | st.text("|^~\\&\r.+-09", max_size=8).map(str.encode),
+        ),
+        max_size=6,
+    )
+)
+def test_a_damaged_message_is_refused_or_read_but_never_crashes(edits):
+    content = PCD.encode()
+    for at, removed, added in edits:
+        content = content[:at] + added + content[at + removed :]
+    try:
+        report = Report(content)
+    except ValueError:
+        return
+    beds = BedFilter()
+    beds.add(report, peer="monitor", now=0)
+    assert all(vital.age_s >= 0 and (vital.value or 0) >= 0 for vital in beds.take(2))
+    assert str(hl7.parse(report.acknowledgement()).segment("MSA")[1]) == "AA"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def listening():
+    port = free_port()
+    with rig.connected(f"hl7://:{port}?bed=3", vitals=True) as source, ExitStack() as stack:
+        address = ("127.0.0.1", port)
+        yield source, lambda: stack.enter_context(socket.create_connection(address, rig.TIMEOUT_S))
+
+
+def test_a_message_over_a_socket_is_acknowledged_and_nonsense_is_rejected():
+    with listening() as (source, dial):
+        assert "127.0.0.1" in source.problem
+        monitor = dial()
+        monitor.sendall(b"\x0bhello\x1c\r" + mllp.frame(PCD))
+        assert rig.read_until(source, bool)[0].value == 63
+        assert source.problem is None
+        frames, answers = mllp.Deframer(), []
+        while len(answers) < 2:
+            answers += map(hl7.parse, frames.feed(monitor.recv(4096)))
+    assert str(answers[0].segment("MSA")[1]) == "AR"
+    assert str(answers[1].segment("MSA")) == "MSA|AA|501"
+    assert (answers[1]["MSH.5"], answers[1]["MSH.12"]) == ("MON", "2.6")
+
+
+def test_an_endless_message_costs_only_its_own_connection():
+    with listening() as (source, dial):
+        flood = dial()
+        flood.sendall(b"\x0b")
+        for _ in range(mllp.MAX_MESSAGE_BYTES // 8192 + 4):
+            with suppress(OSError):
+                flood.sendall(b"x" * 8192)
+            source.read()
+        rig.read_until(source, lambda _: "limit of 256 KiB" in source.problem)
+        dial().sendall(mllp.frame(PCD))
+        assert rig.read_until(source, bool)[0].value == 63
+
+
+def test_idle_connections_never_displace_the_monitor():
+    with listening() as (source, dial):
+        monitor = dial()
+        monitor.sendall(mllp.frame(PCD))
+        rig.read_until(source, bool)
+        idle = [dial() for _ in range(MAX_CONNECTIONS)]
+        for _ in range(MAX_CONNECTIONS + 1):
+            source.read()
+        assert idle[0].recv(1) == b""
+        monitor.sendall(mllp.frame(heart_rate(77, "OR^^3")))
+        assert rig.read_until(source, bool)[0].value == 77
+
+
+def test_a_port_in_use_is_bad_input():
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        pytest.raises(InputError, match="Cannot listen for HL7"),
+        rig.connected(f"hl7://127.0.0.1:{taken.getsockname()[1]}", vitals=True),
+    ):
+        pass
+
+
+def test_the_emulator_sends_a_cuff_pressure_with_its_age():
+    sent = [Vital("hr", 63), Vital("nibp_mean", 74, age_s=200), Vital("mac", 0.9)]
+    _, items = rig.stream(np.zeros((1, 10_000)), 100, *sent)
+    with (
+        rig.playing(Hl7Emulator(free_port(), bed="A", simulated=True), items) as spec,
+        rig.connected(spec + "?bed=A", vitals=True) as source,
+    ):
+        read = rig.read_until(source, bool)[:3]
+    assert [(vital.name, vital.value) for vital in read] == [(v.name, v.value) for v in sent]
+    assert read[1].age_s - read[0].age_s == pytest.approx(200, abs=2)
