@@ -37,7 +37,7 @@ def strongest_links(weights: NDArray[np.float64], *, floor: float) -> list[tuple
 def _image(shares: NDArray[np.float64]) -> QImage:
     known = np.clip(np.nan_to_num(shares), 0, 1)
     pixels = np.stack([np.interp(known, (0, 0.5, 1), ramp) for ramp in _RAMP.T], axis=-1)
-    pixels[np.isnan(shares)] = QColor(theme.BACKGROUND).getRgb()
+    pixels[np.isnan(shares)] = 0  # Transparent.
     height, width = shares.shape
     content = pixels.astype(np.uint8).tobytes()
     return QImage(content, width, height, 4 * width, QImage.Format.Format_RGBA8888).copy()

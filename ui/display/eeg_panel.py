@@ -25,7 +25,7 @@ _CATCH_UP_S = 0.25
 _FASTEST_SWEEP = 3.0
 """Beyond this many times real time, a sweep would flicker: pages are shown instead."""
 _PAGE_S = 0.5
-_GUTTER = 64
+_GUTTER = 76
 _HEADING = 24
 
 
@@ -60,11 +60,12 @@ class _Traces(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(QColor(theme.TRACE), 0))
             origin_s = self.pen_s - (self.pen_s % span_s if self.sweeping else span_s)
-            for strip in event.region():
-                self._draw(painter, self.buffer, strip, origin_s, origin_s, self.pen_s)
-                if self.sweeping:
-                    oldest_s = self.pen_s - (1 - _ERASED) * span_s
-                    self._draw(painter, self.buffer, strip, origin_s - span_s, oldest_s, origin_s)
+            self._draw(painter, self.buffer, event.rect(), origin_s, origin_s, self.pen_s)
+            if self.sweeping:
+                oldest_s = self.pen_s - (1 - _ERASED) * span_s
+                self._draw(
+                    painter, self.buffer, event.rect(), origin_s - span_s, oldest_s, origin_s
+                )
 
     def _draw(
         self,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from monitor.reading import OK, STARTING, ChannelState
+from monitor.status import FAULTS
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head
@@ -42,8 +43,10 @@ class ElectrodeView(ReadingPanel):
         status = self.reading.channels[place].status
         if status == STARTING:
             return "?", theme.MUTED, status
-        if status != OK:
+        if status in FAULTS:
             return "✕", theme.CAUTION, status
+        if status != OK:  # An artefact, which need not be the electrode's fault.
+            return "~", theme.MUTED, status
         if (self._impedance(place) or 0) > _HIGH_IMPEDANCE_KOHM:
             return "!", theme.CAUTION, "high impedance"
         return "✓", theme.TARGET, "good"

@@ -32,6 +32,7 @@ def draw_alarm(
     if lit:
         canvas.fill(box, plate, radius=6)
     else:
+        canvas.fill(box, theme.tint(plate), radius=6)
         canvas.outline((left + 1, top + 1, width - 2, height - 2), plate, width=2, radius=6)
         ink = theme.TEXT
     size = min(20, height * 0.55)

@@ -3,8 +3,9 @@
 from config.settings import TargetSettings
 from monitor.reading import Reading
 from ui.display import theme
-from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.display.wording import DASHES, number, sentence_case, state_in_words
+from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
+from ui.display.numerics import ReadingPanel
+from ui.display.wording import DASHES, number, sentence_case, state_in_words, target_arrow
 
 
 def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool) -> None:
@@ -32,20 +33,18 @@ def value_in_words(
     return state_in_words(index, bsr), theme.TEXT
 
 
-class IndexPanel(Panel):
+class IndexPanel(ReadingPanel):
     def __init__(self, target: TargetSettings) -> None:
         super().__init__()
         self._target = target
-        self._reading = Reading(0)
         self._has_reference = False
 
     def show_reading(self, reading: Reading) -> None:
-        self._reading = reading
         self._has_reference |= reading.reference is not None
-        self.update()
+        super().show_reading(reading)
 
     def draw(self, canvas: Canvas) -> None:
-        reading, width, height = self._reading, canvas.width - 2 * PAD, canvas.height
+        reading, width, height = self.reading, canvas.width - 2 * PAD, canvas.height
         canvas.title("Depth index", width=width / 2)
         if self._has_reference:
             canvas.text(
@@ -56,37 +55,35 @@ class IndexPanel(Panel):
                 align=RIGHT,
                 bold=True,
             )
-        explained = reading.index is None and bool(reading.detail)
-        words_top = height - (104 if explained else 80)
+        withheld, words_top = reading.index is None, height - 80
+        if withheld:
+            words_top = min(words_top, max(100, height - 130))
         draw_value(
             canvas, (PAD, 34, width, words_top - 42), reading.index, doubtful=reading.doubtful
         )
         words, colour = value_in_words(
             reading.index, reading.status, doubtful=reading.doubtful, bsr=reading.bsr
         )
+        if reading.doubtful:
+            words = "Doubtful"
         canvas.text((PAD, words_top, width, 30), words, 23, colour, align=CENTRE, bold=True)
-        if explained:
-            box = (PAD, words_top + 32, width, 66)
-            canvas.text(box, reading.detail, 13, theme.TEXT, align=CENTRE, wrap=True)
+        below = (PAD, words_top + 32, width, height - words_top - 38)
+        if withheld:
+            canvas.text(below, reading.detail, 14, align=CENTRE, wrap=True)
+        elif reading.doubtful:
+            canvas.text(below, sentence_case(reading.status), 17, colour, align=CENTRE, wrap=True)
         else:
-            self._draw_gauge(canvas, (PAD, height - 34, width, 8))
+            self._draw_gauge(canvas, (PAD, height - 34, width, 8), reading.index or 0)
 
-    def _draw_gauge(self, canvas: Canvas, box: Box) -> None:
+    def _draw_gauge(self, canvas: Canvas, box: Box, index: float) -> None:
         left, top, width, _ = box
-        low, high, index = self._target.low, self._target.high, self._reading.index
+        low, high = self._target.low, self._target.high
         canvas.bar(box, low / 100, high / 100, theme.TARGET)
-        place, colour = "Target", theme.MUTED
-        if index is not None:
-            x = left + width * index / 100
-            canvas.polygon([(x - 7, top - 10), (x + 7, top - 10), (x, top + 2)], theme.INDEX)
-        if index is not None and not self._reading.doubtful:
-            if round(index) > high:
-                place, colour = "▲ Above target", theme.TEXT
-            elif round(index) < low:
-                place, colour = "▼ Below target", theme.TEXT
-            else:
-                place, colour = "In target", theme.TARGET
-        row = (left, top + 12, width, 18)
+        x = left + width * index / 100
+        canvas.polygon([(x - 7, top - 10), (x + 7, top - 10), (x, top + 2)], theme.INDEX)
+        arrow = target_arrow(index, low, high)
+        place = {"▲": "▲ Above target", "▼": "▼ Below target", "": "In target"}[arrow]
+        row, colour = (left, top + 12, width, 18), theme.TEXT if arrow else theme.TARGET
         canvas.text(row, "0", 11, theme.FAINT)
         canvas.text(row, "100", 11, theme.FAINT, align=RIGHT)
         canvas.text(row, f"{place} {low:g}–{high:g}", 13, colour, align=CENTRE)

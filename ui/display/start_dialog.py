@@ -2,17 +2,16 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QFileDialog,
     QLayout,
     QLineEdit,
+    QMenu,
     QStackedWidget,
-    QStyledItemDelegate,
     QWidget,
 )
 
@@ -26,40 +25,21 @@ from ui.display.wording import DISCLAIMER
 LIVE, REPLAY, DEMO = "Monitor a patient", "Replay a file", "Demo"
 _PROFILES = {"Surgery": "surgery", "ICU": "icu"}
 _PROTOCOLS = {"cyton": "OpenBCI Cyton", "bis": "BIS monitor", "s5": "GE S/5"}
-_NO_VITALS = ("None", "")
 _ALWAYS_SOURCES = (("The EEG stream on LSL, when it appears", "lsl"), ("SIMULATED patient", "sim"))
-_ALWAYS_VITALS = (("HL7 from this computer, port 2575", "hl7://127.0.0.1:2575"),)
+_ALWAYS_VITALS = (("HL7 from this computer, port 2575", "hl7://127.0.0.1:2575"), ("None", ""))
 _LABEL_WIDTH = 96
 
 
-class _SpecBox(QComboBox):
-    """Choose a device by its description, or type its spec."""
-
-    def __init__(self, placeholder: str) -> None:
-        super().__init__()
-        self.setLineEdit(controls.field(placeholder, length=1000))
-        self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setItemDelegate(QStyledItemDelegate(self))  # The default one ignores the style sheet.
-
-    def offer(self, choices: Sequence[tuple[str, str]]) -> None:
-        """Replace the list. What the user has chosen or typed stays."""
-        text, spec = self.currentText(), self.spec()
-        self.clear()
-        for description, value in choices:
-            self.addItem(description, value)
-        self.setCurrentIndex(self.findData(spec) if text else -1)
-        if self.currentIndex() < 0:
-            self.setEditText(spec)
-
-    def spec(self) -> str:
-        place = self.findText(self.currentText())
-        return str(self.itemData(place)) if place >= 0 else self.currentText().strip()
+def _offer(menu: QMenu, field: QLineEdit, choices: Iterable[tuple[str, str]]) -> None:
+    """Each choice, a description and a spec, fills the field; options can be typed after it."""
+    for description, spec in choices:
+        action = menu.addAction(" ".join(description[:100].split()).replace("&", "&&"))
+        action.triggered.connect(lambda _=False, spec=spec: field.setText(spec))
 
 
 def _describe(device: Device, spec: str) -> str:
     what = _PROTOCOLS.get(spec.partition(":")[0])
-    name = f"{what} on {device.name}" if what else f"{device.name} ({device.kind})"
+    name = f"{what} on {device.name}" if what else f"{device.name} ({device.kind.upper()})"
     return f"{name}: {device.description}" if device.description else name
 
 
@@ -78,11 +58,12 @@ class StartDialog(QDialog):
         self._found: Sequence[Device] = ()
         self._search: threading.Thread | None = None
         self._mode, self._profile = LIVE, ""
-        self.source = _SpecBox("Choose, or type a spec such as cyton:COM3")
-        self.vitals = _SpecBox("None; choose, or type hl7://HOST:PORT or a CSV file")
+        self.source = controls.field("Choose, or type a spec such as cyton:COM3", length=1000)
+        self.vitals = controls.field("Optional: hl7://HOST:PORT, s5:PORT, a CSV file", length=4096)
+        self.source_menu, self.vitals_menu = QMenu(self), QMenu(self)
         self.search = controls.button("Search again", self._start_search, focus=True)
-        self.record = controls.toggle("Record the case", on=True)
-        self.publish = controls.toggle("Publish to the ward (LSL)", on=False)
+        self.record = controls.toggle("Record", on=True)
+        self.publish = controls.toggle("Publish to the ward", on=False)
         self.file = controls.field("A case file, EDF, BDF, CSV, XDF, .vital, .mat, …", length=4096)
         self.rate = controls.field("Hz, if the file does not say")
         self.scale = controls.field("µV per unit, if the file does not say")
@@ -97,7 +78,7 @@ class StartDialog(QDialog):
         self._lay_out()
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._poll)
-        self._offer()
+        self._fill_menus()
         self._start_search()
 
     def _lay_out(self) -> None:
@@ -108,9 +89,9 @@ class StartDialog(QDialog):
         )
         for lines in (
             (
-                _line("Amplifier", (self.source, 1), self.search),
-                _line("Vital signs", (self.vitals, 1)),
-                _line("", (self.record, 1), (self.publish, 1)),
+                _line("Amplifier", (self.source, 1), self._chooser(self.source_menu)),
+                _line("Vital signs", (self.vitals, 1), self._chooser(self.vitals_menu)),
+                _line("", (self.record, 1), (self.publish, 1), self.search),
             ),
             (
                 _line("File", (self.file, 1), browse),
@@ -177,19 +158,38 @@ class StartDialog(QDialog):
             self._timer.stop()
             self.search.setEnabled(True)
             self.search.setText("Search again")
-            self._offer()
+            self._fill_menus()
 
-    def _offer(self) -> None:
-        sources = [(d.kind, (_describe(d, s), s)) for d in self._found for s in d.sources]
-        # BrainFlow lists every board that it knows, in reach or not, so those come last.
-        near = [choice for kind, choice in sources if kind != "brainflow"]
-        boards = [choice for kind, choice in sources if kind == "brainflow"]
-        self.source.offer([*near, *_ALWAYS_SOURCES, *boards])
-        vitals = [(_describe(d, spec), spec) for d in self._found for spec in d.vitals]
-        self.vitals.offer([_NO_VITALS, *vitals, *_ALWAYS_VITALS])
+    def _fill_menus(self) -> None:
+        self.source_menu.clear()
+        self.vitals_menu.clear()
+        # BrainFlow lists every board that it knows, in reach or not, so those stand apart.
+        boards = [device for device in self._found if device.kind == "brainflow"]
+        near = [device for device in self._found if device not in boards]
+        _offer(
+            self.source_menu, self.source, ((_describe(d, s), s) for d in near for s in d.sources)
+        )
+        _offer(self.source_menu, self.source, _ALWAYS_SOURCES)
+        if boards:
+            menu = self.source_menu.addMenu("Wireless boards (BrainFlow)")
+            _offer(
+                menu, self.source, ((f"{d.name}: {d.description}", d.sources[0]) for d in boards)
+            )
+        _offer(
+            self.vitals_menu, self.vitals, ((_describe(d, s), s) for d in near for s in d.vitals)
+        )
+        _offer(self.vitals_menu, self.vitals, _ALWAYS_VITALS)
+
+    def _chooser(self, menu: QMenu) -> QWidget:
+        button = controls.button(
+            "Choose…",
+            lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())),
+            focus=True,
+        )
+        return button
 
     def _start(self) -> None:
-        if self._mode == LIVE and not self.source.spec():
+        if self._mode == LIVE and not self.source.text().strip():
             self.problem.setText("Choose an amplifier, or try the demo.")
         elif self._mode == REPLAY and not self.file.text().strip():
             self.problem.setText("Choose a file to replay.")
@@ -214,5 +214,7 @@ class StartDialog(QDialog):
             file = os.path.expanduser(self.file.text().strip().strip('"'))  # noqa: PTH111
             return ["replay", *common, *units, "--", file]
         publish = "lsl" if self.publish.isChecked() else ""
-        links = options(source=self.source.spec(), vitals=self.vitals.spec(), publish=publish)
+        links = options(
+            source=self.source.text().strip(), vitals=self.vitals.text().strip(), publish=publish
+        )
         return ["run", *links, *common, *([] if self.record.isChecked() else ["--no-record"])]

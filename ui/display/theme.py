@@ -2,7 +2,7 @@
 
 import functools
 
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QColor, QFont
 from PySide6.QtWidgets import QWidget
 
 BACKGROUND = "#05080c"
@@ -28,6 +28,13 @@ GAP = 4
 TOUCH = 44
 SIDE = 60
 _FAMILIES = ["Inter", "Segoe UI", "Helvetica Neue", "Roboto", "Noto Sans", "DejaVu Sans"]
+
+
+def tint(colour: str) -> QColor:
+    """A colour that lets the panel show through."""
+    faded = QColor(colour)
+    faded.setAlpha(48)
+    return faded
 
 
 def scale_of(widget: QWidget) -> float:
@@ -58,13 +65,13 @@ def style_sheet(scale: float) -> str:
 
     return f"""
     QWidget {{ color: {TEXT}; font-size: {px(13)}; }}
-    #window, QDialog, QMenu, QAbstractItemView, QHeaderView::section {{
+    #window, QDialog, QAbstractItemView, QHeaderView::section {{
         background: {BACKGROUND}; }}
     #page {{ background: {PANEL}; border-radius: {px(6)}; }}
     QLabel#heading {{ font-size: {px(20)}; font-weight: bold; }}
     QLabel#hint {{ color: {MUTED}; }}
     QLabel#problem {{ color: {CAUTION}; }}
-    QPushButton, QLineEdit, QComboBox {{
+    QPushButton, QLineEdit {{
         background: {RAISED}; border: {px(1)} solid {RAISED}; border-radius: {px(6)};
         min-height: {px(TOUCH - 2)}; padding: 0 {px(7)}; }}
     QPushButton {{ min-width: {px(TOUCH - 16)}; outline: none; }}
@@ -74,10 +81,12 @@ def style_sheet(scale: float) -> str:
     QPushButton:pressed {{ background: {FAINT}; }}
     QPushButton:checked, QPushButton#primary {{ background: {ACCENT}; color: {BACKGROUND}; }}
     QPushButton:disabled, QPushButton#primary:disabled {{ color: {FAINT}; background: {PANEL}; }}
-    QPushButton:focus, QLineEdit:focus, QComboBox:focus {{ border-color: {ACCENT}; }}
+    QPushButton:focus, QLineEdit:focus {{ border-color: {ACCENT}; }}
     QLineEdit {{ background: {BACKGROUND}; border-color: {GRID};
         placeholder-text-color: {FAINT}; }}
-    QComboBox QAbstractItemView::item {{ min-height: {px(TOUCH - 8)}; }}
+    QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; menu-scrollable: 1; }}
+    QMenu::item {{ padding: {px(13)} {px(20)}; }}
+    QMenu::item:selected {{ background: {ACCENT}; color: {BACKGROUND}; }}
     QListView#log {{ background: {PANEL}; border: none; outline: none; }}
     QListView#log::item {{ min-height: {px(34)}; border-bottom: 1px solid {RAISED}; }}
     QScrollBar:vertical {{ background: {PANEL}; width: {px(20)}; }}

@@ -38,7 +38,10 @@ class _Plots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.setAntialiasing(True)
         self.trend = self._add_plot(100, (0, 20, 40, 60, 80, 100))
         self.band = pg.LinearRegionItem(
-            orientation="horizontal", movable=False, brush=theme.TARGET + "30", pen=pg.mkPen(None)
+            orientation="horizontal",
+            movable=False,
+            brush=theme.tint(theme.TARGET),
+            pen=pg.mkPen(None),
         )
         self.marks, self.extremes = pg.PlotCurveItem(), pg.PlotCurveItem()
         self.suppression, self.reference, self.index = (

@@ -10,11 +10,11 @@ from PySide6.QtGui import QColor, QPen, QResizeEvent
 
 from monitor.outputs.ward import TREND_S, Bed
 from ui.display import controls, theme
-from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
+from ui.display.canvas import PAD, RIGHT, Box, Canvas, Panel
 from ui.display.header import StatePanel, draw_alarm, is_lit
 from ui.display.index_panel import draw_value, value_in_words
 from ui.display.scaled_window import ScaledWindow
-from ui.display.wording import DISCLAIMER, duration, sentence_case
+from ui.display.wording import DISCLAIMER, duration, sentence_case, target_arrow
 
 _TILE = (250, 128)
 _REFRESH_MS = 100
@@ -45,7 +45,9 @@ class BedTile(StatePanel):
         self._draw_trend(canvas, (PAD + width * 0.48, 31, width * 0.52, body))
         words, colour = value_in_words(bed.index, bed.status, doubtful=bed.doubtful)
         if bed.priority is None:
-            canvas.text((PAD, height - 32, width, 28), words, 15, colour, align=CENTRE)
+            if bed.target and bed.index is not None and not bed.doubtful:
+                words = f"{target_arrow(bed.index, *bed.target)} {words}"
+            canvas.text((PAD, height - 32, width, 28), words, 15, colour)
             return
         remarks = ["acknowledged"] if bed.acknowledged else []
         if bed.status != bed.alarm and (bed.doubtful or bed.index is None):
@@ -60,9 +62,8 @@ class BedTile(StatePanel):
         canvas.fill(box, theme.BACKGROUND, radius=3)
         if self.bed.target:
             low, high = (limit / 100 for limit in self.bed.target)
-            band = QColor(theme.TARGET)
-            band.setAlpha(48)
-            canvas.fill((left, top + height * (1 - high), width, height * (high - low)), band)
+            band = (left, top + height * (1 - high), width, height * (high - low))
+            canvas.fill(band, theme.tint(theme.TARGET))
         values = self.bed.trend[-TREND_S:]
         x = left + width * (1 - np.arange(len(values))[::-1] / TREND_S)
         canvas.painter.strokePath(

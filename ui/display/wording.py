@@ -46,6 +46,11 @@ def state_in_words(index: float, bsr: float | None = None) -> str:
     return next((name for floor, name in _STATES if shown >= floor), _STATES[-1][1])
 
 
+def target_arrow(index: float, low: float, high: float) -> str:
+    """Points up above the target and down below it; empty within it."""
+    return "▲" if round(index) > high else "▼" if round(index) < low else ""
+
+
 def number(value: float | None, form: str = ".0f") -> str:
     """A value, or dashes for "no value"."""
     if value is None or value != value:

@@ -1,0 +1,52 @@
+"""Reading a window as a person would, and working it by touch and key."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QPushButton
+
+from ui.display.canvas import Panel
+
+PATIENCE_MS = 300_000
+
+
+def words(widget):
+    """All that the visible panels of a widget have drawn."""
+    if hasattr(widget.window(), "settle"):
+        widget.window().settle()
+    widget.grab()
+    panels = [widget] if isinstance(widget, Panel) else widget.findChildren(Panel)
+    return [
+        text
+        for panel in panels
+        if panel.isVisibleTo(widget) or panel is widget
+        for text in panel.texts
+    ]
+
+
+def says(widget, text):
+    return text in " ".join(words(widget))
+
+
+def pixels(widget):
+    """A widget or a pixmap as (rows, columns, RGB)."""
+    picture = widget.grab() if hasattr(widget, "grab") else widget
+    image = picture.toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    flat = np.frombuffer(image.constBits(), np.uint8)
+    return flat.reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+def touch(widget, text=None):
+    """Touch a button, or the visible one in a widget whose text starts so."""
+    if text is not None:
+        buttons = widget.findChildren(QPushButton)
+        (widget,) = [one for one in buttons if one.isVisible() and one.text().startswith(text)]
+    QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+
+def type_in(window, text):
+    """Press keys wherever the focus is; a line feed is the Return key."""
+    for letter in text:
+        key = Qt.Key.Key_Return if letter == "\n" else letter
+        QTest.keyClick(window.focusWidget() or window, key)

@@ -1,0 +1,150 @@
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QPushButton
+
+from config.loading import load_settings
+from drivers.source import Gap, Samples
+from tests.monitor.bedside import eeg, patient, until
+from tests.ui.display.looking import says, touch, type_in, words
+from ui.display import theme
+from ui.display.wording import DASHES
+
+ASLEEP = patient(40, channels=8)
+
+
+def entered(bed, count):
+    until(lambda: len(bed.monitor.events()) == count)
+    return [(event.kind, event.text) for event in bed.monitor.events()]
+
+
+def test_before_any_signal_it_shows_dashes_and_what_it_waits_for(bedside):
+    window = bedside().window
+    assert DASHES in words(window.index)
+    for text in ("Waiting for the amplifier", "Not a medical device", "High alarm not armed"):
+        assert says(window, text)
+
+
+def test_the_number_is_the_monitors_and_goes_when_the_source_falls_silent(bedside):
+    bed = bedside(ASLEEP)
+    assert f"{bed.monitor.snapshot().reading.index:.0f}" in words(bed.window.index)
+    bed.clock.now += 3
+    assert {DASHES, "No signal"} <= set(words(bed.window.index))
+    assert says(bed.window, "SIMULATED")
+
+
+def test_a_lead_off_is_named_and_the_trend_keeps_the_gap(bedside):
+    bed = bedside([*ASLEEP, *[Samples(np.zeros((8, 128)))] * 10])
+    assert {DASHES, "Flat line"} <= set(words(bed.window.index))
+    bed.send(eeg(ASLEEP))
+    time_s, index = bed.window.trend.plots.index.getData()
+    assert np.isnan(index[(time_s > 46) & (time_s < 50)]).all()
+    assert np.isfinite(index[-1])
+
+
+def test_with_one_signal_connectivity_is_unavailable(bedside):
+    window = bedside(patient(15, channels=1)).window
+    assert says(window.coupling, "Connectivity unavailable")
+    assert says(window.footer, "unavailable with one signal")
+    touch(window, "Connectivity")
+    assert says(window.connectivity, "Connectivity unavailable")
+
+
+def test_an_alarm_sounds_can_be_paused_and_stays_visible_once_acknowledged(bedside, ear):
+    bed = bedside([*ASLEEP, Gap(10)])
+    assert says(bed.window.banner, "!! No signal")
+    assert len(ear.heard) == 1
+    type_in(bed.window, "p")
+    bed.clock.now += 2
+    assert says(bed.window.readiness, "Audio paused 1:58")
+    assert ear.heard[-1] == "stop"
+    touch(bed.window, "Acknowledge")
+    touch(bed.window, "Paused")
+    assert says(bed.window.banner, "Acknowledged")
+    assert ear.heard[-1] == "stop"
+    touch(bed.window, "Log")
+    assert "No signal acknowledged" in " ".join(bed.window.log.lines.stringList())
+    ear.works = False
+    assert says(bed.window.readiness, "No sound output")
+
+
+def test_limits_and_arming_reach_the_monitor_and_crossed_limits_are_refused(bedside):
+    bed = bedside()
+    page = bed.window.limits
+    touch(bed.window, "Limits")
+    touch(page.steppers["index_high", 1])
+    touch(page, "Arm")
+    assert says(bed.window.readiness, "High alarm armed, >65")
+    for _ in range(9):
+        touch(page.steppers["index_low", 1])
+    assert bed.monitor.settings.alarms.index_low == 60
+    assert "must stay below" in page.problem.text()
+
+
+def test_events_take_one_key_or_touch_and_typing_sets_off_no_command(bedside):
+    bed = bedside(patient(15))
+    type_in(bed.window, "ic")
+    type_in(bed.window, "n<b>pacemaker</b> 1\n")
+    touch(bed.window, "Event")
+    touch(bed.window, "−3")
+    assert entered(bed, 4) == [
+        ("induction", "Induction"),
+        ("incision", "Incision"),
+        ("note", "<b>pacemaker</b> 1"),
+        ("rass", "RASS -3"),
+    ]
+    bed.send(eeg(patient(15)))
+    labels = [label.toPlainText() for label in bed.window.trend.plots.labels]
+    assert "Induction" in labels
+    assert bed.monitor.snapshot().audio_paused_s == 0
+
+
+def test_entering_ketamine_adds_to_the_caution_for_a_child(bedside):
+    bed = bedside(patient(15), load_settings(age=6))
+    assert says(bed.window, "in children")
+    assert not says(bed.window, "ketamine")
+    type_in(bed.window, "e")
+    touch(bed.window, "Ketamine")
+    type_in(bed.window, "20 mg\n")
+    assert entered(bed, 1) == [("drug", "Ketamine 20 mg")]
+    assert says(bed.window.caution, "with ketamine or in children")
+
+
+def test_a_live_case_ends_only_after_a_confirmation(bedside):
+    window = bedside().window
+    window.close()
+    type_in(window.end_dialog, "\n")
+    assert (window.isVisible(), window.end_dialog.isVisible()) == (True, False)
+    touch(window.end)
+    touch(window.end_dialog.end)
+    assert not window.isVisible()
+
+
+def test_one_key_fills_the_screen(bedside):
+    window = bedside().window
+    type_in(window, "f")
+    assert window.isFullScreen()
+
+
+def test_the_icu_trend_reaches_72_hours_and_the_statistics_add_up(bedside):
+    bed = bedside(ASLEEP, load_settings(profile="icu"))
+    type_in(bed.window, "-----")
+    assert says(bed.window.trend, "Trend, 72 h")
+    touch(bed.window, "Statistics")
+    shown = words(bed.window.statistics)
+    shares = [int(text[:-1]) for text in shown if text.endswith("%")]
+    assert sum(shares[:4]) == pytest.approx(100, abs=2)
+    assert {"In target 60–80", "In suppression", "Bursts"} <= set(shown)
+
+
+@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
+def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, size):
+    window = bedside([*ASLEEP], load_settings(age=80)).window
+    window.resize(*size)
+    for name in window.pages:
+        window.open_page(name)
+        assert not [text for text in words(window) if text.endswith("…")]
+        for button in window.findChildren(QPushButton):
+            if button.isVisible():
+                assert button.height() >= 40 * theme.scale_of(window), button.text()
+                assert button.width() >= button.minimumSizeHint().width(), button.text()
+    assert window.size().toTuple() == size

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+
+from config.settings import TargetSettings
+from config.vitals import VITAL_KINDS
+from drivers.simulator import LABELS
+from monitor.reading import ChannelState, FiredRule, Matrices, Reading, VitalState
+from monitor.status import EXPLANATIONS
+from tests.ui.display.looking import pixels, says, touch, words
+from ui.display.connectivity_view import ConnectivityView, strongest_links
+from ui.display.electrode_view import ElectrodeView
+from ui.display.head import position
+from ui.display.index_panel import IndexPanel
+from ui.display.numerics import VitalsPanel
+from ui.display.why_view import WhyView
+from ui.display.wording import DASHES
+
+
+@pytest.fixture
+def drawn(show):
+    def draw(panel, **fields):
+        show(panel).show_reading(Reading(1, **fields))
+        return panel
+
+    return draw
+
+
+def test_a_doubtful_value_is_hollow_and_is_not_called_anesthesia(drawn):
+    sound = drawn(IndexPanel(TargetSettings()), index=45, status="ok")
+    doubtful = drawn(IndexPanel(TargetSettings()), index=45, status="held: cautery")
+    assert {"45", "General anesthesia", "In target 40–60"} <= set(words(sound))
+    assert {"45", "Doubtful", "Held: cautery"} <= set(words(doubtful))
+    assert not says(doubtful, "anesthesia")
+    assert not says(doubtful, "In target")
+    assert (pixels(doubtful)[..., 0] > 150).sum() < (pixels(sound)[..., 0] > 150).sum() / 2
+
+
+def test_a_withheld_index_gives_way_to_dashes_and_the_reason(drawn):
+    panel = drawn(IndexPanel(TargetSettings()), index=45, status="ok", reference=41)
+    assert says(panel, "Ref. BIS 41")
+    panel.show_reading(Reading(2, status="railed", detail=EXPLANATIONS["railed"]))
+    assert {DASHES, "Railed", EXPLANATIONS["railed"]} <= set(words(panel))
+    assert not says(panel, "45")
+    assert not says(panel, "41")
+
+
+def test_stale_and_implausible_vitals_show_no_number(drawn):
+    vitals = {
+        "hr": VitalState(71, 90, "stale"),
+        "spo2": VitalState(12, 1, "implausible"),
+        "nibp_mean": VitalState(83, 250, "fresh"),
+    }
+    shown = set(words(drawn(VitalsPanel(), vitals=vitals)))
+    assert {"stale", "implausible", "83", "4 min ago", "experimental"} <= shown
+    assert not {"71", "12"} & shown
+
+
+def test_every_known_vital_sign_has_a_place(drawn):
+    vitals = {name: VitalState(100 + i, 0, "fresh") for i, name in enumerate(VITAL_KINDS)}
+    panel = drawn(VitalsPanel(), vitals=vitals)
+    assert all(says(panel, str(state.value)) for state in vitals.values())
+
+
+def test_why_gives_the_three_parts_and_the_strongest_rule_first(drawn):
+    rules = (FiredRule("vitals", "weak rule", 0.2), FiredRule("eeg", "<b>strong</b> rule", 0.9))
+    parts = {"index_eeg": 44.0, "adj_connectivity": -2.0, "adj_vitals": 5.0}
+    shown = words(drawn(WhyView(), index=47, status="ok", rules=rules, **parts))
+    assert {"44.0", "−2.0", "+5.0", "47"} <= set(shown)
+    assert shown.index("<b>strong</b> rule") < shown.index("Weak rule")
+
+
+def test_the_electrode_check_lists_faults_first_when_not_all_fit(drawn):
+    channels = [ChannelState(label, "ok", False) for label in LABELS]
+    channels[-1] = ChannelState("P10", "flat line", False)
+    panel = drawn(ElectrodeView(), channels=tuple(channels))
+    panel.impedances_kohm = (80.0, 4.0)
+    panel.setFixedSize(1024, 200)
+    assert {"Electrode check: 62 of 64 good", "P10", "flat line", "high impedance", "80 kΩ"} <= set(
+        words(panel)
+    )
+
+
+def test_electrodes_lie_apart_and_on_their_own_side_of_the_head():
+    spots = {label: position(label) for label in LABELS}
+    assert len({(round(x, 2), round(y, 2)) for x, y in spots.values()}) == len(LABELS)
+    assert spots["Cz"] == (0, 0)
+    assert spots["T7"] == pytest.approx((-0.8, 0))
+    assert spots["Fp2"][0] > 0 > spots["Fp2"][1]
+    assert spots["O1"][0] < 0 < spots["O1"][1]
+    assert position("channel 3") is None
+
+
+def test_flow_runs_from_the_row_to_the_column_and_noise_draws_no_arrow(drawn):
+    ste = np.array([[0, 0.04, np.nan], [0.001, 0, 0.002], [np.nan, 0, 0]])
+    assert [link[:2] for link in strongest_links(ste - ste.T, floor=0.01)] == [(0, 1)]
+    matrices = Matrices(("Fp1", "O1", "Cz"), ste, {"alpha": np.full((3, 3), 0.01)})
+    view = drawn(ConnectivityView(), matrices=matrices)
+    assert not says(view, "No link stands out")
+    touch(view, "Envelope α")
+    assert says(view, "No link stands out")

@@ -1,0 +1,42 @@
+import itertools
+from contextlib import ExitStack, closing
+
+from monitor.alarm import Alarm, AlarmKind, Priority
+from monitor.connections import open_output
+from monitor.outputs.ward import Ward
+from monitor.reading import Reading
+from tests.monitor.bedside import Clock
+from tests.ui.display.looking import PATIENCE_MS, says, words
+from ui.display.ward_window import WardWindow
+from ui.display.wording import DASHES
+
+
+def test_sixteen_beds_fit_with_value_and_alarm_and_a_silent_one_loses_its_number(show, qtbot):
+    clock, high = Clock(), Alarm(AlarmKind.INDEX_HIGH, Priority.HIGH, 0)
+    with ExitStack() as cleanup:
+        outputs = [cleanup.enter_context(closing(open_output(f"lsl:Tile {n}"))) for n in range(16)]
+        ward = cleanup.enter_context(Ward(clock=clock))
+        # Other tests may be publishing too.
+        window = show(WardWindow(lambda: [b for b in ward.beds() if b.name.startswith("Tile ")]))
+
+        def showing(first):
+            for number, output in list(enumerate(outputs))[first:]:
+                reading = Reading(1, 60.0 + number, "ok", simulated=True)
+                output.publish(reading, [high] if number == 15 else [])
+            return sum(tile.bed.index is not None for tile in window.grid.tiles) == 16 - first
+
+        qtbot.waitUntil(lambda: showing(0), timeout=PATIENCE_MS)
+        tiles = window.grid.tiles
+        assert all(says(tile, f"Tile {n} SIMULATED {60 + n}") for n, tile in enumerate(tiles))
+        assert says(tiles[15], "!!! Index high")
+        assert all(window.grid.rect().contains(tile.geometry()) for tile in tiles)
+        assert not any(
+            a.geometry().intersects(b.geometry()) for a, b in itertools.combinations(tiles, 2)
+        )
+
+        clock.now += 5
+        window.settle()
+        qtbot.waitUntil(lambda: showing(1), timeout=PATIENCE_MS)
+        assert {DASHES, "No signal"} <= set(words(tiles[0]))
+        assert says(window.summary, "16 beds, 2 in alarm")
+        window.timer.stop()
