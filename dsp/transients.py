@@ -13,18 +13,20 @@ from dsp.arrays import Flags, Floats, fast_kernel, kernel
 
 RATE_HZ = 200
 EPOCH = 2 * RATE_HZ
+QUIET_UV = 2.2
+"""Noise of this RMS stays within about ±5 µV."""
+
 _BLOCK = 10
 _BLOCKS = EPOCH // _BLOCK
 _FADE = 20
+_HANN = np.hanning(EPOCH + 2)[1:-1]
 
 _SPIKE_RATIO = 14.0
 _SPIKE_BLOCKS = 7
 _BLINK_UV = 25.0
 _BLINK_BLOCKS = 4
 _QUIET_BLOCKS = 10
-# Noise with these RMS values stays within about ±5 µV.
-_QUIET_UV = 2.1
-_QUIET_FAST_UV = 1.5
+_FAST_SHARE = 0.7  # Of the RMS of white noise below 30 Hz, at least this much is at 8-30 Hz.
 
 
 class Transients(NamedTuple):
@@ -42,20 +44,25 @@ class Transients(NamedTuple):
     """The share that gaps took, with what the filters spread them over."""
 
 
-def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Transients]:
+def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Floats, Transients]:
     """Cut (channels, samples) into epochs a second apart, and window them for a spectrum.
 
     `slow` is `wide` below 30 Hz and `fast` its 8-30 Hz part. The frames, (epochs, channels, 400),
-    are scaled so that their sum of squares is the mean power of what was kept.
+    are scaled so that their sum of squares is the mean power of what was kept. The amplitudes,
+    (epochs, channels, 20), give for each block of the middle second the RMS of the quietest half
+    second that holds it, spikes aside.
     """
-    frames, measures = _window_epochs(wide, slow, fast, np.hanning(EPOCH + 2)[1:-1])
-    return frames, Transients(*measures)
+    frames, amplitudes, measures = _window_epochs(wide, slow, fast, _HANN)
+    return frames, amplitudes, Transients(*measures)
 
 
 @kernel
-def _window_epochs(wide: Floats, slow: Floats, fast: Floats, hann: Floats) -> tuple[Floats, Floats]:
+def _window_epochs(
+    wide: Floats, slow: Floats, fast: Floats, hann: Floats
+) -> tuple[Floats, Floats, Floats]:
     epochs = wide.shape[1] // RATE_HZ - 1
     frames = np.zeros((epochs, len(wide), EPOCH))
+    amplitudes = np.full((epochs, len(wide), _BLOCKS // 2), np.inf)
     measures = np.zeros((5, epochs, len(wide)))
     for channel in range(len(wide)):
         powers, means = _block_moments(fast[channel])[0], _block_moments(slow[channel])[1]
@@ -68,11 +75,13 @@ def _window_epochs(wide: Floats, slow: Floats, fast: Floats, hann: Floats) -> tu
                 continue
             spike = _mark_spikes(power, faded)
             signal = slow[channel, start : start + EPOCH]
-            measures[2, epoch, channel] = _quiet_share(signal, power, faded, spike)
+            quietest = amplitudes[epoch, channel]
+            _find_quiet(signal, power, faded, spike, quietest)
+            measures[2, epoch, channel] = (quietest < QUIET_UV).mean()
             measures[1, epoch, channel] = _mark_blinks(mean, power, faded)
             kept, peak = _fade(wide[channel, start:], hann, faded, frames[epoch, channel])
             measures[0, epoch, channel], measures[3, epoch, channel] = kept, peak
-    return frames, measures
+    return frames, amplitudes, measures
 
 
 @fast_kernel
@@ -137,21 +146,25 @@ def _mark_blinks(mean: Floats, power: Floats, faded: Flags) -> float:
 
 
 @kernel
-def _quiet_share(signal: Floats, power: Floats, faded: Flags, spike: float) -> float:
-    # A spike is followed by a T wave and by the high-pass filter's undershoot.
-    limit = _QUIET_UV + 0.35 * spike
-    quiet = np.zeros(_BLOCKS, dtype=np.bool_)
+def _find_quiet(
+    signal: Floats, power: Floats, faded: Flags, spike: float, quietest: Floats
+) -> None:
+    # A large spike is followed by a T wave and by the high-pass filter's undershoot.
+    allowance = 0.35 * max(spike - 6.0, 0.0)
     for first in range(1, _BLOCKS - _QUIET_BLOCKS):
         last = first + _QUIET_BLOCKS
         total, count = 0.0, 0
         for block in range(first, last):
             if not faded[block]:
                 total, count = total + power[block], count + 1
-        if count >= 3 and total < count * _QUIET_FAST_UV**2:
+        amplitude = math.sqrt(total / count) / _FAST_SHARE if count >= 3 else np.inf
+        if amplitude < QUIET_UV:
             residual = _detrended_rms(signal[first * _BLOCK : last * _BLOCK], faded[first:last])
-            if residual < limit:
-                quiet[first:last] = True
-    return float(quiet[_BLOCKS // 4 : -_BLOCKS // 4].sum() / (_BLOCKS // 2))
+            amplitude = max(amplitude, residual - allowance)
+            for block in range(
+                max(first - _BLOCKS // 4, 0), min(last - _BLOCKS // 4, len(quietest))
+            ):
+                quietest[block] = min(quietest[block], amplitude)
 
 
 @kernel

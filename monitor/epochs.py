@@ -55,6 +55,8 @@ class Second(NamedTuple):
     epochs: list[Epoch]
     band_powers: Floats
     """(signals, bands) in µV²/Hz."""
+    amplitudes_uv: Floats
+    """(signals, blocks), as from `window_epochs`."""
     recent: Floats
     """The filtered signals up to this second, at 200 Hz."""
 
@@ -108,7 +110,7 @@ class EpochMeter:
         self._summaries = np.c_[whole, _mean_over(1, 8), _mean_over(4, 16), muscle * _RESOLUTION_HZ]
 
     def measure(self, signals: Floats, edges: Integers) -> Iterator[Second]:
-        """`signals` is (signals, samples) in µV, and `edges` the sample at which each second ends."""
+        """`signals` is (signals, samples) in µV, and `edges` bound the whole seconds in it."""
         signals = np.clip(np.where(np.isinf(signals), np.nan, signals), -_LARGEST_UV, _LARGEST_UV)
         centred = self._high_pass.process(signals)
         notched = self._notch.process(centred) if self._notch else centred
@@ -121,7 +123,7 @@ class EpochMeter:
         wide = self._wide_history.extend(wide)
         lead = self._lead_s * RATE_HZ
 
-        frames, transients = window_epochs(wide[:, lead - RATE_HZ :].copy(), slow, fast)
+        frames, amplitudes, transients = window_epochs(wide[:, lead - RATE_HZ :].copy(), slow, fast)
         density = power_density(frames, rate_hz=RATE_HZ)
         power, slow_power, rhythm, muscle = np.moveaxis(density @ self._summaries, -1, 0)
         # A median, so that a line at one frequency is not taken for muscle; ln 2 makes it a mean.
@@ -147,7 +149,7 @@ class EpochMeter:
         bands = np.concatenate((density @ _BAND_MEANS, noise[..., None]), axis=-1)
         for second, rows in enumerate(table.tolist()):
             recent = wide[:, : lead + (second + 1) * RATE_HZ]
-            yield Second(list(map(Epoch._make, rows)), bands[second], recent)
+            yield Second(list(map(Epoch._make, rows)), bands[second], amplitudes[second], recent)
 
 
 def _bins(low_hz: float, high_hz: float) -> slice:

@@ -42,7 +42,7 @@ class FeatureWindow:
 
 
 def spectrum_inputs(levels_db: Floats) -> Floats:
-    """(..., statistics, bands) -> the `spectrum` inputs: each band against 4-20 Hz, then that level."""
+    """(..., statistics, bands) -> each band against 4-20 Hz, then the level of 4-20 Hz."""
     level = (levels_db[..., 1, :] @ _LEVEL)[..., None]
     return np.concatenate((levels_db.reshape(*level.shape[:-1], -1) - level, level), axis=-1)
 

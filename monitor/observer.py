@@ -25,6 +25,9 @@ _QUALITY_WINDOW_S = 30
 _SECONDS_TO_START = 7
 _DROP_AFTER_S = 5
 _FAULT_TO_FORGET_S = 3
+_OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
+_LONGEST_SETTLING_S = 14
+_ESTABLISHED_BSR = 5.0
 
 
 @dataclass(slots=True)
@@ -69,7 +72,7 @@ class Observer:
         self._rejected_s = [0] * signals
         self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
         self._usable_since_fault_s = 0
-        self._fault_s = 0
+        self._fault_s = self._settling_s = 0
 
     def observe(self, data: Floats, edges: Integers) -> Iterator[Observation]:
         """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
@@ -116,6 +119,10 @@ class Observer:
     def _follow(self, second: Second, usable: list[int], verdicts: list[str]) -> Observation:
         fault = all(verdict in status.FAULTS for verdict in verdicts)
         verdict = OK if usable else min(verdicts, key=status.FAULTS.__contains__)
+        # The liveliest signal tells of suppression: a shorted electrode is quiet too.
+        liveliest = min(usable, key=lambda signal: second.epochs[signal].quiet, default=0)
+        if self._is_settling(verdict, second, liveliest):
+            verdict, usable = status.SETTLING, []
         if not self._usable and not fault:  # The first epoch has only one of its two seconds.
             self._usable.append(True)
             return Observation(STARTING)
@@ -128,14 +135,17 @@ class Observer:
         self._usable_since_fault_s += bool(usable)
 
         suppression = self._suppression
-        suppression.update([second.epochs[signal] for signal in usable])
+        if usable:
+            suppression.update(second.epochs[liveliest], second.amplitudes_uv[liveliest])
+        else:
+            suppression.skip()
         summary = self._window.add(self._feature_row(second, usable))
         seen = Observation(verdict, fault, sqi=100 * sum(self._usable) / len(self._usable))
         if fault:
             seen.sqi = 0.0
         elif self._usable_since_fault_s < _SECONDS_TO_START:
             seen.verdict, seen.withhold = STARTING if usable else verdict, True
-        elif suppression.unexplained_quiet:
+        elif suppression.too_small:
             seen.verdict, seen.withhold = status.LOW_AMPLITUDE, True
         else:
             seen.bsr, seen.suppression_plausible = suppression.ratio, suppression.plausible
@@ -147,12 +157,25 @@ class Observer:
             seen.emg_db = sum(second.epochs[signal].emg_db for signal in usable) / len(usable)
         return seen
 
+    def _is_settling(self, verdict: str, second: Second, signal: int) -> bool:
+        """Amplifiers return from overload through a silence that looks like a first suppression."""
+        if verdict in _OVERLOADS:
+            self._settling_s = _LONGEST_SETTLING_S
+        if verdict != OK or not self._settling_s:
+            return False
+        share = self._suppression.share_below_limit(
+            second.epochs[signal], second.amplitudes_uv[signal]
+        )
+        # Two active seconds end it.
+        self._settling_s = max(0, self._settling_s - (1 if share else _LONGEST_SETTLING_S // 2))
+        return share > 0 and (self._suppression.ratio or 0) < _ESTABLISHED_BSR
+
     def _feature_row(self, second: Second, usable: list[int]) -> Floats | None:
         """The mean over the signals; during suppression, of the bursts alone."""
         rows = []
         for signal in usable:
             epoch = second.epochs[signal]
-            active = 1 - epoch.quiet if self._suppression.plausible else 1.0
+            active = 1 - self._suppression.share_below_limit(epoch, second.amplitudes_uv[signal])
             if active >= 0.75 and epoch.kept > 0.2:
                 levels = decibels(second.band_powers[signal] / active)
                 rows.append(np.append(levels, (epoch.permutation_entropy, epoch.sef95)))

@@ -24,7 +24,6 @@ _MAINS_UV = 8.0
 _MOVEMENT_UV = 500.0
 _LEAST_KEPT = 0.4
 _PERSISTENT_S = 6
-_SETTLING_S = 8
 _LONGEST_QUIET_UNDER_MAINS_S = 7
 
 
@@ -38,21 +37,12 @@ class QualityJudge:
         self._slow_db: deque[float] = deque(maxlen=9)
         self._mains_uv: deque[float] = deque([0.0], maxlen=5)
         self._quiet_s = 0
-        self._settling_s = 0
         self._spoiled_by: str | None = None
 
     def judge(self, epoch: Epoch) -> str:
         # An epoch spans two seconds, so what the converter did in the last one spoils it too.
         spoiled_by, self._spoiled_by = self._spoiled_by, _converter_artefact(epoch)
-        verdict = self._fault(epoch) or self._spoiled_by or spoiled_by or self._artefact(epoch)
-        if verdict in (status.FLAT, status.RAILED, status.MAINS):
-            self._settling_s = _SETTLING_S
-        elif self._settling_s:
-            # Amplifiers come back from overload through a silence that looks like suppression.
-            self._settling_s -= 1
-            if verdict is None and epoch.quiet > 0:
-                return status.SETTLING
-        return verdict or OK
+        return self._fault(epoch) or self._spoiled_by or spoiled_by or self._artefact(epoch) or OK
 
     def _fault(self, epoch: Epoch) -> str | None:
         white = epoch.noise_db > _WHITE_DB and epoch.slow_db - epoch.noise_db < 3

@@ -1,36 +1,51 @@
 """The suppression ratio, and whether quiet EEG is suppression at all.
 
-A relaxed awake forehead can stay within ±5 µV between blinks, and then looks like burst
-suppression. So quiet counts only while the activity around it looks anesthetised, or while there
-has long been no activity.
+A relaxed awake forehead can stay within ±5 µV, between blinks or after emergence. So a quiet
+stretch counts only if it is also far smaller than the latest activity, and that activity looked
+anesthetised.
 """
 
 from collections import deque
 
+import numpy as np
+
+from dsp.arrays import Floats
+from dsp.transients import QUIET_UV
 from monitor.epochs import Epoch
 
 WINDOW_S = 63
 
-_BURST_CONTRAST_DB = 9.0
-_LEAST_CREDIT, _MOST_CREDIT = -4.0, 8.0
+_BURST_TO_QUIET = 3.2
+_LIMIT_BEFORE_ACTIVITY_UV = 1.7
+_PLAUSIBLE_UV = 1.0
+_ANESTHETISED_CONTRAST_DB = 7.0
+_TOO_SMALL_UV = 1.3
+_TOO_SMALL_S = 6
 
 
 class SuppressionTracker:
-    """Call `update` once a second, with the usable epochs of the index signals."""
+    """Call `update` or `skip` once a second."""
 
     def __init__(self) -> None:
-        self._credit = 0.0
+        self._burst_uv: float | None = None
         self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
         self._observed: deque[bool] = deque(maxlen=WINDOW_S)
-        self._unexplained: deque[bool] = deque(maxlen=6)
-        self._was_suppressed = False
+        self._too_small_s = 0
+        self._in_suppression = False
         self.latest: float | None = None
         """The suppressed share of the last second."""
         self.burst_began = False
 
     @property
+    def _limit_uv(self) -> float:
+        if self._burst_uv is None:
+            return _LIMIT_BEFORE_ACTIVITY_UV
+        return min(QUIET_UV, self._burst_uv / _BURST_TO_QUIET)
+
+    @property
     def plausible(self) -> bool:
-        return self._credit > 0
+        """False once the activity looks awake, whatever the last minute held."""
+        return self._limit_uv > _PLAUSIBLE_UV
 
     @property
     def ratio(self) -> float | None:
@@ -39,30 +54,40 @@ class SuppressionTracker:
         return 100 * sum(self._suppressed) / observed if observed else None
 
     @property
-    def unexplained_quiet(self) -> bool:
-        """Nothing but quiet, where suppression is not plausible."""
-        return len(self._unexplained) == self._unexplained.maxlen and all(self._unexplained)
+    def too_small(self) -> bool:
+        """There has been next to no signal for a while, and it does not count as suppression."""
+        return self._too_small_s >= _TOO_SMALL_S
 
-    def update(self, epochs: list[Epoch]) -> None:
+    def share_below_limit(self, epoch: Epoch, amplitudes_uv: Floats) -> float:
+        """The share of a second's `amplitudes_uv` that would count as suppressed."""
+        if not epoch.quiet:
+            return 0.0
+        return int(np.count_nonzero(amplitudes_uv < self._limit_uv)) / len(amplitudes_uv)
+
+    def update(self, epoch: Epoch, amplitudes_uv: Floats) -> None:
+        self._follow_activity(epoch)
+        self.latest = share = self.share_below_limit(epoch, amplitudes_uv)
+        small = epoch.quiet == 1 and share < 0.5 and amplitudes_uv.mean() < _TOO_SMALL_UV
+        self._too_small_s = self._too_small_s + 1 if small and not epoch.blink else 0
+        self.burst_began = self._in_suppression and share <= 0.5
+        self._in_suppression = share > (0.5 if self._in_suppression else 0.7)
+        self._suppressed.append(share)
+        self._observed.append(True)
+
+    def skip(self) -> None:
         self.latest, self.burst_began = None, False
-        if epochs:
-            # The liveliest signal decides: a shorted electrode is quiet too.
-            epoch = min(epochs, key=lambda candidate: candidate.quiet)
-            self._credit = min(max(self._credit + _evidence(epoch), _LEAST_CREDIT), _MOST_CREDIT)
-            self.latest = epoch.quiet if self.plausible else 0.0
-            self._unexplained.append(not self.plausible and epoch.quiet > 0.9 and not epoch.blink)
-            self.burst_began = self.plausible and self._was_suppressed and epoch.quiet <= 0.5
-            self._was_suppressed = self.latest > 0.75 or (
-                self._was_suppressed and self.latest > 0.5
+        self._suppressed.append(0.0)
+        self._observed.append(False)
+
+    def _follow_activity(self, epoch: Epoch) -> None:
+        if epoch.quiet > 0.4 and not epoch.blink:
+            return
+        contrast_db = epoch.rhythm_db - epoch.noise_db
+        anesthetised = contrast_db > _ANESTHETISED_CONTRAST_DB and not epoch.blink
+        size_uv = min(epoch.rms_uv, 1.5 * _BURST_TO_QUIET * QUIET_UV) if anesthetised else 0.0
+        if self._burst_uv is None:
+            self._burst_uv = size_uv
+        else:
+            self._burst_uv += (size_uv - self._burst_uv) * (
+                0.4 if size_uv > self._burst_uv else 0.2
             )
-        self._suppressed.append(self.latest or 0.0)
-        self._observed.append(self.latest is not None)
-
-
-def _evidence(epoch: Epoch) -> float:
-    """For (positive) or against anesthesia."""
-    if epoch.blink:
-        return -2.0
-    active = 1 - epoch.quiet
-    burst = epoch.rhythm_db - epoch.noise_db > _BURST_CONTRAST_DB
-    return 0.15 * epoch.quiet + (2.0 if burst else -1.0) * active
