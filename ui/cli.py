@@ -23,6 +23,7 @@ _COMMANDS = {
     "export": "Write a case as EDF+, BDF+ or CSV.",
     "report": "Write a case report as PDF.",
     "phase": "Phase distribution of stimulus responses.",
+    "tones": "Write or play a jittered tone sequence for phase.",
     "sep": "High-frequency somatosensory evoked potentials.",
     "sources": "LCMV and minimum-norm source estimates.",
 }

@@ -1,0 +1,1 @@
+"""The distribution of phase over repeated stimuli (Tass, EP 2 887 861 B1)."""

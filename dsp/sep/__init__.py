@@ -1,0 +1,1 @@
+"""High-frequency somatosensory evoked potentials (Waterstraat, dissertation, Charité 2016)."""

@@ -1,0 +1,1 @@
+"""LCMV and minimum-norm source estimates, on MNE-Python. Import the modules only with it."""

@@ -1,0 +1,82 @@
+"""`anesmon phase`."""
+
+from pathlib import Path
+
+import click
+
+from ui.commands.options import PATH, POSITIVE, FileOptions, Number, file_options
+from ui.evoked.job import SEED, Job, job_options, progress
+
+
+@click.command("phase")
+@click.argument("file", type=PATH)
+@job_options
+@click.option(
+    "--band",
+    "bands",
+    type=Number(min=0.05),
+    nargs=2,
+    multiple=True,
+    metavar="LOW HIGH",
+    help="A band in Hz; may be repeated.  [default: 1-4, 4-8, 8-13 and 13-30]",
+)
+@click.option(
+    "--modes",
+    type=click.IntRange(1, 12),
+    metavar="N",
+    help="Analyse the first N empirical modes of --band, by default of 1-40 Hz.",
+)
+@click.option(
+    "--length",
+    type=Number(0, 10),
+    default=0.2,
+    metavar="SECONDS",
+    help="Of one stimulus.  [default: 0.2]",
+)
+@click.option(
+    "--pause",
+    type=Number(0.1, 30),
+    metavar="SECONDS",
+    help="The fixed part of the pause.  [default: from the onsets, within 0.5-1]",
+)
+@click.option(
+    "--mask-factor",
+    type=POSITIVE,
+    default=4.0,
+    help="A reset is masked from this multiple of the baseline's resetting index.  [default: 4]",
+)
+@click.option(
+    "--surrogates",
+    type=click.IntRange(19, 20_000),
+    default=999,
+    metavar="N",
+    help="Sets of surrogate onsets for the p-values.  [default: 999]",
+)
+@SEED
+@file_options
+def command(
+    *, file: Path, job: Job, files: FileOptions, bands: tuple[tuple[float, float], ...],
+    modes: int | None, length: float, pause: float | None, mask_factor: float, surrogates: int,
+    seed: int,
+) -> None:  # fmt: skip
+    """Test whether stimuli reset the phase of the EEG, or organise it in another way."""
+    from monitor.evoked.phase import PhaseOptions, analyze_phase
+    from ui.evoked.phase_picture import draw
+
+    options = PhaseOptions(
+        bands_hz=bands,
+        modes=modes,
+        length_s=length,
+        pause_s=pause,
+        mask_factor=mask_factor,
+        surrogates=surrogates,
+        seed=seed,
+    )
+    recording = files.open(file)
+    onsets_s, stimuli = job.stimuli.onsets_s(
+        recording.events, rate_hz=recording.info.rate_hz, started=recording.started
+    )
+    with progress() as log:
+        result = analyze_phase(recording, onsets_s, options, log, channels=job.channels)
+    summary = {"stimuli": stimuli, **result.summary}
+    job.finish("phase", [file], summary, result.files(), picture=draw(result), log=log)

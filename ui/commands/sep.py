@@ -1,0 +1,109 @@
+"""`anesmon sep`."""
+
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from config.errors import InputError
+from ui.commands.options import PATH, FileOptions, Number, file_options
+from ui.evoked.job import SEED, Job, job_options, progress
+
+_SHARE = Number(0, 1, min_open=True, max_open=True)
+
+
+@click.command("sep")
+@click.argument("file", type=PATH)
+@job_options
+@click.option(
+    "--artefact",
+    type=Number(-100, 100),
+    nargs=2,
+    default=(-2, 8),
+    metavar="START END",
+    help="Milliseconds around each stimulus to interpolate.  [default: -2 8]",
+)
+@click.option(
+    "--fill",
+    type=click.Choice(["cubic", "linear"], case_sensitive=False),
+    default="cubic",
+    help="How to interpolate.  [default: cubic]",
+)
+@click.option(
+    "--burst",
+    type=Number(0, 100),
+    nargs=2,
+    default=(15, 30),
+    metavar="START END",
+    help="Milliseconds after the stimulus that hold the burst.  [default: 15 30]",
+)
+@click.option(
+    "--train",
+    type=_SHARE,
+    default=0.5,
+    metavar="SHARE",
+    help="The first part of the trials, which trains the detector.  [default: 0.5]",
+)
+@click.option(
+    "--weight",
+    type=_SHARE,
+    default=0.05,
+    metavar="W",
+    help="Of the bursts in training: higher finds more, true and false.  [default: 0.05]",
+)
+@click.option(
+    "--detector",
+    type=PATH,
+    metavar="FILE.json",
+    help="Apply this saved detector to the whole file; it needs no stimulus times.",
+)
+@click.option(
+    "--amplifier-noise",
+    type=Number(0, 1e6),
+    default=4.8,
+    metavar="NV_PER_ROOT_HZ",
+    help="For the noise budget.  [default: 4.8]",
+)
+@click.option(
+    "--impedance",
+    type=Number(0, 1e6),
+    default=1.0,
+    metavar="KOHM",
+    help="Of the electrodes, for the noise budget.  [default: 1]",
+)
+@SEED
+@file_options
+def command(
+    *, file: Path, job: Job, files: FileOptions, artefact: tuple[float, float],
+    fill: Literal["cubic", "linear"], burst: tuple[float, float], train: float, weight: float,
+    detector: Path | None, amplifier_noise: float, impedance: float, seed: int,
+) -> None:  # fmt: skip
+    """Measure the N20 and the high-frequency bursts, and detect the bursts in single trials."""
+    from monitor.evoked.sep import SepOptions, analyze_sep, check_rate
+    from recordings.detector_file import read_detector
+    from ui.evoked.sep_picture import draw
+
+    if detector and job.channels:
+        raise InputError("A saved detector has its own channels; leave out --channels.")
+    options = SepOptions(
+        artefact_s=(artefact[0] / 1000, artefact[1] / 1000),
+        fill=fill,
+        burst_s=(burst[0] / 1000, burst[1] / 1000),
+        train_share=train,
+        weight=weight,
+        amplifier_nv=amplifier_noise,
+        impedance_ohm=1000 * impedance,
+        seed=seed,
+    )
+    saved = read_detector(detector) if detector else None
+    recording = files.open(file)
+    check_rate(recording.info.rate_hz)
+    onsets_s, stimuli = None, None
+    if saved is None or job.stimuli.given_for(recording.events):
+        onsets_s, stimuli = job.stimuli.onsets_s(
+            recording.events, rate_hz=recording.info.rate_hz, started=recording.started
+        )
+    with progress() as log:
+        result = analyze_sep(recording, onsets_s, options, log, channels=job.channels, saved=saved)
+    summary = {"stimuli": stimuli, **result.summary}
+    job.finish("sep", [file, detector], summary, result.files(), picture=draw(result), log=log)

@@ -1,0 +1,1 @@
+"""What the commands phase, tones, sep and sources show and play."""
