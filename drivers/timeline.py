@@ -199,7 +199,8 @@ class Timeline:
             if not silent and self._lead_s(now) > -patience_s:
                 return
             self._owed = 0
-            self._reason = self._reason or (_SILENCE if silent else _BACKLOG)
+        if self._reason in (None, _BACKLOG):
+            self._reason = _SILENCE if now - self._arrived > _SETTLE_S else _BACKLOG
         now -= _FILL_MARGIN_S
         if self._announced is not None and now - self._origin >= self._change_at:
             self._fill(self._samples_due(self._origin + self._change_at))

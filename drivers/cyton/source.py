@@ -33,15 +33,14 @@ class CytonSource:
 
     def open(self) -> StreamInfo:
         self._port.open()
-        simulated = b"SIMULATED" in self._reset()
-        daisy = self._configure()
+        banner = self._reset()
+        daisy = self._configure(banner)
         labels = protocol.DEFAULT_LABELS[: 16 if daisy else 8]
         if self._check_impedance:
             self._notes.append(self._measure_impedance(daisy=daisy))
             # Only before the case, and the reset makes sure that the current is off again.
             self._check_impedance = False
-            self._reset()
-            self._configure()
+            self._configure(self._reset())
         if self._montage_assumed:
             self._montage_assumed = False
             self._notes.append(Event(f"Electrodes assumed: {', '.join(labels)}.", kind="note"))
@@ -51,7 +50,7 @@ class CytonSource:
             labels,
             self._decoder.rate_hz,
             name="Cyton with Daisy" if daisy else "Cyton",
-            simulated=simulated,
+            simulated=b"SIMULATED" in banner,
             full_scale_uv=protocol.FULL_SCALE_UV,
         )
 
@@ -88,9 +87,12 @@ class CytonSource:
             raise LinkError(f"The dongle on {self._port.name} cannot reach the board: is it on?")
         raise LinkError(f"No Cyton answers on {self._port.name}.")
 
-    def _configure(self) -> bool:
+    def _configure(self, banner: bytes) -> bool:
         """Set the default gain, and find out whether the Daisy is in use: no packet tells."""
-        daisy = self._daisy != "no" and b"16" + protocol.REPLY_END in self._command(b"C")
+        daisy = False
+        if self._daisy != "no":
+            reply = self._command(b"C")
+            daisy = b"16" + protocol.REPLY_END in reply if reply else b"On Daisy" in banner
         if not daisy:
             if self._daisy == "yes":
                 raise LinkError(f"The Cyton on {self._port.name} finds no Daisy.")

@@ -7,6 +7,8 @@ from config.electrodes import electrode_grid
 from drivers.source import StreamInfo
 from dsp.resampling import Resampler
 
+_RESAMPLER_LAG = 16  # Samples of the lower rate, cut off so that each second stays the same second.
+
 
 class Amplifier:
     """Where the stream has too many channels, the most frontal are kept; spare inputs read 0."""
@@ -17,6 +19,8 @@ class Amplifier:
         self.labels = tuple(info.labels[row] for row in self._rows)
         self._inputs = inputs
         self._resampler = None
+        ratio = rate_hz / info.rate_hz
+        self._lag = round(_RESAMPLER_LAG * max(1, ratio) + ratio - 1)
         if rate_hz != info.rate_hz:
             self._resampler = Resampler(
                 from_hz=info.rate_hz, to_hz=rate_hz, channels=len(self._rows)
@@ -27,7 +31,8 @@ class Amplifier:
         """(inputs, samples). A sample that all channels lack stays NaN, and is not to be sent."""
         data = data[self._rows]
         if self._resampler is not None:
-            data = self._resampler.process(data)
+            late = self._resampler.process(data)
+            data, self._lag = late[:, self._lag :], max(0, self._lag - late.shape[1])
         converted = np.zeros((self._inputs, data.shape[1]))
         converted[: len(data)] = np.nan_to_num(data)
         converted[:, np.isnan(data).all(axis=0)] = np.nan

@@ -16,7 +16,7 @@ from drivers.source import Vital
 _HEADER = re.compile(r"MSH([^\w\s])([^\w\s]{4,5}?)\1")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)")
 _UNUSABLE_STATUS = ("X", "D", "W", "I", "N")  # No result, deleted, wrong, pending, not asked.
-_UNUSABLE_FLAGS = {"INV", "NAV", "NAN", "CAL", "TEST", "DEMO"}
+_UNUSABLE_FLAGS = {"INV", "QUES", "NAV", "NAN", "CAL", "TEST", "DEMO"}
 _WANTED_SEGMENTS = ("MSH", "PID", "PV1", "OBR", "OBX")
 
 
