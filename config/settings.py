@@ -51,7 +51,7 @@ class EnvelopeSettings(Section):
     orthogonalize: Literal["sample", "regression"] = "sample"
     transform: Literal["analytic", "fourier"] = "analytic"
     correlation: Literal["pearson", "rank"] = "pearson"
-    window_s: int = Field(default=10, ge=4, le=30)
+    window_s: int = Field(default=10, ge=2, le=30)
 
 
 class TargetSettings(Section):

@@ -11,13 +11,10 @@ from dsp.envelope import BANDS_HZ, analytic_bands, envelope_correlation, fourier
 from dsp.filters import StreamingFilter, band_pass
 from dsp.transfer_entropy import symbolic_transfer_entropy
 from dsp.transients import RATE_HZ
-from monitor import status
 from monitor.epochs import Second
 from monitor.montage import Montage
-from monitor.reading import OK, Matrices
+from monitor.reading import Matrices
 
-# Ranks and log envelopes bear these; an awake patient would otherwise have no clean window.
-_TOLERATED = frozenset({OK, status.BLINKS, status.SPIKES})
 _SHORTEST_ENVELOPE_S = 8
 
 
@@ -34,7 +31,7 @@ class PairValues(NamedTuple):
 
 
 class ConnectivityMeter:
-    """Call `update` once a second. A window holds only samples since a signal's last artefact."""
+    """Call `advance` once a second. A window holds only samples since a signal's last artefact."""
 
     def __init__(self, montage: Montage, settings: Settings) -> None:
         self._montage, self._ste, self._envelope = montage, settings.ste, settings.envelope
@@ -46,13 +43,13 @@ class ConnectivityMeter:
         self._clean_s = np.zeros(signals, dtype=np.int64)
         self._envelope_needs_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
 
-    def update(self, second: Second, verdicts: Sequence[str]) -> PairValues:
+    def advance(self, second: Second, clean: Sequence[bool]) -> None:
         self._wide = second.recent
         banded = self._band_filter.process(second.recent[:, -RATE_HZ:])
         self._banded = np.concatenate((self._banded[:, RATE_HZ:], banded), axis=1)
-        clean = np.isfinite(banded).all(axis=1) & [verdict in _TOLERATED for verdict in verdicts]
-        self._clean_s = np.where(clean, self._clean_s + 1, 0)
+        self._clean_s = np.where(np.isfinite(banded).all(axis=1) & clean, self._clean_s + 1, 0)
 
+    def chosen_pairs(self) -> PairValues:
         clean_s, montage = self._clean_s.tolist(), self._montage
         needed_s = min(self._ste.window_s, self._envelope_needs_s)
         ready = [pair for pair in montage.pairs if min(clean_s[n] for n in pair) >= needed_s]

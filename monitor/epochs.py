@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from config.errors import InputError
 from config.features import BANDS_HZ
 from config.settings import Settings
 from dsp.arrays import Floats, Integers
@@ -17,6 +18,7 @@ from dsp.spectra import decibels, periodicity, power_density, spectral_edge
 from dsp.transients import EPOCH, RATE_HZ, window_epochs
 
 PERIODICITY_S = 6
+RATE_RANGE_HZ = (100, 20_000)
 
 _RESOLUTION_HZ = RATE_HZ / EPOCH
 _FREQUENCIES = np.arange(EPOCH // 2 + 1) * _RESOLUTION_HZ
@@ -59,6 +61,14 @@ class Second(NamedTuple):
     """(signals, blocks), as from `window_epochs`."""
     recent: Floats
     """The filtered signals up to this second, at 200 Hz."""
+
+
+def check_rate(rate_hz: float) -> None:
+    lowest, highest = RATE_RANGE_HZ
+    if not 0.995 * lowest <= rate_hz <= highest:
+        raise InputError(
+            f"The rate is {rate_hz:g} Hz, and the monitor needs {lowest} to {highest} Hz."
+        )
 
 
 class _RollingSignal:

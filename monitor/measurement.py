@@ -6,17 +6,15 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Gap, Item, Reference, Samples, StreamInfo, Vital
 from dsp.arrays import Floats
 from monitor import status
+from monitor.epochs import check_rate
 from monitor.inputs import InputTracker
 from monitor.observer import Observation, Observer
 from monitor.timeline import Block, Timeline
 from monitor.vital_signs import VitalSigns, VitalSummary
-
-RATE_RANGE_HZ = (100, 20_000)
 
 _IDLE_RATE_HZ = 1000
 _REFERENCE_LIFETIME_S = 10
@@ -73,11 +71,7 @@ class Measurer:
         self._measure(self._timeline.pad_to_second(Gap(0)))
         self._observer = None
         self._timeline = Timeline(channels=0, rate_hz=_IDLE_RATE_HZ, start_s=self._seconds)
-        lowest, highest = RATE_RANGE_HZ
-        if not 0.995 * lowest <= info.rate_hz <= highest:
-            raise InputError(
-                f"The rate is {info.rate_hz:g} Hz, and the monitor needs {lowest} to {highest} Hz."
-            )
+        check_rate(info.rate_hz)
         self._observer = Observer(
             info, self._settings, spectra=self._spectra, matrices=self._matrices
         )

@@ -28,6 +28,8 @@ _FAULT_TO_FORGET_S = 3
 _OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
 _LONGEST_SETTLING_S = 14
 _ESTABLISHED_BSR = 5.0
+# Ranks and log envelopes bear these; an awake patient would otherwise have no clean window.
+_TOLERATED = frozenset({OK, status.BLINKS, status.SPIKES})
 
 
 @dataclass(slots=True)
@@ -91,7 +93,8 @@ class Observer:
                 for signal, label in enumerate(labels)
             )
             if self._connectivity:
-                seen.connectivity = self._connectivity.update(second, verdicts)
+                self._connectivity.advance(second, [verdict in _TOLERATED for verdict in verdicts])
+                seen.connectivity = self._connectivity.chosen_pairs()
                 seen.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
             if self._wants_spectra:
                 seen.spectra = tuple(self._spectrum(second, n, n in usable) for n in chosen[:2])

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from config.errors import InputError
+from config.options import SettingsOptions as SettingsOptions
 
 if TYPE_CHECKING:
-    from config.settings import Settings
     from recordings.recording import Recording
 
 Handler = Callable[..., Any]
@@ -37,23 +37,6 @@ POSITIVE = Number(min=0, min_open=True)
 def warn(sentence: str) -> None:
     """Tell the user something on standard error, which keeps standard output for results."""
     click.echo(f"anesmon: {sentence}", err=True)
-
-
-@dataclass(frozen=True)
-class SettingsOptions:
-    """`--profile`, `--config`, `--channels` and `--age`."""
-
-    profile: str | None = None
-    config: Path | None = None
-    channels: tuple[str, ...] | None = None
-    age: float | None = None
-
-    def load(self, base: "Settings | None" = None) -> "Settings":
-        from config.loading import load_settings
-
-        return load_settings(
-            self.config, profile=self.profile, channels=self.channels, age=self.age, base=base
-        )
 
 
 @dataclass(frozen=True)

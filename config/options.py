@@ -1,0 +1,25 @@
+"""The user's choices of settings, before any file is read."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from config.settings import Settings
+
+
+@dataclass(frozen=True)
+class SettingsOptions:
+    """`--profile`, `--config`, `--channels` and `--age`."""
+
+    profile: str | None = None
+    config: Path | None = None
+    channels: tuple[str, ...] | None = None
+    age: float | None = None
+
+    def load(self, base: "Settings | None" = None) -> "Settings":
+        from config.loading import load_settings
+
+        return load_settings(
+            self.config, profile=self.profile, channels=self.channels, age=self.age, base=base
+        )

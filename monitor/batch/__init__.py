@@ -1,0 +1,1 @@
+"""Work on recordings as fast as it can be done: readings, connectivity and scores."""

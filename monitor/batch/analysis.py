@@ -1,0 +1,66 @@
+"""The readings of one recording, written as CSV."""
+
+import shutil
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from config.errors import InputError
+from config.settings import Settings
+from drivers.source import Item
+from monitor.batch.tasks import Task
+from monitor.case_pipeline import CasePipeline
+from monitor.rows import RowWriter
+from recordings.output import replacing
+from recordings.recording import Recording
+from recordings.replay import with_vitals
+from recordings.vitals_csv import read_vitals_csv
+
+
+def task_items(task: Task, recording: Recording) -> Iterator[Item]:
+    if task.vitals is None:
+        return recording.items()
+    return with_vitals(recording.items(), read_vitals_csv(task.vitals, started=recording.started))
+
+
+def analyze_into(task: Task, *, folder: Path) -> dict[str, Any]:
+    """A cohort's job."""
+    return {"remarks": write_readings(task, *task.open(), out=folder / f"{task.name}.csv")}
+
+
+def write_readings(
+    task: Task,
+    recording: Recording,
+    settings: Settings,
+    *,
+    out: Path,
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> list[str]:
+    """Write all the rows or none, and return what the user should be told."""
+    if recording.duration_s < 1:
+        raise InputError(f"{task.path} holds less than a second of signal.")
+    pipeline = CasePipeline(settings)
+    notes: dict[str, None] = {}
+    withheld: Counter[tuple[str, str]] = Counter()
+    # The rows wait in a nameless file, so that a killed worker leaves nothing behind.
+    with (
+        replacing(out, inputs=task.inputs) as scratch,
+        tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool,
+    ):
+        rows = RowWriter(spool)
+        for item in task_items(task, recording):
+            if readings := pipeline.push(item):
+                rows.write(readings)
+                notes.update(dict.fromkeys(readings[-1].notes))
+                withheld.update((one.status, one.detail) for one in readings if one.index is None)
+                on_progress(pipeline.time_s / recording.duration_s)
+        spool.seek(0)
+        with scratch.open("w", encoding="utf-8", newline="") as file:
+            shutil.copyfileobj(spool, file)
+    remarks = [*recording.warnings, *notes]
+    if withheld.total() > recording.duration_s / 2:
+        (status, detail), _ = withheld.most_common(1)[0]
+        remarks.append(f"The index is withheld for most of the recording ({status}). {detail}")
+    return remarks

@@ -1,0 +1,50 @@
+"""`anesmon analyze`."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import click
+
+from config.errors import InputError
+from ui.commands.cohorts import (
+    FORCE,
+    Cohort,
+    cohort_options,
+    follow,
+    refuse_if_any_failed,
+    tell_remarks,
+)
+from ui.commands.options import PATH, warn
+from ui.progress import progress_bar
+
+
+@click.command("analyze")
+@click.option("--out", type=PATH, required=True, help="A CSV file, or a folder of <name>.csv.")
+@click.option("--vitals", type=PATH, metavar="FILE.csv", help="Vital signs, for one recording.")
+@FORCE
+@cohort_options
+def command(cohort: Cohort, out: Path, vitals: Path | None, force: bool) -> None:
+    """Compute the readings of recordings or folders of them, one row per second."""
+    from monitor.batch.analysis import analyze_into, write_readings
+    from monitor.batch.cohort import resume_cohort
+    from recordings.results import check_folder
+
+    tasks = [replace(task, vitals=vitals) for task in cohort.tasks()]
+    if vitals is not None and len(tasks) > 1:
+        raise InputError("--vitals goes with one recording, not with several.")
+    several = len(cohort.paths) > 1 or cohort.paths[0].is_dir()
+    if not (several or out.is_dir() or cohort.workers.scheduler):
+        with progress_bar("Analysing") as show:
+            remarks = write_readings(tasks[0], *tasks[0].open(), out=out, on_progress=show)
+        for remark in remarks:
+            warn(remark)
+        return
+    if out.suffix.lower() == ".csv" and not out.is_dir():
+        raise InputError(f"For several recordings or a cluster, --out is a folder, not {out}.")
+    check_folder(out)
+    job = partial(analyze_into, folder=out.absolute())
+    running = resume_cohort(job, tasks, cohort.workers, folder=out, variant="analyze", force=force)
+    outcomes = follow(running, count=len(tasks))
+    tell_remarks(outcomes)
+    refuse_if_any_failed(outcomes)

@@ -1,0 +1,50 @@
+"""`anesmon evaluate`."""
+
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import click
+
+from ui.commands.cohorts import (
+    FORCE,
+    LAG,
+    REFERENCE,
+    Cohort,
+    cohort_options,
+    follow,
+    refuse_if_any_failed,
+    tell_remarks,
+)
+from ui.commands.options import PATH
+
+
+@click.command("evaluate")
+@click.option("--out", type=PATH, metavar="DIR", help="For tables, pictures and the readings.")
+@REFERENCE
+@LAG
+@FORCE
+@cohort_options
+def command(
+    cohort: Cohort, out: Path | None, reference: Path | None, lag: float, force: bool
+) -> None:
+    """Score the index of recordings, one for each patient, against their references."""
+    from monitor.batch.cohort import resume_cohort
+    from monitor.batch.evaluation import evaluate_into, load_case
+    from recordings.results import check_folder
+    from ui.scores import report_scores
+
+    tasks = cohort.tasks(reference=reference)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (out or Path(scratch)).absolute() / "readings"
+        check_folder(folder)
+        job = partial(evaluate_into, folder=folder, lag_s=lag)
+        running = resume_cohort(job, tasks, cohort.workers, folder=folder, variant=lag, force=force)
+        outcomes = follow(running, count=len(tasks))
+        cases = [
+            load_case(one.task.name, one.value, folder=folder) for one in outcomes if one.value
+        ]
+    tell_remarks(outcomes)
+    if cases:
+        report_scores(cases, out, inputs=[path for task in tasks for path in task.inputs])
+    refuse_if_any_failed(outcomes)
