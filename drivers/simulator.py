@@ -37,6 +37,7 @@ _MUSCLE_DB = (-60, -60, -50, -40, -30, -26, -24, -21, -18, -14, -12, -11, -12, -
 _AMPLIFIER_DB = (-40, -8, -10, -14, -17, -18, -19, -19, -20, -21, -21, -21, -22, -26, -34)
 _AWAKE_POSTERIOR_DB = (0, -5, -3, 0, 2, 5, 11, 5, 1, -3, -7, -10, -10, -10, 0)
 _SHARED_POWER = 0.25  # Volume conduction: the same at every electrode, with no lag.
+_ALPHA_HZ = (7, 14)
 _ENVELOPE_SPREAD = 0.6
 _STEP_UV = 1 / 64
 
@@ -120,7 +121,7 @@ class _Noise:
         self._tail: Floats | None = None
 
     def second(self, density: Floats) -> Floats:
-        """The next (rows, rate), given µV²/Hz in steps of 0.5 Hz."""
+        """The next (rows, rate), given µV²/Hz in steps of 0.5 Hz, as far up as there is any."""
         if self._tail is None:
             self._tail = self._frame(density)[:, self._rate :]
         frame, tail = self._frame(density), self._tail
@@ -128,8 +129,9 @@ class _Noise:
         return tail + frame[:, : self._rate]
 
     def _frame(self, density: Floats) -> Floats:
-        white = self._random.standard_normal((self._rows, 2 * self._rate + 2)).view(np.complex128)
-        return np.fft.irfft(white * np.sqrt(density / 2) * self._rate) * self._window
+        white = self._random.standard_normal((self._rows, 2 * density.shape[-1]))
+        spectrum = white.view(np.complex128) * (np.sqrt(density / 2) * self._rate)
+        return np.fft.irfft(spectrum, 2 * self._rate) * self._window
 
 
 class _Eeg:
@@ -142,13 +144,13 @@ class _Eeg:
         self._frontal, self._posterior = row <= 2, row >= 5
         self._driver = (column > 0).astype(int)[self._posterior]
         self._blink_weight = np.exp(-0.7 * row)[:, None]
-        hertz = np.arange(rate + 1) / 2
+        hertz = np.arange(min(rate, 2 * _HZ[-1]) + 1) / 2
         self._spectra = np.array([np.interp(hertz, _HZ, db) for db in _SPECTRA_DB.values()])
         self._awake_posterior = np.interp(hertz, _HZ, _AWAKE_POSTERIOR_DB)
         self._muscle = 10 ** (np.interp(hertz, _HZ, _MUSCLE_DB) / 10)
         self._amplifier = 10 ** (np.interp(hertz, _HZ, _AMPLIFIER_DB) / 10)
-        self._in_alpha = (hertz >= 7) & (hertz <= 14)
-        self._slow = np.where((hertz > 0) & (hertz <= 1), 1.0, 0.0)  # Unit variance.
+        self._in_alpha = (hertz >= _ALPHA_HZ[0]) & (hertz <= _ALPHA_HZ[1])
+        self._slow = np.array([0.0, 1.0, 1.0])  # Up to 1 Hz, with unit variance.
         self._broad, self._alpha, self._envelopes = (
             _Noise(count + 1, rate, random) for _ in range(3)
         )
@@ -177,7 +179,7 @@ class _Eeg:
         own, common = swell[:-1], swell[-1]
         share = state.envelope * self._frontal[:, None]
         log_envelope = _ENVELOPE_SPREAD * (np.sqrt(1 - share) * own + np.sqrt(share) * common)
-        alpha = self._alpha.second(density * self._in_alpha)
+        alpha = self._alpha.second((density * self._in_alpha)[:, : 2 * _ALPHA_HZ[1] + 1])
         alpha[:-1] *= np.exp(log_envelope - _ENVELOPE_SPREAD**2)
         sources = self._broad.second(density * ~self._in_alpha) + alpha
 

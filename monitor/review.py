@@ -22,6 +22,7 @@ from monitor.view import TRACE_S, Snapshot, Trace, merged_state
 from recordings.case import Case
 from recordings.case_database import CaseDatabase
 from recordings.case_format import NOT_RECORDED
+from recordings.gathering import gathered
 from recordings.recording import Recording
 from recordings.replay import with_vitals
 
@@ -195,7 +196,9 @@ class Review:
             reading = Reading(second, status=NOT_RECORDED) if second else Reading(0)
         alarms, armed = state_after(entry for entry in self.alarm_log() if entry.time_s <= second)
         states = self._case.device_states if self._case else ()
-        past = states[: bisect.bisect_right(states, second, key=lambda state: state.at_s or 0)]
+        past = states[
+            : bisect.bisect_right(states, float(second), key=lambda state: state.at_s or 0)
+        ]
         device = reduce(merged_state, past[:1] + past[-50:], DeviceState())
         return Snapshot(second, reading, alarms=alarms, armed=armed, device=device)
 
@@ -227,7 +230,7 @@ class Review:
     def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
         pipeline = CasePipeline(self.settings, details=True, matrices=True)
         alarms = AlarmLogic(self.settings.alarms, self._log.append)
-        for item in with_vitals(self.recording.items(chunk_s=30), vitals):
+        for item in gathered(with_vitals(self.recording.items(chunk_s=30), vitals)):
             if isinstance(item, Event):
                 alarms.notice(item)
             readings = [one for one in pipeline.push(item) if one.time_s <= self.duration_s]

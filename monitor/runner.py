@@ -22,6 +22,8 @@ from monitor.ring import Ring
 from monitor.sink import Sink
 from monitor.state import MonitorState, Past
 from recordings.case_recorder import Recorder
+from recordings.gathering import gathered
+from recordings.stream_clock import StreamClock
 
 _WATCH_S = 0.25
 _OUTPUT_GRACE_S = 10
@@ -179,10 +181,11 @@ class Monitor(MonitorState):
     def _analyse(self) -> None:
         warm_up(self.settings)
         self._freshness.ready(self._clock())
+        stream = StreamClock(self._start_s)
         while batch := self._ring.take():
             self._freshness.working(self._clock(), arrived=batch.arrived)
             readings: list[Reading] = []
-            for item in batch.items:
+            for item in gathered(batch.items, stream):
                 for reading in self._pipeline.push(item):
                     alarms = self._show_reading(reading, arrived=batch.arrived)
                     if self._objection(self._clock()) is None:

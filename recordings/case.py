@@ -80,15 +80,15 @@ class Case(Recording):
         )
 
     @cached_property
-    def events(self) -> tuple[Event, ...]:  # type: ignore[override]
+    def events(self) -> tuple[Event, ...]:
         return self._notes("event")
 
     @cached_property
-    def vitals(self) -> tuple[Vital, ...]:  # type: ignore[override]
+    def vitals(self) -> tuple[Vital, ...]:
         return self._notes("vital")
 
     @cached_property
-    def reference(self) -> tuple[Reference, ...]:  # type: ignore[override]
+    def reference(self) -> tuple[Reference, ...]:
         return self._notes("reference")
 
     @cached_property

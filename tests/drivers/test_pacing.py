@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from drivers.pacing import PacedSource
+from drivers.source import Event, Gap, Samples, StreamInfo
+
+INFO = StreamInfo(("Fp1",), 125.0)
+RAMP = np.arange(2500.0)[None]
+
+
+def play(items, speed):
+    now = [0.0]
+    source = PacedSource(
+        items, speed=speed, clock=lambda: now[0], sleep=lambda s: now.__setitem__(0, now[0] + s)
+    )
+    assert source.open() == INFO
+    arrivals = []
+    try:
+        while True:
+            arrivals += [(now[0], item) for item in source.read()]
+    except EOFError:
+        return arrivals
+
+
+@pytest.mark.parametrize("speed", [0.1, 1, 60])
+def test_every_sample_comes_once_and_none_early(speed):
+    arrivals = play([INFO, Samples(RAMP)], speed)
+    assert np.array_equal(np.hstack([item.data for _, item in arrivals]), RAMP)
+    for at, item in arrivals:
+        assert item.data[0, -1] / 125 <= at * speed
+    assert arrivals[-1][0] == pytest.approx(20 / speed, abs=0.1)
+
+
+def test_speed_zero_never_sleeps():
+    assert {at for at, _ in play([INFO, Samples(RAMP)], 0)} == {0}
+
+
+def test_a_gap_takes_its_time_and_keeps_its_length_and_cause():
+    *gaps, (at, last) = play([INFO, Gap(3.3, "disconnected"), Event("back")], 1)
+    assert sum(round(gap.seconds * 125) for _, gap in gaps) == round(3.3 * 125)
+    assert {gap.cause for _, gap in gaps} == {"disconnected"}
+    assert last == Event("back")
+    assert at == pytest.approx(3.3, abs=0.1)
