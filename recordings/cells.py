@@ -1,5 +1,6 @@
 """Numbers, times and headings as people and spreadsheets write them in a table's cells."""
 
+import contextlib
 import math
 import re
 from datetime import date, datetime, timedelta
@@ -8,8 +9,13 @@ from config.labels import simplify, split_unit
 
 DAY_S = 86400
 MISSING = frozenset(
-    ("", "-", "--", "---", "—", "–", "?", ".", "na", "n/a", "#n/a", "nan", "null", "none")
+    (
+        *("", "-", "--", "---", "—", "–", "?", ".", "na", "n/a", "null", "none"),
+        *("nan", "-nan", "inf", "-inf", "+inf", "infinity", "-infinity"),
+        *("#n/a", "#div/0!", "#value!", "#ref!", "#num!"),
+    )
 )
+_SERIAL_DAYS = (30_000, 70_000)
 
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+|\d{1,3}(?:[.,'’ \xa0\u202f]\d{3})+)(?:\.\d*|,\d+)?|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -51,8 +57,13 @@ def is_time_heading(heading: str) -> bool:
     return bool(_TIME_HEADING.fullmatch(simplify(name))) and not is_temperature
 
 
+def is_serial_date(number: float) -> bool:
+    """Whether this may be a spreadsheet's date without its format: days since 1899."""
+    return _SERIAL_DAYS[0] < number < _SERIAL_DAYS[1]
+
+
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text))
+    return len(text) < 64 and bool(_NUMBER.fullmatch(text))
 
 
 def is_clock(text: str) -> bool:
@@ -64,10 +75,13 @@ def is_clock(text: str) -> bool:
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """A cell's number, or NaN for one that is marked as missing. Raises ValueError."""
     text = text.strip()
-    if text.lower() in MISSING or text.lower().lstrip("+-") in ("inf", "infinity", "nan"):
+    if text.lower() in MISSING:
         return math.nan
     if not is_number(text):
         raise ValueError(f"'{text[:40]}' is not a number")
+    if not decimal_comma:
+        with contextlib.suppress(ValueError):
+            return float(text)
     text = text.translate(_NUMBER_MARKS)
     point, grouping = ",." if decimal_comma else ".,"
     if re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(\{grouping}\d{{3}})+(\{point}\d*)?", text):
@@ -88,6 +102,8 @@ class Clock:
         self._date_text = ""
         self._day = 0
         self._previous_s = 0.0
+        self._minute_text: str | None = None
+        self._minute_s = 0.0
 
     @property
     def midnight(self) -> datetime | None:
@@ -98,6 +114,10 @@ class Clock:
     def seconds(self, text: str) -> float:
         """NaN for a cell that is marked as missing. Raises ValueError."""
         text = text.strip()
+        minute, _, rest = text.rpartition(":")
+        is_plain = rest.replace(".", "", 1).isdecimal()
+        if is_plain and minute == self._minute_text:  # Thousands of samples share a minute.
+            return self._minute_s + float(rest)
         match = _CLOCK.fullmatch(text)
         if match is None:
             if text.lower() in MISSING:
@@ -115,7 +135,10 @@ class Clock:
             if self._first_zone_s is None:
                 self._first_zone_s = zone_s
             seconds -= zone_s - self._first_zone_s
-        return self._day * DAY_S + seconds
+        seconds += self._day * DAY_S
+        if is_plain and match["third"] and minute.count(":") == 1:
+            self._minute_text, self._minute_s = minute, round(seconds - float(rest))
+        return seconds
 
     def _time_of_day(self, match: re.Match[str]) -> float:
         hours, minutes = int(match["first"]), int(match["second"])

@@ -17,6 +17,7 @@ from recordings.cells import (
     Clock,
     is_clock,
     is_number,
+    is_serial_date,
     is_time_heading,
     parse_number,
     seconds_per_unit,
@@ -24,6 +25,7 @@ from recordings.cells import (
 from recordings.text_layout import Layout, detect_layout
 
 _MAX_BYTES = 64 << 20
+_MAX_CELLS = 10_000_000
 _UNIX_TIME_FROM_S = 1e9
 _HOUR_S = 3600
 
@@ -73,6 +75,11 @@ class Table:
         unit = seconds_per_unit(self.names[column])
         times = self.numbers(column) * (unit or 1.0)
         first = float(next(iter(times[np.isfinite(times)]), 0.0))
+        if unit is None and is_serial_date(first) and 0 < np.nanmax(times) - first < 1:
+            raise InputError(
+                f"The times in {self.layout.path} seem to be a spreadsheet's day numbers; "
+                "format them as dates, or put (s) in the heading."
+            )
         if first < _UNIX_TIME_FROM_S:
             return times
         # An end counts from the start beside it.
@@ -127,6 +134,10 @@ def read_table(path: Path) -> Table:
                 raise InputError(
                     f"{path}, line {number}, has {len(cells)} cells where {len(layout.names)} are "
                     "expected; quote any cell that contains the separator."
+                )
+            if len(rows) * len(cells) > _MAX_CELLS:
+                raise InputError(
+                    f"{path} has more than the {_MAX_CELLS:,} cells allowed in a table."
                 )
             rows.append(cells)
             line_numbers.append(number)

@@ -13,10 +13,12 @@ from config.labels import split_unit
 from config.text import detect_encoding
 from recordings.cells import MISSING, is_clock, is_number
 
-COMMENT_MARKS = ("#", "%", "//")
+_COMMENT = re.compile(r'[ "]*(#(?!N/A|[A-Z/0]+!)|%|//|```)')
+_SUMMARY = re.compile(r"(grand )?total|sum(me)?|mean|average|median", re.IGNORECASE)
 _HEAD_BYTES = 1 << 20
 _HEAD_LINES = 300
 _MAX_COLUMNS = 2048
+_MAX_HEADING_CHARACTERS = 200
 _COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
 _UNIT_CELL = re.compile(
     r"[(\[]?([muµμn]?[sv]|sec|seconds|min|microvolts?|mmhg|kpa|bpm|1?/min|%|°?[cf]|hh:mm:ss|-|)[)\]]?",
@@ -49,17 +51,19 @@ class Layout:
         return stream
 
     def cells(self, line: str) -> list[str] | None:
-        """A line's cells, at least one per column. None for a comment or repeated headings."""
+        """A line's cells, at least one per column. None for a comment, a total or headings."""
         if is_comment(line):
             return None
         cells = _split(line.lstrip("\ufeff"), self.separator)
         if any(cells) and any(self.names) and _are_headings(cells, self.names):
             return None
+        if cells and _SUMMARY.fullmatch(cells[0]):
+            return None
         return cells + [""] * (len(self.names) - len(cells))
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' "').startswith(COMMENT_MARKS) and not line.startswith("#N/A")
+    return bool(_COMMENT.match(line))
 
 
 def is_value(cell: str) -> bool:
@@ -85,6 +89,9 @@ def detect_layout(path: Path) -> Layout:
     start = rows[first][0]
     if not names:
         names = _commented_headings(lines[:start], separator, width)
+    # A separator at the end of every line makes no column.
+    while width > 1 and not any(any(cells[width - 1 :]) for cells in (names, *valued)):
+        width, names = width - 1, names[: width - 1]
     names += [""] * (width - len(names))
     sample = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[first:]]
     return Layout(
@@ -92,7 +99,7 @@ def detect_layout(path: Path) -> Layout:
         encoding=encoding,
         separator=separator,
         decimal_comma=_has_decimal_comma(sample),
-        names=tuple(names),
+        names=tuple(name[:_MAX_HEADING_CHARACTERS] for name in names),
         preamble=tuple(lines[:start]),
         sample=tuple(sample),
     )
@@ -196,12 +203,12 @@ def _headings(rows: list[Row], body: list[list[str]], width: int) -> tuple[int, 
     def starts_values(position: int) -> bool:
         cells = rows[position][1]
         chosen = [cells[column] for column in numeric if column < len(cells)]
-        if not all(is_value(cell) or cell.lower() in MISSING for cell in chosen):
-            return False
-        if len(cells) >= width and wide(cells):
+        fits = all(is_value(cell) or cell.lower() in MISSING for cell in chosen)
+        if fits and len(cells) >= width and wide(cells):
             return _has_value(cells) or _all_missing(cells)
-        # A lone date or number may be a title.
-        return _has_value(cells) and not any(wordy(row) for _, row in rows[position:][:6])
+        # A short or spoilt row may be a title, and whole numbers may be the names of channels.
+        has_values = any(is_value(cell) and (fits or not cell.isdigit()) for cell in cells)
+        return has_values and not any(wordy(row) for _, row in rows[position:][:6])
 
     first = next(filter(starts_values, range(len(rows))), len(rows) - 1)
     above = [position for position in range(first) if wide(rows[position][1])]
@@ -221,7 +228,7 @@ def _headings(rows: list[Row], body: list[list[str]], width: int) -> tuple[int, 
             f"{name} ({unit})" if unit and not split_unit(name)[1] else name
             for name, unit in zip(rows[position - 1][1], units, strict=False)
         ]
-    if first > position + 1 and all(map(_UNIT_CELL.fullmatch, rows[position + 1][1])):
+    if all(map(_UNIT_CELL.fullmatch, rows[position + 1][1])) and position + 2 < len(rows):
         position += 1
     return position + 1, list(names)
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
+from recordings.cells import DAY_S, is_serial_date
 from recordings.formats.contents import check_shape, required_rate
 from recordings.formats.spool import Column
 from recordings.formats.timeline import Timeline
@@ -153,6 +154,8 @@ def _guess_unit(path: Path, period: float, first: float, known_hz: float | None)
                 "give the sampling rate with --rate HZ."
             )
         return 1 / known_hz
+    if is_serial_date(first) and period < 1e-6:
+        return DAY_S
     lowest_hz = known_hz / 30 if known_hz else 25.0
     return next((unit for unit in (1.0, 1e-3, 1e-6) if period * unit * lowest_hz <= 1), 1e-9)
 
@@ -209,22 +212,28 @@ class _HoleSearch:
                 self._threshold_s = max(self._threshold_s, min(2 * jitter, 0.02))
             edges = [at for at, _ in self.holes(len(ticks))]
             runs = list(zip(np.split(ticks, edges), np.split(delays, edges), strict=True))
-            # One slope through all runs, each with its own intercept; stalls carry no weight.
-            products = squares = 0.0
-            for run_ticks, run_delays in runs:
-                usual = np.abs(run_delays - np.median(run_delays)) <= (
-                    4 * self._threshold_s + 0.05 * len(run_ticks) * self.period_s
-                )
-                if usual.any():
-                    centred = run_ticks[usual] - run_ticks[usual].mean()
-                    products += float(centred @ run_delays[usual])
-                    squares += float(centred @ centred)
-            if squares and products / squares > -self.period_s / 2:
-                self.period_s += products / squares
+            is_bursty = bool(np.median(np.diff(delays)) < -0.9 * self.period_s)
+            self.period_s += self._drift(runs, is_bursty=is_bursty)
         longest_s = max(len(run_ticks) for run_ticks, _ in runs) * self.period_s
         # Stamps of arrival also carry the difference between two clocks.
         floor = 0.005 if jitter > max(self.period_s / 2, 1.1e-3) else 0.0
         return min(max(jitter / longest_s, floor), 0.1)
+
+    def _drift(
+        self, runs: list[tuple[NDArray[np.int64], NDArray[np.float64]]], *, is_bursty: bool
+    ) -> float:
+        """One slope of delay against sample number through all runs; stalls carry no weight."""
+        products = squares = 0.0
+        for ticks, delays in runs:
+            limit = 4 * self._threshold_s + 0.05 * len(ticks) * self.period_s
+            usual = np.abs(delays - np.median(delays)) <= limit
+            if is_bursty:  # Only the last sample of a burst was not kept waiting.
+                usual &= np.append(np.diff(delays) > 0, False)
+            if usual.any():
+                centred = ticks[usual] - ticks[usual].mean()
+                products += float(centred @ delays[usual])
+                squares += float(centred @ centred)
+        return max(products / squares, -self.period_s / 2) if squares else 0.0
 
     def holes(self, count: int) -> Iterator[tuple[int, float]]:
         """Each stored sample that follows a hole, with the hole's length; negative: a restart."""

@@ -32,7 +32,7 @@ class _Codes:
         if cell not in self._by_cell:
             if len(self._by_cell) > _MAX_MARKER_TEXTS:
                 return math.nan
-            text = cell.strip()
+            text = " ".join(cell.replace("\0", " ").split())
             if is_number(text):
                 text = f"{parse_number(text, decimal_comma=self._decimal_comma):z.10g}"
             if text == "0" or text.lower() in MISSING or text.lower() == "false":

@@ -19,7 +19,7 @@ _COUNTER = re.compile(
     r"|unnamed0"
 )
 _STATED_RATE = re.compile(
-    r"\b(?:sampl\w*[ _]?(?:rate|freq\w*)|fs|srate|rate)\W*(?:hz\W*)?(\d+(?:\.\d+)?)\s*(k?)",
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|(?<![a-z] )rate)\W{0,9}(?:hz\W{0,9})?(\d+(?:\.\d+)?)\s*(k?)",
     re.IGNORECASE,
 )
 _CYTON_FULL_SCALE_UV = 187_500.0

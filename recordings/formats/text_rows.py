@@ -18,7 +18,10 @@ Convert = Callable[[str], float]
 
 _BLOCK_CHARACTERS = 1 << 19
 _MAX_LINE_CHARACTERS = 1 << 20
+_MAX_CELLS_PER_BLOCK = 4 << 20
 _MAX_SPACER_ROWS = 5
+_GROUPING_POINT = re.compile(r"\.\d{3}(?!\d)")
+_DECIMAL_COMMA = re.compile(r",(?=\d)")
 
 
 class RowParser:
@@ -41,7 +44,7 @@ class RowParser:
     def warnings(self) -> list[str]:
         path = self._layout.path
         faults = (
-            f"{path.name} has {self._faults} unreadable rows, whose values count as missing; "
+            f"{path.name} has {self._faults} unreadable rows, which are not used; "
             f"the first is {self._first_fault}."
         )
         return [faults] * bool(self._faults) + [cut_off(path)] * self._is_cut_off
@@ -86,9 +89,9 @@ class RowParser:
         """NumPy's parser, for blocks in which every line is a regular row."""
         separator = self._layout.separator
         if self._layout.decimal_comma:
-            if separator == "," or "." in text or self._converters:
+            if separator == "," or _GROUPING_POINT.search(text):
                 return None
-            text = text.replace(",", ".")
+            text = _DECIMAL_COMMA.sub(".", text) if self._converters else text.replace(",", ".")
         if self._spacers or not text.strip():
             return None
         text = f"\n{text.strip(chr(10))}\n"
@@ -120,28 +123,28 @@ class RowParser:
 
     def _parse_carefully(self, text: str, first_line: int) -> NDArray[np.float64]:
         blank = [math.nan] * len(self._columns)
+        if len(re.findall(".+", text)) * len(blank) > _MAX_CELLS_PER_BLOCK:
+            raise InputError(f"The rows of {self._layout.path} are far shorter than its headings.")
         rows = []
         for number, line in enumerate(text.split("\n"), first_line):
             cells = self._layout.cells(line) if line.strip() else None
             if cells is None:
                 continue
-            if not any(cells):
+            if any(cells[len(self._layout.names) :]):
+                row, problem = blank, f"{len(cells)} cells for {len(self._layout.names)} columns"
+            else:
+                row, problem = self._convert(cells)
+            if problem:
+                self._faults += 1
+                self._first_fault = self._first_fault or f"line {number}: {problem}"
+            if not any(cells) or (problem and not any(map(is_value, cells))):
                 self._spacers += 1
                 continue
-            # A few rows of bare separators are a spreadsheet's spacing; more are missing samples.
+            # A few rows without values are spacing or remarks; more are missing samples.
             if self._spacers > _MAX_SPACER_ROWS:
                 rows += [blank] * self._spacers
             self._spacers = 0
-            if any(cells[len(self._layout.names) :]):
-                self._fault(number, f"{len(cells)} cells for {len(self._layout.names)} columns")
-                rows.append(blank)
-                continue
-            row, problem = self._convert(cells)
-            if problem:
-                self._fault(number, problem)
-            # A footer or a remark takes up no time.
-            if not problem or not re.match(r"[^\W\d]", cells[0]) or any(map(is_value, cells[2:])):
-                rows.append(row)
+            rows.append(row)
         return np.array(rows, dtype=np.float64).reshape(-1, len(self._columns))
 
     def _convert(self, cells: list[str]) -> tuple[list[float], str]:
@@ -153,7 +156,3 @@ class RowParser:
                 row.append(math.nan)
                 problem = problem or str(error)
         return row, problem
-
-    def _fault(self, line_number: int, problem: str) -> None:
-        self._faults += 1
-        self._first_fault = self._first_fault or f"line {line_number}: {problem}"

@@ -65,7 +65,7 @@ def test_a_small_file_cannot_claim_a_long_time(tmp_path):
 @pytest.mark.parametrize("suffix", [".bdf", ".vital", ".csv"])
 def test_a_longer_file_takes_no_more_memory(tmp_path, suffix):
     peaks = []
-    for count in (140_000, 280_000):
+    for count in (200_000, 400_000):
         path = tmp_path / f"{count}{suffix}"
         path.write_bytes(written(suffix, count))
         tracemalloc.start()

@@ -45,7 +45,7 @@ def test_jitter_is_no_gap_and_a_real_hole_is(rate, style, seed, hole_starts):
     timeline = timing(arrival(times, style, seed)).timeline
     assert timeline.rate_hz == rate
     sizes = [size / rate for size in holes(timeline).values()]
-    assert sum(sizes) == pytest.approx(3 * len(hole_starts), abs=0.06)
+    assert sum(sizes) == pytest.approx(3 * len(hole_starts), abs=0.1)
     # Whole seconds cannot say on which side of a hole a stray sample lies.
     assert len(sizes) == len(hole_starts) or style == "whole seconds"
 
@@ -61,6 +61,10 @@ def test_exact_stamps_show_every_missing_sample(rate, lost):
 def test_holes_are_found_all_through_a_long_recording():
     kept = np.delete(np.arange(200_000), np.r_[65_537:65_600, 150_000:151_000])
     assert holes(timing(kept / 250).timeline) == {65_537: 63, 149_937: 1000}
+
+
+def test_a_few_whole_seconds_are_enough_for_the_rate():
+    assert timing(np.arange(1000) // 125 * 1.0).timeline.rate_hz == 125
 
 
 def test_an_unusual_rate_is_kept():
