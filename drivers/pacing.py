@@ -4,7 +4,9 @@ import time
 from collections.abc import Callable, Iterable
 
 from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 
+_FORGIVEN_S = 2.0
 _TICK_S = 0.04
 _MOST_PER_READ_S = 10.0
 
@@ -28,63 +30,57 @@ class PacedSource:
         self._clock = clock
         self._sleep = sleep
         self._held: Item | None = None
-        self._rate_hz = 0.0
-        self._released_s = 0.0
-        self._began = 0.0
+        self._stream = StreamClock()
+        self._began = self._last_read = 0.0
 
     def open(self) -> StreamInfo | None:
-        self._began = self._clock() - (self._released_s / self.speed if self.speed else 0)
+        self._last_read = self._clock()
+        self._began = self._last_read - (self._stream.time_s / self.speed if self.speed else 0)
         self._held = self._held or next(self._items, None)
         if not isinstance(self._held, StreamInfo):
-            return None
-        info, self._held = self._held, None
-        self._rate_hz = info.rate_hz
-        return info
+            return self._stream.info
+        self._stream.advance(self._held)
+        self._held = None
+        return self._stream.info
 
     def read(self) -> list[Item]:
-        until_s = self._released_s + _MOST_PER_READ_S
-        if self.speed:
-            if self._due_s() < until_s:
-                self._sleep(_TICK_S)
-            until_s = min(until_s, self._due_s())
+        until_s = self._wait()
         released: list[Item] = []
-        while self._held is None or self._released_s < until_s:
+        while self._held is None or self._stream.seconds_until(until_s):
             item = self._held or next(self._items, None)
             if item is None:
                 if not released:
                     raise EOFError
                 break
-            now, self._held = self._split(item, until_s - self._released_s)
-            if now is None:
+            if isinstance(item, Samples | Gap) and not self._stream.seconds_until(until_s):
+                self._held = item
                 break
-            released.append(now)
+            due = self._stream.cut(item, until_s)
+            self._stream.advance(due)
+            self._held = _rest(item, due)
+            released.append(due)
         return released
 
-    def _due_s(self) -> float:
-        return (self._clock() - self._began) * self.speed
-
-    def _split(self, item: Item, allowed_s: float) -> tuple[Item | None, Item | None]:
-        """The part of an item that is due, and the part that is not."""
-        if isinstance(item, StreamInfo):
-            self._rate_hz = item.rate_hz
-        elif isinstance(item, Samples):
-            count = min(int(allowed_s * self._rate_hz + 1e-6), item.data.shape[1])
-            if count <= 0 < item.data.shape[1]:
-                return None, item
-            self._released_s += count / self._rate_hz
-            if count < item.data.shape[1]:
-                return Samples(item.data[:, :count]), Samples(item.data[:, count:])
-        elif isinstance(item, Gap):
-            # Cut at a whole sample, so that the parts round to the same length as the whole.
-            rate_hz = self._rate_hz or 1.0
-            seconds = int(allowed_s * rate_hz + 1e-6) / rate_hz
-            if seconds <= 0:
-                return None, item
-            self._released_s += min(seconds, item.seconds)
-            if seconds < item.seconds:
-                rest = Gap(item.seconds - seconds, item.cause, item.detail)
-                return Gap(seconds, item.cause, item.detail), rest
-        return item, None
+    def _wait(self) -> float:
+        """Sleep unless behind, and give the stream time that is due."""
+        most_s = self._stream.time_s + _MOST_PER_READ_S
+        if not self.speed:
+            return most_s
+        # Left unread for long, as while kernels compile, it goes on from where it was.
+        if (unread_s := self._clock() - self._last_read) > _FORGIVEN_S:
+            self._began += unread_s
+        if (self._clock() - self._began) * self.speed < most_s:
+            self._sleep(_TICK_S)
+        self._last_read = self._clock()
+        return min(most_s, (self._last_read - self._began) * self.speed)
 
     def close(self) -> None:
         """There is nothing to release."""
+
+
+def _rest(item: Item, due: Item) -> Item | None:
+    if isinstance(item, Samples) and isinstance(due, Samples) and due.data.size < item.data.size:
+        return Samples(item.data[:, due.data.shape[1] :])
+    if isinstance(item, Gap) and isinstance(due, Gap) and due.seconds < item.seconds - 1e-9:
+        return Gap(item.seconds - due.seconds, item.cause, item.detail)
+    return None

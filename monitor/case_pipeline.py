@@ -5,9 +5,9 @@ from dataclasses import replace
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock, is_restart
 from monitor.pipeline import Pipeline
 from monitor.reading import Reading
-from recordings.stream_clock import StreamClock, is_restart
 
 UNUSABLE = "unusable source"
 

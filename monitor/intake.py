@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 from monitor.ring import Ring
 from recordings.case_recorder import Recorder
-from recordings.stream_clock import StreamClock
 
 _LIVE_PATIENCE_S = 0.25
 

@@ -1,6 +1,5 @@
 """Playing a recording or a case with pause, speed and seeking. No Qt."""
 
-import bisect
 import math
 import threading
 import time
@@ -195,11 +194,8 @@ class Review:
         if reading is None:
             reading = Reading(second, status=NOT_RECORDED) if second else Reading(0)
         alarms, armed = state_after(entry for entry in self.alarm_log() if entry.time_s <= second)
-        states = self._case.device_states if self._case else ()
-        past = states[
-            : bisect.bisect_right(states, float(second), key=lambda state: state.at_s or 0)
-        ]
-        device = reduce(merged_state, past[:1] + past[-50:], DeviceState())
+        reports = self._case.device_states(second) if self._case else []
+        device = reduce(merged_state, reports, DeviceState())
         return Snapshot(second, reading, alarms=alarms, armed=armed, device=device)
 
     def _info_at(self, time_s: float) -> StreamInfo:

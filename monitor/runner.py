@@ -11,6 +11,7 @@ from typing import Self
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
+from drivers.stream_clock import StreamClock
 from monitor.alarm import Alarm, AlarmKind, LogEntry
 from monitor.case_pipeline import CasePipeline, check_stream
 from monitor.freshness import ENDED, FAILED, OVERDUE_S
@@ -23,7 +24,6 @@ from monitor.sink import Sink
 from monitor.state import MonitorState, Past
 from recordings.case_recorder import Recorder
 from recordings.gathering import gathered
-from recordings.stream_clock import StreamClock
 
 _WATCH_S = 0.25
 _OUTPUT_GRACE_S = 10

@@ -5,8 +5,8 @@ import threading
 import numpy as np
 
 from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 from monitor.view import TRACE_S, Trace
-from recordings.stream_clock import StreamClock
 
 
 class TraceBuffer:

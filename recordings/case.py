@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import DeviceState, Event, Item, Reference, Samples, StreamInfo, Vital
+from drivers.stream_clock import StreamClock
 from recordings.case_database import CaseDatabase
 from recordings.case_format import AlarmRow, decode_item, decode_samples
 from recordings.recording import Recording
-from recordings.stream_clock import StreamClock
 
 MAX_DAYS = 90
 
@@ -91,9 +91,14 @@ class Case(Recording):
     def reference(self) -> tuple[Reference, ...]:
         return self._notes("reference")
 
-    @cached_property
-    def device_states(self) -> tuple[DeviceState, ...]:
-        return self._notes("device")
+    def device_states(self, until_s: float) -> list[DeviceState]:
+        """The first report, which has the impedances, and the last few before a time."""
+        query = "SELECT json FROM stream WHERE kind = 'device' AND end_s <= ? ORDER BY end_s"
+        first = self.database.select(f"{query} LIMIT 1", until_s)
+        last = self.database.select(f"{query} DESC, id DESC LIMIT 50", until_s)
+        with self.database.guard():
+            items = [decode_item("device", text, None) for (text,) in first + last[::-1]]
+        return [item for item in items if isinstance(item, DeviceState)]
 
     def alarm_rows(self) -> list[AlarmRow]:
         query = "SELECT time_s, action, kind, priority, detail FROM alarms ORDER BY id"
@@ -201,8 +206,7 @@ def _main_layout(segments: tuple[Segment, ...]) -> StreamInfo:
     for start_s, end_s, info in segments:
         seconds[_layout(info)] += end_s - start_s
     infos = (segment.info for segment in segments)
-    # Simulated anywhere, a case is labelled so everywhere.
-    return max(infos, key=lambda one: (seconds[_layout(one)], one.simulated), default=_NO_EEG)
+    return max(infos, key=lambda one: seconds[_layout(one)], default=_NO_EEG)
 
 
 def _warnings(

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import sqlite3
 import threading
 import weakref
@@ -80,9 +81,12 @@ class CaseDatabase:
 
     def _open(self, path: Path) -> sqlite3.Connection:
         claimed_bytes = _check_header(path)
-        # Without a journal beside it the file is complete, and may lie in a read-only folder.
-        journaled = any(Path(f"{path}-{end}").exists() for end in ("wal", "journal"))
-        address = f"{path.resolve().as_uri()}?mode={'rw' if journaled else 'ro'}"
+        real = path.resolve()
+        journaled = any(Path(f"{real}-{end}").exists() for end in ("wal", "journal"))
+        # The right to write lets SQLite fold in the journal of a crash, and tidy up after itself.
+        writable = os.access(real, os.W_OK) and os.access(real.parent, os.W_OK)
+        mode = "mode=rw" if writable else "mode=ro" if journaled else "immutable=1"
+        address = f"{real.as_uri()}?{mode}"
         with contextlib.ExitStack() as cleanup:
             connection = sqlite3.connect(address, uri=True, check_same_thread=False)
             cleanup.callback(connection.close)

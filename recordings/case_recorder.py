@@ -4,9 +4,9 @@ import sqlite3
 import threading
 
 from drivers.source import Event, Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 from recordings.case_format import NOT_RECORDED, ReadingRow
 from recordings.case_writer import CaseWriter, Row, StreamRow
-from recordings.stream_clock import StreamClock
 
 BACKLOG_BYTES = 64_000_000
 

@@ -16,6 +16,7 @@ from platformdirs import user_data_path
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Event, Gap, Item, Samples
+from drivers.stream_clock import RESTART, StreamClock
 from recordings.case import Case
 from recordings.case_database import insert_readings
 from recordings.case_format import (
@@ -26,7 +27,6 @@ from recordings.case_format import (
     ReadingRow,
     encode_item,
 )
-from recordings.stream_clock import RESTART, StreamClock
 
 MAX_BREAK_H = 24
 
@@ -64,6 +64,8 @@ class CaseWriter:
         self.path = path
         self.start_s = 0
         self.restart: Event | None = None
+        self._beginning: tuple[datetime, Settings] | None = None
+        self._prepared = False
         address = f"{path.resolve().as_uri()}?mode=rw"
         self._connection = sqlite3.connect(address, uri=True, check_same_thread=False, timeout=1)
 
@@ -80,17 +82,10 @@ class CaseWriter:
                 ) from error
             raise InputError(f"Cannot create {path}: {error.strerror}.") from error
         writer = cls(path)
-        try:
-            with writer._connection as connection:
-                connection.executescript("BEGIN;" + SCHEMA)
-                connection.execute("INSERT INTO times VALUES (?1, ?1)", (_now().isoformat(),))
-                writer._insert(SettingsRow(0, settings))
-            writer._use_journal()
-        except sqlite3.Error as error:
-            writer.discard()
-            raise InputError(
-                f"Cannot write {path}: {error}; use --no-record to do without."
-            ) from error
+        writer._beginning = _now(), settings
+        # On a full disk the next write tries again, and its failure raises the alarm.
+        with contextlib.suppress(sqlite3.Error):
+            writer._prepare()
         return writer
 
     @classmethod
@@ -113,7 +108,6 @@ class CaseWriter:
                 writer.start_s = start_s
                 # Leaving the journal mode fails while any other process is using the journal.
                 writer._connection.execute("PRAGMA journal_mode = DELETE")
-                writer._use_journal()
                 rows = StreamRow(case.end_s, start_s, gap), StreamRow(start_s, start_s, event)
                 writer.write([*rows, SettingsRow(start_s, settings)])
                 writer.restart = event
@@ -124,15 +118,26 @@ class CaseWriter:
             raise InputError(f"Cannot continue {path}: {reason}.") from error
         return writer
 
-    def _use_journal(self) -> None:
+    def _prepare(self) -> None:
+        if self._beginning is not None:
+            started, settings = self._beginning
+            with self._connection as connection:
+                connection.executescript("BEGIN;" + SCHEMA)
+                connection.execute("INSERT INTO times VALUES (?1, ?1)", (started.isoformat(),))
+                self._insert(SettingsRow(0, settings))
+            self._beginning = None
         self._connection.execute("PRAGMA journal_mode = WAL")
         # A checkpoint after each commit syncs the disk, and keeps the main file up to date.
         self._connection.execute("PRAGMA synchronous = NORMAL")
         self._connection.execute("PRAGMA wal_autocheckpoint = 1")
+        # Reading joins the journal, by which a second writer knows that the case is in use.
         self._connection.execute("SELECT * FROM times").fetchall()
+        self._prepared = True
 
     def write(self, rows: Sequence[Row]) -> None:
         """Add all of the rows, or raise `sqlite3.Error` and add none."""
+        if not self._prepared:
+            self._prepare()
         with self._connection as connection:
             for row in _joined(rows):
                 self._insert(row)

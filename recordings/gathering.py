@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from drivers.source import Gap, Item, Samples, StreamInfo
-from recordings.stream_clock import StreamClock, is_restart
+from drivers.stream_clock import StreamClock, is_restart
 
 _MOST_VALUES = 1 << 17
 

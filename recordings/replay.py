@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from drivers.pacing import PacedSource
 from drivers.source import Item, Vital
+from drivers.stream_clock import StreamClock
 from recordings.recording import Recording
-from recordings.stream_clock import StreamClock
 
 
 class ReplaySource(PacedSource):

@@ -38,7 +38,8 @@ class Terminal:
             self._complained = True
             self.say(f"Rows cannot be written ({self._out.error}); monitoring goes on.")
         self._rows.write(readings)
-        self._out.put(self._text.getvalue())
+        if text := self._text.getvalue():
+            self._out.put(text)
         self._text.seek(0)
         self._text.truncate()
 

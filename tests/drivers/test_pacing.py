@@ -41,3 +41,13 @@ def test_a_gap_takes_its_time_and_keeps_its_length_and_cause():
     assert {gap.cause for _, gap in gaps} == {"disconnected"}
     assert last == Event("back")
     assert at == pytest.approx(3.3, abs=0.1)
+
+
+def test_a_long_hold_up_skips_nothing_in_a_rush():
+    now = [0.0]
+    source = PacedSource([INFO, Samples(RAMP)], clock=lambda: now[0], sleep=lambda _: None)
+    source.open()
+    now[0] = 15
+    assert source.read() == []
+    now[0] = 16
+    assert source.read()[0].data.shape == (1, 125)

@@ -30,8 +30,10 @@ def command(
     """
     settings = setup.load()
     showing.check()
-    from drivers.simulator import SimulatedSource
+    from drivers.simulator import SimulatedPatient, SimulatedSource
+    from monitor.case_pipeline import check_stream
 
+    check_stream(settings, SimulatedPatient().info)
     with ExitStack() as cleanup:
         sinks = open_sinks(publish, settings, cleanup)
         source = SimulatedSource(speed=speed, seed=seed)
