@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from monitor.review import Review
+from monitor.review import Review, stored_settings
 from recordings.output import replacing
 from ui import report_plots
 from ui.display import wording
@@ -19,12 +19,15 @@ from ui.display import wording
 _A4_INCHES = (8.27, 11.69)
 _LEFT, _RIGHT, _BOTTOM = 0.09, 0.91, 0.055
 _LINE = 0.0125
-_LIST_TOP = (0.225, 0.91)
+_LIST_TOP = (0.24, 0.91)
 """On the first and on the second page."""
-_LINE_LETTERS = 50
+_LINE_LETTERS = 54
 _GREY = "#555e68"
 # Users' text is never mathtext, and stays searchable in the PDF.
 _STYLE = {"font.size": 8, "text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42}
+
+Line = tuple[str, str | None]
+"""A time and its text, or a heading and None."""
 
 
 def write_report(review: Review, path: Path, *, source: Path) -> None:
@@ -38,52 +41,67 @@ def write_report(review: Review, path: Path, *, source: Path) -> None:
 
 
 def report_pages(review: Review, name: str) -> list[Figure]:
-    events = wording.case_log(review.events(), ())
-    alarms = wording.case_log((), review.alarm_log())
-    lists = {
-        "Events": [(t, f"[{number}] {text}") for number, (t, text) in enumerate(events, start=1)],
-        "Alarms": alarms,
-    }
-    lines = {title: _lines(entries) for title, entries in lists.items()}
-    count = 1 if max(map(len, lines.values())) <= _room(_LIST_TOP[0]) else 2
+    events, alarms = _event_list(review), _alarm_list(review)
+    short = max(len(events), len(alarms)) <= _room(_LIST_TOP[0])
+    count = 1 if short else 2
     pages = [_page(review, name, number, count) for number in range(1, count + 1)]
     _write_totals(pages[0], review)
-    bottom = _LIST_TOP[0] + 0.055 if count == 1 else 0.1
+    bottom = _LIST_TOP[0] + 0.055 if short else 0.1
     report_plots.draw(pages[0], review, left=_LEFT, right=_RIGHT, top=0.775, bottom=bottom)
-    raised = Counter(str(entry.kind) for entry in review.alarm_log() if entry.action == "raised")
-    headings = {"Events": f"Events: {len(events)}", "Alarms": f"Alarms raised: {raised.total()}"}
-    for left, title in zip((_LEFT, 0.51), lists, strict=True):
-        shown = lines[title]
-        room = _room(_LIST_TOP[count - 1])
-        if len(shown) > room:
-            counts = [f"{n} × {kind}" for kind, n in raised.most_common() if title == "Alarms"]
-            rest = ["", "The list goes on: anesmon replay shows it all.", *counts]
-            shown = shown[: room - len(rest)] + [("", line) for line in rest]
-        _write_list(pages[-1], left, _LIST_TOP[count - 1], headings[title], shown)
+    room = _room(_LIST_TOP[count - 1])
+    if max(len(events), len(alarms)) > room:
+        # The longer list runs on into the room that the shorter one leaves.
+        events = _cut(events, max(room, 2 * room - len(alarms)) - 1)
+        both = _cut([*events, ("", ""), *alarms], 2 * room)
+        events, alarms = both[:room], both[room:]
+    for left, lines in ((_LEFT, events), (0.5, alarms)):
+        _write_list(pages[-1], left, _LIST_TOP[count - 1], lines)
     return pages
 
 
 def _room(top: float) -> int:
-    return int((top - _BOTTOM) / _LINE) - 1
+    return int((top - _BOTTOM) / _LINE)
 
 
-def _lines(entries: Sequence[tuple[float, str]]) -> list[tuple[str, str]]:
-    """Time and text, with long texts carried over to further lines."""
+def _cut(lines: list[Line], room: int) -> list[Line]:
+    rest = ("", "The list goes on; anesmon replay shows it all.")
+    return lines if len(lines) <= room else [*lines[: room - 1], rest]
+
+
+def _event_list(review: Review) -> list[Line]:
+    events = report_plots.listed_events(review.events())
+    entries = wording.case_log(events, ())
+    numbered = [(time_s, f"[{n}] {text}") for n, (time_s, text) in enumerate(entries, start=1)]
+    markers = len(review.events()) - len(events)
+    unlisted = [("", f"{markers} markers are drawn but not listed.")] if markers else []
+    return [(f"Events: {len(review.events())}", None), *unlisted, *_wrapped(numbered)]
+
+
+def _alarm_list(review: Review) -> list[Line]:
+    log = review.alarm_log()
+    raised = Counter(str(entry.kind) for entry in log if entry.action == "raised")
+    counts = ", ".join(f"{count} × {kind}" for kind, count in raised.most_common())
+    summary = [("", line) for line in textwrap.wrap(counts, _LINE_LETTERS)]
+    entries = _wrapped(wording.case_log((), log))
+    return [(f"Alarms raised: {raised.total()}", None), *summary, *entries]
+
+
+def _wrapped(entries: Sequence[tuple[float, str]]) -> list[Line]:
     return [
         ("" if row else wording.clock(time_s), line)
-        for time_s, text in entries[: _room(1.0)]
+        for time_s, text in entries[: 2 * _room(1.0)]
         for row, line in enumerate(textwrap.wrap(text, _LINE_LETTERS, max_lines=4, placeholder="…"))
     ]
 
 
-def _write_list(
-    page: Figure, left: float, top: float, heading: str, lines: Sequence[tuple[str, str]]
-) -> None:
-    page.text(left, top, heading, size=10, weight="bold")
-    for row, (time, text) in enumerate(lines):
-        y = top - 0.006 - (row + 1) * _LINE
-        page.text(left, y, time, size=7, color=_GREY)
-        page.text(left + 0.06, y, text, size=7)
+def _write_list(page: Figure, left: float, top: float, lines: Sequence[Line]) -> None:
+    for row, (first, text) in enumerate(lines):
+        y = top - row * _LINE
+        if text is None:
+            page.text(left, y + 0.003, first, size=10, weight="bold")
+        else:
+            page.text(left, y, first, size=7, color=_GREY)
+            page.text(left + 0.06, y, text, size=7)
 
 
 def _page(review: Review, name: str, number: int, count: int) -> Figure:
@@ -91,7 +109,9 @@ def _page(review: Review, name: str, number: int, count: int) -> Figure:
     page.text(_LEFT, 0.95, "Depth-of-anesthesia report", size=16, weight="bold")
     if review.recording.info.simulated:
         plate = {"facecolor": "#6b3fa0", "edgecolor": "none", "pad": 4}
-        page.text(_RIGHT, 0.952, "SIMULATED", size=12, ha="right", color="white", bbox=plate)
+        page.text(
+            _RIGHT - 0.006, 0.952, "SIMULATED", size=12, ha="right", color="white", bbox=plate
+        )
     footer = f"anesmon {version('anesmon')}. {wording.DISCLAIMER}"
     page.text(_LEFT, 0.03, footer, color=_GREY)
     short = name if len(name) <= 40 else name[:39] + "…"
@@ -105,9 +125,10 @@ def _write_totals(page: Figure, review: Review) -> None:
     facts = [
         f"started {recording.started:%Y-%m-%d %H:%M %Z}".strip() if recording.started else "",
         wording.duration(statistics.total_s),
-        f"{len(recording.info.labels)} × {recording.info.rate_hz:g} Hz",
+        f"EEG {len(recording.info.labels)} × {recording.info.rate_hz:g} Hz",
         f"{settings.profile} profile",
         "" if settings.age is None else f"age {settings.age:g}",
+        "as shown at the time" if settings == stored_settings(recording) else "analysed afterwards",
     ]
     page.text(_LEFT, 0.93, wording.sentence_case(" · ".join(filter(None, facts))), color=_GREY)
     whole = max(1, statistics.total_s)

@@ -12,7 +12,7 @@ from drivers.source import Event, Vital
 from dsp.arrays import Floats
 from monitor.history import SpectralArray, Trend
 from monitor.review import Review
-from ui.display import wording
+from ui.display import spectral, wording
 
 _COLUMNS = 1400
 _MOST_MARKS = 40
@@ -48,7 +48,7 @@ def draw(
     _draw_index(next(remaining), trend, review)
     _draw_events(plots[0], review.events(), end_s)
     for spectrum in spectra:
-        _draw_spectrum(next(remaining), spectrum)
+        _draw_spectrum(next(remaining), spectrum, trend)
     _draw_signal(next(remaining), trend)
     for group, plot in zip(groups, remaining, strict=True):
         for name, colour, style in group:
@@ -82,8 +82,16 @@ def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
     if np.isfinite(series["reference"]).any():
         plot.plot(time_s, series["reference"], "--", color="#8a55c9", lw=0.8, label="Reference BIS")
     plot.plot(time_s, series["index"], color="#111111", lw=1.1, label="Index")
+    raised = [entry.time_s for entry in review.alarm_log() if entry.action == "raised"]
+    if raised:
+        plot.plot(raised, [3] * len(raised), "^", color="#b3261e", ms=4, label="Alarm raised")
     plot.set_ylim(0, 100)
     _name(plot, "Depth index", above=1.075)
+
+
+def listed_events(events: Sequence[Event]) -> Sequence[Event]:
+    """Those that get a number: hundreds of stimulus markers must not crowd out the entries."""
+    return events if len(events) <= _MOST_MARKS else [e for e in events if e.kind != "marker"]
 
 
 def _draw_events(plot: Axes, events: Sequence[Event], end_s: float) -> None:
@@ -92,29 +100,30 @@ def _draw_events(plot: Axes, events: Sequence[Event], end_s: float) -> None:
     height = 100 if len(events) <= _MOST_MARKS else 4
     plot.vlines(np.unique(np.round(times / end_s, 3)) * end_s, 0, height, color="#1f63b5", lw=0.4)
     free_s = 0.0
-    for number, time_s in enumerate(times, start=1):
+    for number, event in enumerate(listed_events(events), start=1):
+        time_s = event.at_s or 0
         if free_s <= time_s <= end_s:
             plot.text(time_s, 101.5, str(number), size=6.5, ha="center", color="#1f63b5")
             free_s = time_s + end_s * 0.011 * (len(str(number)) + 0.6)
 
 
-def _draw_spectrum(plot: Axes, spectrum: SpectralArray) -> None:
+def _draw_spectrum(plot: Axes, spectrum: SpectralArray, trend: Trend) -> None:
     columns, bins = spectrum.power_db.shape
     stop_s = spectrum.start_s + columns * spectrum.step_s
-    low, high = wording.SPECTRUM_DB
+    low, high = spectral.SPECTRUM_DB
     image = plot.imshow(
         spectrum.power_db.T, origin="lower", aspect="auto", cmap="turbo", vmin=low, vmax=high,
         extent=(spectrum.start_s, stop_s, 0.25, bins / 2 + 0.25), interpolation="none",
     )  # fmt: skip
     middles = spectrum.start_s + (np.arange(columns) + 0.5) * spectrum.step_s
-    plot.plot(middles, spectrum.sef95, color="black", lw=0.5, label="SEF95")
-    plot.set(ylim=(0, wording.SPECTRUM_TOP_HZ), ylabel="Hz")
+    plot.plot(middles, spectral.steady_edge(spectrum, trend), color="black", lw=0.5, label="SEF95")
+    plot.set(ylim=(0, spectral.SPECTRUM_TOP_HZ), ylabel="Hz")
     key = plot.figure.colorbar(
         image, cax=plot.inset_axes((1.01, 0, 0.012, 1)), ticks=(low, 0, high)
     )
     key.ax.tick_params(labelsize=6, length=2)
     key.set_label("dB", size=6, labelpad=0)
-    _name(plot, f"Spectral array, {wording.side_name(spectrum)}")
+    _name(plot, f"Spectral array, {spectral.side_name(spectrum)}")
 
 
 def _draw_signal(plot: Axes, trend: Trend) -> None:

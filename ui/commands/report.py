@@ -1,5 +1,6 @@
 """`anesmon report`."""
 
+import time
 from pathlib import Path
 
 import click
@@ -21,11 +22,16 @@ def command(case: Path, out: Path, setup: SettingsOptions, files: FileOptions) -
     if out.suffix.lower() != ".pdf":
         raise InputError(f"A report is a PDF; name {out} with the ending .pdf.")
     from monitor.review import Review, stored_settings
+    from ui.progress import progress_bar
     from ui.report import write_report
 
     recording = files.open(case)
     with Review(recording, setup.load(stored_settings(recording))) as review:
         review.pause()
+        with progress_bar("Going through the case") as advance:
+            while review.progress < 1:
+                advance(review.progress)
+                time.sleep(0.05)
         review.wait()
         review.seek(review.duration_s)
         write_report(review, out, source=case)

@@ -9,10 +9,17 @@ import click
 from ui.commands.monitoring import Showing
 from ui.commands.options import PATH, POSITIVE
 
+_GLANCE_S = 5
+
 
 @click.command("ward")
 @click.option("--duration", type=POSITIVE, metavar="SECONDS", help="Close after this long.")
-@click.option("--screenshot", type=PATH, metavar="FILE.png", help="Save the window at the end.")
+@click.option(
+    "--screenshot",
+    type=PATH,
+    metavar="FILE.png",
+    help=f"Save the window at the end: by default after {_GLANCE_S} s.",
+)
 def command(duration: float | None, screenshot: Path | None) -> None:
     """Show every monitor that was started with --publish lsl, each as a tile.
 
@@ -24,5 +31,5 @@ def command(duration: float | None, screenshot: Path | None) -> None:
     from ui.display.ward_window import WardWindow
 
     with Ward() as ward:
-        end_s = time.monotonic() + (duration or math.inf)
+        end_s = time.monotonic() + (duration or (_GLANCE_S if screenshot else math.inf))
         run_window(WardWindow(ward.beds), lambda: time.monotonic() >= end_s, screenshot)

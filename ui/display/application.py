@@ -7,7 +7,15 @@ from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QEventLoop, Qt, QTimer
+from PySide6.QtCore import (
+    QEvent,
+    QEventLoop,
+    QMessageLogContext,
+    Qt,
+    QTimer,
+    QtMsgType,
+    qInstallMessageHandler,
+)
 from PySide6.QtGui import QFontDatabase, QGuiApplication
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -22,9 +30,12 @@ _POLL_MS = 100
 
 def application() -> QApplication:
     """The one application of this process."""
-    existing = QApplication.instance()
-    app = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
-    if app.applicationName() != "anesmon" or existing is None:
+    app = QApplication.instance()
+    if not isinstance(app, QApplication):
+        qInstallMessageHandler(_report)
+        app = QApplication(sys.argv[:1])
+    if app.quitOnLastWindowClosed():  # Qt's default: this is the first call.
+        app.setQuitOnLastWindowClosed(False)
         app.setApplicationName("anesmon")
         app.setStyle("Fusion")
         if not QFontDatabase.families():  # A bare system: borrow the fonts of the report.
@@ -35,9 +46,15 @@ def application() -> QApplication:
     return app
 
 
+def _report(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    # The offscreen platform says this of every window.
+    if "propagateSizeHints" not in message:
+        print(message, file=sys.stderr)
+
+
 def run_window(window: ScaledWindow, done: Callable[[], bool], screenshot: Path | None) -> None:
     """Show a window until it is closed or `done()`, then take its picture if one is wanted."""
-    _present(window)
+    present(window)
     try:
         run_until_closed(window, done=done)
         if screenshot is not None:
@@ -50,7 +67,7 @@ def run_window(window: ScaledWindow, done: Callable[[], bool], screenshot: Path 
         QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
-def _present(window: QWidget) -> None:
+def present(window: QWidget) -> None:
     """Show a window on most of the screen, or on all of a small one."""
     room = window.screen().availableGeometry()
     if QGuiApplication.platformName() == "offscreen":

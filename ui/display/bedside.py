@@ -63,7 +63,7 @@ class BedsideWindow(CaseWindow):
         self.audio = controls.button("Pause audio", self._toggle_audio)
         self.end = controls.button("End case" if monitor.live else "Close", self.close)
         self.fix_size(self.readiness, width=176)
-        self.fix_size(self.audio, width=96)
+        self.fix_size(self.audio, width=100)
         self.bind("A", monitor.acknowledge)
         self.bind("P", self._toggle_audio)
         self.bind("I", partial(self.add_event, "Induction", "induction"))
@@ -84,6 +84,7 @@ class BedsideWindow(CaseWindow):
 
     def _type_into(self, field: QWidget) -> None:
         self.open_page(_EVENT)
+        self.events.drug.clear()
         field.setFocus()
 
     def _toggle_audio(self) -> None:
@@ -95,7 +96,8 @@ class BedsideWindow(CaseWindow):
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
         monitor, paused_s = self._monitor, math.ceil(snapshot.audio_paused_s)
         self.banner.show_alarms(snapshot.alarms, now_s)
-        self._annunciator.update(snapshot.alarms, paused=paused_s > 0, now_s=now_s)
+        over = monitor.finished and not monitor.live
+        self._annunciator.update(snapshot.alarms, paused=paused_s > 0 or over, now_s=now_s)
         countdown = f"{paused_s // 60}:{paused_s % 60:02}"
         if self._speaker.works is False:
             sound = ("No sound output", False)
@@ -113,7 +115,7 @@ class BedsideWindow(CaseWindow):
 
     def _mode(self, snapshot: Snapshot) -> str:
         if self._monitor.finished:
-            return "ended"
+            return "ENDED"
         if any(alarm.kind is AlarmKind.RECORDING_FAILED for alarm in snapshot.alarms):
             return "NOT recording"
         return "recording" if self._monitor.case_path else "not recording"
@@ -128,7 +130,11 @@ class BedsideWindow(CaseWindow):
 
     def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
         entry, until_s = self._entry
-        return [(entry, theme.ACCENT)] if now_s < until_s else super().notices(snapshot, now_s)
+        if now_s < until_s:
+            return [(entry, theme.ACCENT)]
+        ended = [("The signal has ended. This is its last moment.", theme.CAUTION)]
+        over = self._monitor.finished and not self._monitor.closing
+        return ended * over + super().notices(snapshot, now_s)
 
     def _end(self) -> None:
         self._ending = True

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QImage, QPainterPath, QPen
 from PySide6.QtWidgets import QWidget
 
 from config.electrodes import electrode_name
@@ -21,7 +21,7 @@ _BANDS = {"Envelope θ": "theta", "Envelope α": "alpha", "Envelope β": "beta"}
 # Fixed scales: stretching to the largest value would make noise look like coupling.
 _FULL_STE_BITS = 0.05
 _FULL_CORRELATION = 0.6
-_WEAKEST_LINK = 0.25
+_WEAKEST_LINK = 0.4
 _MOST_LINKS = 8
 _RAMP = np.array([QColor(name).getRgb() for name in ("#16202c", "#2f6db5", "#e4f1ff")])
 
@@ -76,9 +76,12 @@ class _Picture(ReadingPanel):
         points, radius = draw_head(canvas, (left, top, width, height - 16), matrices.labels)
         placed = np.isin(np.arange(len(shares)), list(points))
         links = strongest_links(shares * np.outer(placed, placed), floor=_WEAKEST_LINK)
+        centre = complex(left + width / 2, top + height / 2)
         for source, target, share in links:
             ends = points[source], points[target]
-            _draw_link(canvas, *ends, radius, min(1, share), arrow=self.measure == _FLOW)
+            _draw_link(
+                canvas, *ends, radius, min(1, share), centre=centre, arrow=self.measure == _FLOW
+            )
         for place, point in points.items():
             name = electrode_name(matrices.labels[place]) or ""
             draw_electrode(canvas, point, radius, name, colour=theme.GRID, ink=theme.TEXT)
@@ -100,10 +103,10 @@ def _draw_matrix(
     for place in range(0, len(names), math.ceil(13 / cell)):
         middle = top + (place + 0.5) * cell
         canvas.text((left - 38, middle - 7, 34, 14), names[place], 11, theme.MUTED, align=RIGHT)
-    step = math.ceil(21 / cell)
+    step = math.ceil(19 / cell)
     for place in range(0, len(names), step):
         below = (left + (place + 0.5 - step / 2) * cell, top + side + 2, step * cell, 14)
-        canvas.text(below, names[place], 11, theme.MUTED, align=CENTRE)
+        canvas.text(below, names[place], 10, theme.MUTED, align=CENTRE)
     key = QRectF(left + 16, top + side + 26, side - 80, 7)
     canvas.painter.drawImage(key, _image(np.linspace(0, 1, 64)[None]))
     canvas.text((left, key.top() - 4, 14, 14), "0", 11, theme.MUTED)
@@ -117,20 +120,26 @@ def _draw_link(
     radius: float,
     share: float,
     *,
+    centre: complex,
     arrow: bool,
 ) -> None:
     tail, tip = complex(*start), complex(*stop)
     if tail == tip:
         return
-    along = (tip - tail) / abs(tip - tail)
-    width = 1.5 + 3 * share
+    # Links bow outward, so that those along one line of electrodes do not hide each other.
+    middle, bow = (tail + tip) / 2, 0.4j * (tip - tail)
+    bend = max(middle + bow, middle - bow, key=lambda point: abs(point - centre))
+    along = (tip - bend) / abs(tip - bend)
+    width = 1.2 + 2 * share
     colour = QColor(theme.ACCENT)
     colour.setAlphaF(0.4 + 0.6 * share)
     tip -= along * radius
-    base = tip - along * (6 + 2 * width) * arrow
-    canvas.line((tail.real, tail.imag, base.real, base.imag), colour, width=width)
+    base = tip - along * (5 + 2 * width) * arrow
+    path = QPainterPath(QPointF(*start))
+    path.quadTo(bend.real, bend.imag, base.real, base.imag)
+    canvas.painter.strokePath(path, QPen(colour, width, c=Qt.PenCapStyle.FlatCap))
     if arrow:
-        wing = 1j * along * (3 + width)
+        wing = 1j * along * (2.5 + width)
         canvas.polygon([(z.real, z.imag) for z in (tip, base + wing, base - wing)], colour)
 
 

@@ -19,13 +19,14 @@ from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz
 GAINS_UV = (25, 50, 100, 200, 500)
 SWEEPS_S = (2, 4, 8, 15, 30)
 _LANES = 4
+_SLOWEST_HZ = 10
 _ERASED = 0.015
 """The share of the width that is blank ahead of the pen."""
 _CATCH_UP_S = 0.25
 _FASTEST_SWEEP = 3.0
 """Beyond this many times real time, a sweep would flicker: pages are shown instead."""
 _PAGE_S = 0.5
-_GUTTER = 76
+_GUTTER = 72
 _HEADING = 24
 
 
@@ -34,7 +35,7 @@ class _Traces(QWidget):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.buffer: EegBuffer | None = None
-        self.gain_uv = 100
+        self.gain_uv = 50
         self.pen_s = 0.0
         self.sweeping = True
 
@@ -110,7 +111,7 @@ class _Frame(Panel):
 
     def resizeEvent(self, event: object) -> None:
         scale = self.scale()
-        margins = (round(length * scale) for length in (_GUTTER, _HEADING, -PAD, -6))
+        margins = (round(length * scale) for length in (_GUTTER, _HEADING, -2 * PAD, -6))
         self.traces.setGeometry(self.rect().adjusted(*margins))
 
     def draw(self, canvas: Canvas) -> None:
@@ -120,20 +121,23 @@ class _Frame(Panel):
             return
         edge_hz = upper_edge_hz(buffer.info.rate_hz)
         canvas.title(f"EEG {LOW_HZ}–{edge_hz:g} Hz", top=4, width=canvas.width / 2)
-        canvas.text((0, 4, canvas.width - PAD, 18), "grid 1 s", 11, theme.MUTED, align=RIGHT)
         lane = (canvas.height - _HEADING - 6) / len(buffer.channels)
         for place, channel in enumerate(buffer.channels):
             label, middle = buffer.info.labels[channel], _HEADING + (place + 0.5) * lane
             fault = self.faults.get(label, "")
             top = middle - (min(22, lane / 2) if fault else 8)
-            canvas.text((PAD, top, _GUTTER - 18, 16), electrode_name(label) or label, bold=True)
-            below = (PAD, top + 15, _GUTTER - 18, min(28, lane - 15))
+            canvas.text((PAD, top, _GUTTER - 12, 16), electrode_name(label) or label, bold=True)
+            below = (PAD, top + 15, _GUTTER - 12, min(28, lane - 15))
             canvas.text(below, fault, 11, theme.CAUTION, wrap=True)
-        # A bar as tall as half a lane.
-        x, middle = _GUTTER - 4, _HEADING + lane / 2
-        canvas.line((x, middle - lane / 2, x, middle), theme.MUTED, width=2)
-        scale = f"bar {self.traces.gain_uv} µV"
-        canvas.text((0, 4, canvas.width - 70, 18), scale, 11, theme.MUTED, align=RIGHT)
+        # The scale: one second along, and half a lane down.
+        x, y = canvas.width - PAD, _HEADING - 3
+        second = (canvas.width - _GUTTER - 2 * PAD) / buffer.span_s
+        canvas.line((x - second, y, x, y), theme.MUTED, width=1.5)
+        canvas.line((x, y, x, y + lane / 2), theme.MUTED, width=1.5)
+        scale = f"1 s, {self.traces.gain_uv} µV"
+        canvas.text(
+            (canvas.width / 2, 3, x - canvas.width / 2, 16), scale, 11, theme.MUTED, align=RIGHT
+        )
 
 
 class EegPanel(QWidget):
@@ -185,6 +189,7 @@ class EegPanel(QWidget):
         self.frame.update()
 
     def show_reading(self, reading: Reading, info: StreamInfo | None) -> None:
+        info = info if info and info.rate_hz >= _SLOWEST_HZ else None
         labels = info.labels if info else ()
         feeding = {one.label for one in reading.channels if one.feeds_index}
         # A channel that is dropped stays on screen: it is the one to look at.

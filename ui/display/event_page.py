@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QPushButton, QWidget
 from ui.display import controls
 
 _DRUGS = ("Propofol", "Opioid", "Relaxant", "Ketamine", "N2O", "Dexmedetomidine")
+_UNITS = ("mg", "µg", "%", "mg/h", "µg/kg/h")
 _RASS = range(-5, 5)
 
 
@@ -19,7 +20,28 @@ class EventPage(controls.Page):
         self._add = add
         self.drug = controls.field("Drug and dose, such as Propofol 50 mg")
         self.note = controls.field("Free text, without patient identifiers")
-        scores = [f"{score:+d}" if score else "0" for score in _RASS]
+        scores = (self._score(f"{score:+d}" if score else "0") for score in _RASS)
+        others, keypad = QWidget(), QWidget()
+        others.setLayout(
+            controls.column(
+                controls.row(controls.label("RASS", "hint"), *((score, 1) for score in scores)),
+                controls.row((self.note, 1), self._submit("Add note", self.note, "note")),
+            )
+        )
+        keypad.setLayout(
+            controls.column(
+                controls.row(*(self._key(digit, digit) for digit in "1234567890.")),
+                controls.row(
+                    *(self._key(unit, f" {unit}") for unit in _UNITS),
+                    controls.button("Delete", self.drug.backspace),
+                    controls.button("Cancel", self.drug.clear),
+                ),
+            )
+        )
+        # While a drug is being entered, a keypad for its dose takes the place of the last rows.
+        keypad.hide()
+        self.drug.textChanged.connect(lambda text: others.setHidden(bool(text)))
+        self.drug.textChanged.connect(lambda text: keypad.setVisible(bool(text)))
         self.lay_out(
             controls.column(
                 controls.row(
@@ -31,14 +53,14 @@ class EventPage(controls.Page):
                     *(controls.button(name, partial(self._name, name)) for name in _DRUGS)
                 ),
                 controls.row((self.drug, 1), self._submit("Add drug", self.drug, "drug")),
-                controls.row(
-                    controls.label("RASS", "hint"),
-                    *((self._score(score), 1) for score in scores),
-                ),
-                controls.row((self.note, 1), self._submit("Add note", self.note, "note")),
+                others,
+                keypad,
                 (QWidget(), 1),
             )
         )
+
+    def _key(self, name: str, text: str) -> QPushButton:
+        return controls.button(name, lambda: self.drug.setText(self.drug.text() + text))
 
     def _score(self, score: str) -> QPushButton:
         return controls.button(score.replace("-", "−"), partial(self._add, f"RASS {score}", "rass"))

@@ -36,8 +36,10 @@ def draw_alarm(
         canvas.outline((left + 1, top + 1, width - 2, height - 2), plate, width=2, radius=6)
         ink = theme.TEXT
     size = min(20, height * 0.55)
-    canvas.text((left, top, 2 * size, height), "!" * priority, size, ink, align=CENTRE, bold=True)
-    left, width, upper = left + 2 * size, width - 2 * size - 6, height * (0.62 if below else 1)
+    canvas.text(
+        (left + 4, top, 2 * size, height), "!" * priority, size, ink, align=CENTRE, bold=True
+    )
+    left, width, upper = left + 2 * size + 8, width - 2 * size - 14, height * (0.62 if below else 1)
     canvas.text((left, top + 1, width, upper), text, size, ink, bold=True)
     canvas.text((left, top + upper - 2, width, height - upper), below, 12, ink)
 
@@ -79,10 +81,10 @@ class IdentityPanel(StatePanel):
         canvas.text((PAD + width - 82, 5, 82, 21), self._time, 17, align=RIGHT)
         if self._battery is not None:
             low = self._battery <= _LOW_BATTERY_PERCENT
-            charge = f"{'LOW' if low else 'Battery'} {number(self._battery)}%"
+            charge = f"{'! ' * low}Battery {number(self._battery)}%"
             colour = theme.CAUTION if low else theme.MUTED
-            canvas.text((PAD + width - 70, 28, 70, 16), charge, 11, colour, align=RIGHT)
-            width -= 74
+            canvas.text((PAD + width - 82, 28, 82, 16), charge, 11, colour, align=RIGHT)
+            width -= 86
         canvas.text((PAD, 28, width, 16), f"{self._patient} · {self._mode}", 12, theme.MUTED)
 
 
@@ -91,6 +93,7 @@ class AlarmBanner(StatePanel):
         super().__init__()
         self._alarms: Sequence[Alarm] = ()
         self._lit = False
+        self.all_clear = "No alarms"
 
     def show_alarms(self, alarms: Sequence[Alarm], now_s: float, *, flash: bool = True) -> None:
         # What still waits for an answer comes first.
@@ -99,12 +102,12 @@ class AlarmBanner(StatePanel):
         self._lit = bool(
             first and not first.acknowledged and (not flash or is_lit(first.priority, now_s))
         )
-        self.changed(alarms, self._lit)
+        self.changed(alarms, self._lit, self.all_clear)
 
     def draw(self, canvas: Canvas) -> None:
         box = (0, 0, canvas.width, canvas.height)
         if not self._alarms:
-            canvas.text(box, "No alarms", 14, theme.FAINT, align=CENTRE)
+            canvas.text(box, self.all_clear, 14, theme.MUTED, align=CENTRE)
             return
         first, *others = self._alarms
         remarks = ["Acknowledged"] if first.acknowledged else []

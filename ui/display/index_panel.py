@@ -59,7 +59,10 @@ class IndexPanel(ReadingPanel):
         if withheld:
             words_top = min(words_top, max(100, height - 130))
         draw_value(
-            canvas, (PAD, 34, width, words_top - 42), reading.index, doubtful=reading.doubtful
+            canvas,
+            (2 * PAD, 34, width - 2 * PAD, words_top - 42),
+            reading.index,
+            doubtful=reading.doubtful,
         )
         words, colour = value_in_words(
             reading.index, reading.status, doubtful=reading.doubtful, bsr=reading.bsr

@@ -11,44 +11,46 @@ from ui.display.header import StatePanel
 from ui.display.wording import DISCLAIMER
 
 _PAGE_S = 6
-_DISCLAIMER_WIDTH = 150
+_LINE = 16
+_DISCLAIMER_WIDTH = 220
 _SAMPLE = "The index follows the frontal electrodes, Fp1 and Fp2."
 
 
 class Footer(StatePanel):
-    """Two lines. What does not fit is shown in turn."""
+    """One line, or two once they have been needed. What does not fit is shown in turn."""
 
     plate = None
 
     def __init__(self) -> None:
         super().__init__()
-        self._notices: Sequence[tuple[str, str]] = ()
+        self._lines: list[tuple[str, str]] = []
+        self._rows = 1
         self._turn = 0
 
     def show_notices(self, notices: Sequence[tuple[str, str]], now_s: float) -> None:
         """Each notice is a sentence and its colour."""
-        self._notices, self._turn = notices, int(now_s / _PAGE_S)
-        self.changed(notices, self._turn)
+        width = self.width() / self.scale() - _DISCLAIMER_WIDTH - 44
+        letter = QFontMetricsF(theme.font(12)).horizontalAdvance(_SAMPLE) / len(_SAMPLE)
+        self._lines = [
+            (line, colour)
+            for sentence, colour in notices
+            for line in textwrap.wrap(sentence[:1000], max(20, int(width / letter)))
+        ]
+        self._rows = max(self._rows, min(2, len(self._lines)))
+        self._turn = int(now_s / _PAGE_S)
+        self.setFixedHeight(round(_LINE * self._rows * self.scale()))
+        self.changed(self._lines, self._turn)
 
     def draw(self, canvas: Canvas) -> None:
-        left = canvas.width - _DISCLAIMER_WIDTH - 4
-        for row, words in enumerate(DISCLAIMER.replace(". ", ".\n").splitlines()):
-            canvas.text(
-                (left, 15 * row, _DISCLAIMER_WIDTH, 15), words, 12, theme.MUTED, align=RIGHT
-            )
-        width = left - 40
-        letter = QFontMetricsF(theme.font(12)).horizontalAdvance(_SAMPLE) / len(_SAMPLE)
-        lines = [
-            (line, colour)
-            for sentence, colour in self._notices
-            for line in textwrap.wrap(sentence[:1000], int(width / letter))
-        ]
-        pages = (len(lines) + 1) // 2
+        width, last = canvas.width - _DISCLAIMER_WIDTH - 44, canvas.height - _LINE
+        box = (width + 40, last, _DISCLAIMER_WIDTH, _LINE)
+        canvas.text(box, DISCLAIMER, 12, theme.MUTED, align=RIGHT)
+        pages = (len(self._lines) + 1) // 2
         page = self._turn % max(1, pages)
-        for row, (line, colour) in enumerate(lines[2 * page : 2 * page + 2]):
-            canvas.text((4, 15 * row, width, 15), line, 12, colour)
+        for row, (line, colour) in enumerate(self._lines[2 * page : 2 * page + 2]):
+            canvas.text((4, _LINE * row, width, _LINE), line, 12, colour)
         if pages > 1:
-            canvas.text((width, 15, 36, 15), f"{page + 1}/{pages}", 11, theme.FAINT, align=RIGHT)
+            canvas.text((width + 4, last, 30, _LINE), f"{page + 1}/{pages}", 11, theme.FAINT)
 
 
 class CautionStrip(StatePanel):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from config.electrodes import electrode_name
 from config.vitals import VITAL_KINDS
 from monitor.reading import Reading, VitalState
 from ui.display import theme
@@ -60,8 +61,11 @@ class CouplingPanel(ReadingPanel):
                 box, why if reading.channels else DASHES, 13, theme.MUTED, align=CENTRE, wrap=True
             )
             return
-        (x, y), more = reading.pairs[0], len(reading.pairs) - 1
-        canvas.title(f"Connectivity  x {x}, y {y}" + (f" +{more}" if more else ""))
+        pairs = ", ".join(
+            "–".join(electrode_name(one) or one for one in pair) for pair in reading.pairs[:2]
+        )
+        more = f" +{len(reading.pairs) - 2}" if reading.pairs[2:] else ""
+        canvas.title(f"Connectivity, x–y: {pairs}{more}")
         cells = (
             ("STE x→y", number(reading.ste_xy, ".3f")),
             ("STE y→x", number(reading.ste_yx, ".3f")),

@@ -53,11 +53,10 @@ class ReviewWindow(CaseWindow):
         self.bind("PgDown", review.next_event)
         self.bind(",", partial(self._step_speed, -1))
         self.bind(".", partial(self._step_speed, 1))
-        transport = [self.play, self.slower, self.faster, self.previous, self.next]
-        length = controls.label(f" {clock(review.duration_s)} ", "hint")
+        self._length = controls.label(role="hint")
         self.assemble(
-            header=[*transport],
-            below=[controls.row((self.timeline, 1), length)],
+            header=[self.play, self.slower, self.faster, self.previous, self.next],
+            below=[controls.row((self.timeline, 1), self._length)],
             last=controls.button("Close", self.close),
         )
 
@@ -79,6 +78,7 @@ class ReviewWindow(CaseWindow):
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
         review = self._review
+        self.banner.all_clear = f"No alarms; high alarm {'' if snapshot.armed else 'not '}armed"
         # A past alarm neither flashes nor sounds.
         self.banner.show_alarms(snapshot.alarms, now_s, flash=False)
         pace = f"{review.speed:g}×" if review.speed else "full speed"
@@ -86,13 +86,13 @@ class ReviewWindow(CaseWindow):
             snapshot, f"REVIEW, {'' if review.playing else 'paused, '}{pace}"
         )
         self.play.setText("Pause" if review.playing else "Play")
+        working = f"Analysing, {review.progress:.0%} of " if review.progress < 1 else ""
+        self._length.setText(f" {working}{clock(review.duration_s)} ")
         self.timeline.setValue(int(snapshot.reading.time_s))
 
     def speed(self, snapshot: Snapshot, now_s: float) -> float:
         return (self._review.speed or _FASTEST) if self._review.playing else 0.0
 
     def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
-        progress = self._review.progress
-        working = [(f"Computing the trend: {progress:.0%}", theme.ACCENT)] if progress < 1 else []
         warnings = [(sentence, theme.MUTED) for sentence in self._review.recording.warnings]
-        return working + super().notices(snapshot, now_s) + warnings
+        return super().notices(snapshot, now_s) + warnings

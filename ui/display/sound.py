@@ -1,5 +1,6 @@
 """Alarm tones, generated here and played by whatever the platform offers."""
 
+import queue
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import threading
 import wave
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +41,12 @@ def burst(priority: str) -> NDArray[np.int16]:
     return (sound * 32767).astype(np.int16)
 
 
+def _write(name: str, path: Path) -> None:
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, RATE_HZ, 0, "NONE", ""))
+        file.writeframes(burst(name).tobytes())
+
+
 class Speaker:
     """Plays on a thread of its own, so that a stuck sound system never holds up the display."""
 
@@ -46,55 +54,70 @@ class Speaker:
         self.works: bool | None = None
         """Whether the last sound, or the last silent check, was played. None before the first."""
         self._players = [player for player in players if shutil.which(player[0])]
-        self._wanted = "silence"
-        self._wake = threading.Event()
-        self._closed = False
+        self._wanted: queue.SimpleQueue[str | None] = queue.SimpleQueue()
         self._stopped = False
         self._process: subprocess.Popen[bytes] | None = None
+        self._files: dict[str, Path] = {}
+        self._cleanup = ExitStack()
         self._thread = threading.Thread(target=self._run, name="alarm sound", daemon=True)
         self._thread.start()
 
     def play(self, priority: str) -> None:
-        self._wanted = priority
-        self._wake.set()
+        self._wanted.put(priority)
 
     def stop(self) -> None:
         """Cut short what is sounding."""
-        self._wanted, self._stopped = "silence", True
+        self._stopped = True
+        self._wanted.put("silence")
         if (process := self._process) is not None:
             process.terminate()
 
     def close(self) -> None:
-        self._closed = True
         self.stop()
-        self._wake.set()
+        self._wanted.put(None)
         self._thread.join(timeout=1)
 
     def _run(self) -> None:
-        while not self._closed:
-            self._wake.clear()
-            name, self._wanted, self._stopped = self._wanted, "silence", False
-            try:
-                played = self._sound(name)
-            except (OSError, RuntimeError):
-                played = False
-            if not self._stopped:
-                self.works = played
-            if not self._closed:
-                self._wake.wait(_RECHECK_S)
+        name: str | None = "silence"
+        with self._cleanup:
+            while name is not None:
+                self._stopped = False
+                try:
+                    played = self._sound(name)
+                except (OSError, RuntimeError):
+                    played = False
+                if not self._stopped:
+                    self.works = played
+                name = self._newest_wish()
+
+    def _newest_wish(self) -> str | None:
+        try:
+            name = self._wanted.get(timeout=_RECHECK_S)
+        except queue.Empty:
+            return "silence"
+        while name is not None and not self._wanted.empty():
+            name = self._wanted.get()
+        return name
+
+    def _file(self, name: str) -> str:
+        """All tones are written at the start: a disk that fills later must not silence them."""
+        if name not in self._files or not self._files[name].exists():
+            self._cleanup.close()
+            scratch = tempfile.TemporaryDirectory(prefix="anesmon-", ignore_cleanup_errors=True)
+            folder = self._cleanup.enter_context(scratch)
+            files = {tone: Path(folder, f"{tone}.wav") for tone in _BURSTS}
+            for tone, path in files.items():
+                _write(tone, path)
+            self._files = files
+        return str(self._files[name])
 
     def _sound(self, name: str) -> bool:
-        with tempfile.TemporaryDirectory(prefix="anesmon-") as folder:
-            path = str(Path(folder, "alarm.wav"))
-            with wave.open(path, "wb") as file:
-                file.setparams((1, 2, RATE_HZ, 0, "NONE", ""))
-                file.writeframes(burst(name).tobytes())
-            if sys.platform == "win32":
-                import winsound
+        if sys.platform == "win32":
+            import winsound
 
-                winsound.PlaySound(path, winsound.SND_FILENAME | winsound.SND_NODEFAULT)
-                return True
-            return any(self._run_player([*player, path]) for player in self._players)
+            winsound.PlaySound(self._file(name), winsound.SND_FILENAME | winsound.SND_NODEFAULT)
+            return True
+        return any(self._run_player([*player, self._file(name)]) for player in self._players)
 
     def _run_player(self, command: list[str]) -> bool:
         quiet = subprocess.DEVNULL

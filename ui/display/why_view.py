@@ -1,5 +1,8 @@
 """The view "Why this number": the three parts of the index, and the rules that fire most."""
 
+from collections.abc import Sequence
+
+from monitor.reading import FiredRule
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Canvas
 from ui.display.numerics import ReadingPanel
@@ -12,6 +15,14 @@ _PART_NAMES = {
     "nociception": "Nociception",
 }
 _RULE_HEIGHT = 34
+
+
+def _telling(rules: Sequence[FiredRule], count: int) -> list[FiredRule]:
+    """The strongest rule of each part, then the strongest of the rest; grouped by part."""
+    strongest = sorted(rules, key=lambda rule: -rule.strength)
+    leaders = {rule.part: rule for rule in reversed(strongest)}
+    chosen = sorted(strongest, key=lambda rule: rule is not leaders[rule.part])[:count]
+    return sorted(chosen, key=lambda rule: list(_PART_NAMES).index(rule.part))
 
 
 class WhyView(ReadingPanel):
@@ -29,9 +40,7 @@ class WhyView(ReadingPanel):
         canvas.title("Rules that apply most", top=top)
         top += 20
         count = int((canvas.height - top - 4) // _RULE_HEIGHT)
-        # Nociception is another number, so its rules come after those of the index.
-        rules = sorted(reading.rules, key=lambda rule: (rule.part == "nociception", -rule.strength))
-        for rule in rules[:count]:
+        for rule in _telling(reading.rules, count):
             canvas.line((PAD, top, PAD + width, top), theme.RAISED)
             canvas.text((PAD, top, 84, _RULE_HEIGHT), _PART_NAMES[rule.part], 12, theme.MUTED)
             words = (PAD + 88, top, width - 190, _RULE_HEIGHT)

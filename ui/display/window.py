@@ -90,10 +90,9 @@ class CaseWindow(ScaledWindow):
         self.fix_size(self.index, width=_LEFT_WIDTH)
         self.fix_size(self.vitals, width=136)
         self.fix_size(self.caution, height=30)
-        self.fix_size(self.footer, height=30)
         self.vitals.hide()
         numbers = controls.column((self.index, 52), (self.signal, 26), (self.coupling, 22))
-        plots = controls.column((self.eeg, 34), (self._stack, 66))
+        plots = controls.column((self.eeg, 32), (self._stack, 68))
         layout = controls.column(
             controls.row(self.identity, (self.banner, 1), *header),
             self.caution,

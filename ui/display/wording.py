@@ -7,15 +7,13 @@ from collections.abc import Iterable, Sequence
 from config.settings import TargetSettings
 from drivers.source import Event
 from monitor.alarm import LogEntry
-from monitor.history import SpectralArray, Statistics
+from monitor.history import Statistics
 from monitor.reading import Reading
 
 DISCLAIMER = "For research. Not a medical device."
 DASHES = "– –"
 SUPPRESSION_PERCENT = 10
 """From this suppression ratio on, the index follows the ratio."""
-SPECTRUM_DB = (-20, 20)
-SPECTRUM_TOP_HZ = 30
 
 _STATES = (
     (80, "Awake"),
@@ -124,11 +122,6 @@ def totals(statistics: Statistics, target: TargetSettings) -> list[tuple[str, fl
         (f"Below {target.low:g}", statistics.below_s),
         ("No index", statistics.total_s - statistics.indexed_s),
     ]
-
-
-def side_name(spectrum: SpectralArray) -> str:
-    label = " ".join(spectrum.label.split())[:24]
-    return label if spectrum.side == "middle" else f"{spectrum.side.capitalize()} {label}"
 
 
 def case_log(events: Iterable[Event], alarms: Iterable[LogEntry]) -> list[tuple[float, str]]:

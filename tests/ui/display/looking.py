@@ -40,8 +40,10 @@ def pixels(widget):
 def touch(widget, text=None):
     """Touch a button, or the visible one in a widget whose text starts so."""
     if text is not None:
-        buttons = widget.findChildren(QPushButton)
-        (widget,) = [one for one in buttons if one.isVisible() and one.text().startswith(text)]
+        buttons = [one for one in widget.findChildren(QPushButton) if one.isVisible()]
+        widget = min(
+            (one for one in buttons if one.text().startswith(text)), key=lambda one: len(one.text())
+        )
     QTest.mouseClick(widget, Qt.MouseButton.LeftButton)
 
 

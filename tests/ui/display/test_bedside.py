@@ -104,7 +104,8 @@ def test_entering_ketamine_adds_to_the_caution_for_a_child(bedside):
     assert not says(bed.window, "ketamine")
     type_in(bed.window, "e")
     touch(bed.window, "Ketamine")
-    type_in(bed.window, "20 mg\n")
+    for key in ("2", "0", "mg", "Add drug"):
+        touch(bed.window.events, key)
     assert entered(bed, 1) == [("drug", "Ketamine 20 mg")]
     assert says(bed.window.caution, "with ketamine or in children")
 
@@ -127,7 +128,7 @@ def test_one_key_fills_the_screen(bedside):
 
 def test_the_icu_trend_reaches_72_hours_and_the_statistics_add_up(bedside):
     bed = bedside(ASLEEP, load_settings(profile="icu"))
-    type_in(bed.window, "-----")
+    type_in(bed.window, "-" * 12)
     assert says(bed.window.trend, "Trend, 72 h")
     touch(bed.window, "Statistics")
     shown = words(bed.window.statistics)

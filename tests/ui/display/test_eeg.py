@@ -67,10 +67,10 @@ def test_a_gap_is_drawn_as_nothing(panel):
 
 def test_the_trace_is_as_tall_as_the_gain_says(panel):
     panel.amplifier.push(Samples(DIRTY))
-    assert ink(panel).any(axis=1).mean() == pytest.approx(0.5, abs=0.03)
-    touch(panel, "Gain")
-    assert says(panel, "200 µV")
-    assert ink(panel).any(axis=1).mean() == pytest.approx(0.25, abs=0.03)
+    for gain, share in ((100, 0.5), (200, 0.25)):
+        touch(panel, "Gain")
+        assert says(panel, f"1 s, {gain} µV")
+        assert ink(panel).any(axis=1).mean() == pytest.approx(share, abs=0.03)
 
 
 def test_strip_by_strip_the_sweep_paints_what_a_full_repaint_would(panel, qapp):

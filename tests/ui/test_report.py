@@ -1,0 +1,80 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+from drivers.source import Event, Gap
+from monitor.review import Review
+from recordings.recording import Recording
+from tests.monitor.bedside import SETTINGS, eeg, monitored, patient
+from ui.report import report_pages, write_report
+
+ITEMS = patient(30)
+EEG = np.hstack([block.data for block in eeg(ITEMS)])
+RECORDING = Recording(info=ITEMS[0], sample_count=EEG.shape[1], read=lambda a, b: EEG[:, a:b])
+
+
+def reviewed(**changes):
+    with Review(replace(RECORDING, **changes), SETTINGS) as review:
+        review.wait()
+        return review
+
+
+def page_count(path):
+    return path.read_bytes().count(b"/Type /Page ")
+
+
+def texts(page):
+    return [text.get_text() for text in page.texts]
+
+
+@pytest.fixture(scope="module")
+def case(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "case.anesmon"
+    monitored([*ITEMS, Event("Ketamine", "drug"), Gap(10)], path=path)
+    return path
+
+
+def test_a_case_file_gives_a_pdf_of_one_page(anesmon, case, tmp_path):
+    assert anesmon("report", case, "--out", tmp_path / "case.PDF").status == 0
+    assert page_count(tmp_path / "case.PDF") == 1
+
+
+@pytest.mark.parametrize(("name", "out"), [("absent.edf", "old.pdf"), ("case.anesmon", "old.txt")])
+def test_a_refusal_leaves_the_old_output(anesmon, case, tmp_path, name, out):
+    (tmp_path / out).write_text("kept")
+    outcome = anesmon("report", case.with_name(name), "--out", tmp_path / out)
+    assert (outcome.status, outcome.err.count("\n")) == (2, 1)
+    assert (tmp_path / out).read_text() == "kept"
+
+
+def test_the_page_has_the_totals_the_events_the_caution_and_the_labels():
+    review = reviewed(events=(Event("Ketamine 20 mg", "drug", 12),))
+    (page,) = report_pages(review, "case")
+    shown, statistics = texts(page), review.history.statistics(SETTINGS.target)
+    assert shown[shown.index("No index") + 2] == f"{30 - statistics.indexed_s} s"
+    assert shown[shown.index("0:00:12") + 1] == "[1] Ketamine 20 mg"
+    for words in ("SIMULATED", "Not a medical device", "with ketamine", "analysed afterwards"):
+        assert words in " ".join(shown)
+    titles = [plot.get_title("left") for plot in page.axes]
+    assert {"Depth index", "Spectral array, Left Fp1", "Spectral array, Right Fp2"} <= set(titles)
+
+
+def test_users_text_is_not_mathtext_and_any_script_is_taken(tmp_path):
+    review = reviewed(events=(Event(r"$\broken{$ 麻酔", "note", 3),))
+    write_report(review, tmp_path / "out.pdf", source=tmp_path / "$^$.edf")
+    assert page_count(tmp_path / "out.pdf") == 1
+
+
+def test_a_flood_of_events_stays_within_two_pages_and_says_what_it_left_out():
+    markers = [Event("tone", "marker", n / 100) for n in range(1000)]
+    notes = [Event("a long remark " * 9, "note", 10 + n / 100) for n in range(200)]
+    _, page = report_pages(reviewed(events=(*markers, *notes)), "case")
+    assert "1000 markers are drawn but not listed." in texts(page)
+    assert "Alarms raised: 0" in texts(page)
+    assert any("list goes on" in text for text in texts(page))
+    renderer = FigureCanvasAgg(page).get_renderer()
+    boxes = [text.get_window_extent(renderer) for text in page.texts if text.get_text()]
+    assert all(page.bbox.contains(*box.p0) and page.bbox.contains(*box.p1) for box in boxes)
+    assert all(box.count_overlaps(boxes) == 1 for box in boxes)
