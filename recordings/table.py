@@ -143,4 +143,12 @@ def read_table(path: Path) -> Table:
             line_numbers.append(number)
     if not rows:
         raise InputError(f"{path} holds no rows of numbers.")
+    if (
+        layout.separator == ","
+        and layout.names == ("", "")
+        and all(is_number(",".join(cells)) and "." not in "".join(cells) for cells in rows)
+    ):
+        raise InputError(
+            f"'{','.join(rows[0])}' in {path} may be one number or two; add a row of headings."
+        )
     return Table(layout, tuple(rows), tuple(line_numbers))

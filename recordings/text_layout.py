@@ -86,14 +86,14 @@ def detect_layout(path: Path) -> Layout:
         raise InputError(f"{path} holds no rows of numbers.")
     width = Counter(map(len, body)).most_common(1)[0][0]
     first, names = _headings(rows, body, width)
-    start = rows[first][0]
+    start = rows[first - 1][0] + 1 if names else rows[first][0]
     if not names:
         names = _commented_headings(lines[:start], separator, width)
     # A separator at the end of every line makes no column.
     while width > 1 and not any(any(cells[width - 1 :]) for cells in (names, *valued)):
         width, names = width - 1, names[: width - 1]
     names += [""] * (width - len(names))
-    sample = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[first:]]
+    sample = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[first:][-_HEAD_LINES:]]
     return Layout(
         path=path,
         encoding=encoding,
@@ -122,7 +122,13 @@ def _head(path: Path) -> tuple[str, list[str]]:
     lines = re.split("\r\n|\r|\n", text)
     if len(head) == _HEAD_BYTES and len(lines) > 1:
         lines.pop()
-    return encoding, lines[:_HEAD_LINES]
+    if text.lstrip().startswith(("{", "<")):
+        raise InputError(f"{path} is JSON or markup, not a table.")
+    # The values may begin with a long stretch of missing ones.
+    with_digits = list(
+        islice((at for at, line in enumerate(lines) if re.search(r"\d", line)), _HEAD_LINES)
+    )
+    return encoding, lines[: with_digits[-1] + 1 if len(with_digits) == _HEAD_LINES else None]
 
 
 def _split(line: str, separator: str | None) -> list[str]:

@@ -3,6 +3,8 @@
 import importlib
 from pathlib import Path
 
+import numpy as np
+
 from config.errors import InputError
 from recordings.formats.assembly import assemble
 from recordings.formats.contents import Contents
@@ -47,8 +49,10 @@ def open_recording(
             from recordings.case import open_case
 
             return open_case(path)
-        contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
-        return assemble(path, contents, rate=rate, scale=scale)
+        # The numbers in a damaged file overflow on their way to the checks that refuse them.
+        with np.errstate(all="ignore"):
+            contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
+            return assemble(path, contents, rate=rate, scale=scale)
     except OSError as error:
         raise InputError(
             f"Cannot read {error.filename or path}: {error.strerror or error}."

@@ -44,7 +44,7 @@ def assemble(
     widths: Counter[float] = Counter()
     for group, positions in parts:
         widths[group.timeline.rate_hz] += len(positions)
-    rate_hz = max(widths, key=lambda hz: (hz >= _LOWEST_RESAMPLED_HZ, widths[hz], hz))
+    rate_hz = float(max(widths, key=lambda hz: (hz >= _LOWEST_RESAMPLED_HZ, widths[hz], hz)))
     for group, positions in list(parts):
         if group.timeline.rate_hz < min(rate_hz, _LOWEST_RESAMPLED_HZ):
             parts.remove(_Part(group, positions))

@@ -1,8 +1,6 @@
 """Continuous FIF recordings, through MNE-Python."""
 
-import struct
 import warnings
-import zlib
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,18 +16,12 @@ from recordings.formats.contents import Blank, Contents, Group, check_shape, cut
 from recordings.formats.edf_header import GAP_ANNOTATION
 from recordings.formats.timeline import Timeline
 
-# MNE has no error of its own for a damaged file: these are what its parser runs into.
-_PARSER_ERRORS = (
-    *(ValueError, TypeError, LookupError, AttributeError, RuntimeError, ArithmeticError),
-    *(AssertionError, EOFError, MemoryError, struct.error, zlib.error),
-)
-
 
 @contextmanager
 def _refusing(path: Path) -> Iterator[None]:
     try:
         yield
-    except _PARSER_ERRORS as error:
+    except Exception as error:  # For some damage, MNE raises nothing more specific.
         raise InputError(
             f"{path} is damaged, or is not a continuous recording; for averages and epochs, "
             "use anesmon sources."
@@ -40,6 +32,7 @@ def read(path: Path, rate: float | None) -> Contents:
     mne = import_extra("mne", extra="mne", purpose="Reading a FIF file")
     with _refusing(path), warnings.catch_warnings(action="ignore"):
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="critical")
+        kinds = raw.get_channel_types()
     rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
     check_shape(path, len(raw.ch_names), rate_hz)
     contents = Contents(groups=[], format_name="FIF file", started=raw.info["meas_date"])
@@ -62,7 +55,7 @@ def read(path: Path, rate: float | None) -> Contents:
         Channel(label, "V", kind)
         if kind == "eeg" and label not in raw.info["bads"]
         else Channel(label, "", kind if kind == "stim" else "other")
-        for label, kind in zip(raw.ch_names, raw.get_channel_types(), strict=True)
+        for label, kind in zip(raw.ch_names, kinds, strict=True)
     ]
     for annotation in raw.annotations:
         text, at_s = str(annotation["description"]), float(annotation["onset"] - raw.first_time)

@@ -26,7 +26,7 @@ class Spool:
 
     def append(self, rows: NDArray[np.generic]) -> None:
         """Add (samples, channels)."""
-        with self._lock, np.errstate(invalid="ignore"):
+        with self._lock:
             self._file.seek(self.count * self._width * 8)
             self._file.write(rows.astype(np.float64, copy=False).tobytes())
             self.count += len(rows)

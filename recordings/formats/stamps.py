@@ -1,12 +1,7 @@
-"""The sampling rate and the holes of a recording, from a time stamp on each sample.
-
-Stamps are often times of arrival: late, in bursts, even out of order. The least delayed ones
-still follow the amplifier's clock, so a hole is where their delay steps up and stays up.
-"""
+"""The sampling rate and the holes of a recording, from a time stamp on each sample."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +10,11 @@ from numpy.typing import NDArray
 from config.errors import InputError
 from recordings.cells import DAY_S, is_serial_date
 from recordings.formats.contents import check_shape, required_rate
+from recordings.formats.holes import BLOCK, HoleSearch, mended
 from recordings.formats.spool import Column
 from recordings.formats.timeline import Timeline
 
-_BLOCK = 1 << 16
-_WINDOW_S = 2.0
 _RESTART_GAP_S = 1.0
-_WILD_END_S = 3600.0
 _MAX_RESTARTS = 100
 _NOMINAL_HZ = np.array(
     [
@@ -43,7 +36,7 @@ class Timing:
 
 def lost_by_counter(counter: Column, count: int) -> dict[int, float]:
     """Samples lost before each stored one, by a counter that may wrap; none if it is erratic."""
-    head = counter(0, min(count, _BLOCK))
+    head = counter(0, min(count, BLOCK))
     steps = np.diff(head)
     step = next((size for size in (1, 2) if steps.size and np.mean(steps == size) > 0.9), None)
     if step is None:
@@ -51,8 +44,8 @@ def lost_by_counter(counter: Column, count: int) -> dict[int, float]:
     wraps = Counter((step - steps[steps < 0]).tolist()).most_common(1)
     modulus = wraps[0][0] if wraps and wraps[0][1] > 1 else 256
     lost: dict[int, float] = {}
-    for start in range(0, count - 1, _BLOCK):
-        steps = np.diff(counter(start, min(start + _BLOCK + 1, count)))
+    for start in range(0, count - 1, BLOCK):
+        steps = np.diff(counter(start, min(start + BLOCK + 1, count)))
         steps[steps < 0] %= modulus
         for at in np.flatnonzero(steps > step).tolist():
             lost[start + at + 1] = steps[at] // step - 1
@@ -76,8 +69,8 @@ def timing_from_stamps(
     """
     lost = lost or {}
     counted = Timeline.of(1.0, count, lost)
-    ticks = counted.place(np.arange(min(count, _BLOCK)))
-    head = _mended(stamps(0, len(ticks)))
+    ticks = counted.place(np.arange(min(count, BLOCK)))
+    head = mended(stamps(0, len(ticks)))
     period, on_grid = _rough_period(head, ticks)
     if period < 0:
         raise InputError(f"Time runs backward in {path}; sort its rows by time.")
@@ -91,10 +84,13 @@ def timing_from_stamps(
         if unit_s == 1e-3 and origin < 1e11 and not (stated_hz or given_hz):
             warnings.append(f"The times in {path.name} are taken to be milliseconds.")
     check_shape(path, 1, 1 / (period * unit_s))
-    search = _HoleSearch(
-        lambda start, stop: (stamps(start, stop) - origin) * unit_s, counted, period * unit_s
+    search = HoleSearch(
+        lambda start, stop: (stamps(start, stop) - origin) * unit_s,
+        counted,
+        period * unit_s,
+        on_grid=on_grid,
     )
-    uncertainty = search.calibrate(ticks, on_grid=on_grid)
+    uncertainty = search.calibrate(ticks)
     measured = 1 / search.period_s
     rate = _choose_rate(path, measured, uncertainty, stated_hz, given_hz)
     if abs(measured / rate - 1) > max(0.02, uncertainty):
@@ -113,17 +109,13 @@ def timing_from_stamps(
     if restarts:
         warnings.append(f"Time jumps back in {path.name}; a gap of 1 s marks each such place.")
     first_s = origin * unit_s + float(search.delays(0, min(count, 3))[0])
-    return Timing(Timeline.of(rate, count, holes), first_s, warnings)
-
-
-def _mended(times: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Stamps with the missing ones filled in."""
-    known = np.flatnonzero(np.isfinite(times))
-    if len(known) == len(times):
-        return times
-    if not known.size:
-        return np.zeros(len(times))
-    return np.interp(np.arange(len(times)), known, times[known])
+    timeline = Timeline.of(rate, count, holes)
+    if withheld := search.other_rates(timeline):
+        warnings.append(
+            f"The sampling rate of {path.name} changes, first near {withheld[0][0] / rate:.0f} s; "
+            f"what is not at {rate:g} Hz counts as missing."
+        )
+    return Timing(replace(timeline, withheld=withheld), first_s, warnings)
 
 
 def _rough_period(times: NDArray[np.float64], ticks: NDArray[np.int64]) -> tuple[float, bool]:
@@ -182,100 +174,3 @@ def _choose_rate(
         return nominal
     rounded = (round(measured, digits) for digits in range(5))
     return next((rate for rate in rounded if rate and agrees(rate, 1e-7)), measured)
-
-
-class _HoleSearch:
-    def __init__(self, stamps: Column, counted: Timeline, period_s: float) -> None:
-        self.period_s = period_s
-        self._stamps = stamps
-        self._counted = counted
-        self._window = int(np.clip(_WINDOW_S / period_s, 8, _BLOCK // 2))
-        self._threshold_s = 0.0
-
-    @property
-    def _restart_s(self) -> float:
-        """A step back by more than this is no jitter."""
-        return max(2 * self._threshold_s, 0.5)
-
-    def calibrate(self, ticks: NDArray[np.int64], *, on_grid: bool) -> float:
-        """Learn the jitter and refine the period; return the period's relative uncertainty."""
-        for _ in range(3):
-            delays = self.delays(0, len(ticks))
-            if on_grid:
-                steps = np.diff(delays)
-                jitter = float(np.ptp(np.append(steps[np.abs(steps) < self.period_s / 2], 0)))
-            else:
-                pieces = np.array_split(delays, max(1, len(delays) // self._window))
-                jitter = float(np.median([np.ptp(piece) for piece in pieces]))
-            self._threshold_s = max(self.period_s / 2, 0.75 * jitter)
-            if not on_grid:
-                self._threshold_s = max(self._threshold_s, min(2 * jitter, 0.02))
-            edges = [at for at, _ in self.holes(len(ticks))]
-            runs = list(zip(np.split(ticks, edges), np.split(delays, edges), strict=True))
-            is_bursty = bool(np.median(np.diff(delays)) < -0.9 * self.period_s)
-            self.period_s += self._drift(runs, is_bursty=is_bursty)
-        longest_s = max(len(run_ticks) for run_ticks, _ in runs) * self.period_s
-        # Stamps of arrival also carry the difference between two clocks.
-        floor = 0.005 if jitter > max(self.period_s / 2, 1.1e-3) else 0.0
-        return min(max(jitter / longest_s, floor), 0.1)
-
-    def _drift(
-        self, runs: list[tuple[NDArray[np.int64], NDArray[np.float64]]], *, is_bursty: bool
-    ) -> float:
-        """One slope of delay against sample number through all runs; stalls carry no weight."""
-        products = squares = 0.0
-        for ticks, delays in runs:
-            limit = 4 * self._threshold_s + 0.05 * len(ticks) * self.period_s
-            usual = np.abs(delays - np.median(delays)) <= limit
-            if is_bursty:  # Only the last sample of a burst was not kept waiting.
-                usual &= np.append(np.diff(delays) > 0, False)
-            if usual.any():
-                centred = ticks[usual] - ticks[usual].mean()
-                products += float(centred @ delays[usual])
-                squares += float(centred @ centred)
-        return max(products / squares, -self.period_s / 2) if squares else 0.0
-
-    def holes(self, count: int) -> Iterator[tuple[int, float]]:
-        """Each stored sample that follows a hole, with the hole's length; negative: a restart."""
-        window, threshold = self._window, self._threshold_s
-        restart = -self._restart_s
-        last_break = 0
-        for start in range(1, count, _BLOCK):
-            low, stop = max(start - window, 0), min(start + _BLOCK, count)
-            delays = self.delays(low, min(stop + _BLOCK // 2, count))
-            steps = np.diff(delays, prepend=delays[0])
-            suspects = (steps > threshold) | (steps < restart)
-            if suspects.sum() > 100:
-                suspects &= _lasting_steps(delays, window, threshold)
-            for at in (np.flatnonzero(suspects[start - low : stop - low]) + start - low).tolist():
-                # After a stall, the samples that were held up take their own time to arrive.
-                end = at + window + int(min(max(steps[at], 0) / self.period_s, _BLOCK))
-                restarts = np.flatnonzero(steps[at + 1 : end] < min(restart, -1.5 * steps[at]))
-                end = at + 1 + int(restarts[0]) if restarts.size else end
-                before = delays[max(at - window, last_break - low, 0) : at]
-                step = float(delays[at:end].min() - before.min())
-                if (step > threshold and steps[at] > 0) or max(step, steps[at]) < restart:
-                    last_break = low + at
-                    yield last_break, float(steps[at]) if abs(steps[at] - step) < 1e-3 else step
-
-    def delays(self, start: int, stop: int) -> NDArray[np.float64]:
-        """How late each stamp is against the sample count. A lone wild stamp is passed over."""
-        expected = self._counted.place(np.arange(start, stop)) * self.period_s
-        delays = _mended(self._stamps(start, stop) - expected)
-        steps = np.diff(delays)
-        wild_s = self._restart_s
-        wild = (np.abs(steps[:-1]) > wild_s) & (np.abs(steps[:-1] + steps[1:]) < wild_s)
-        delays[1:-1][wild] = delays[:-2][wild]
-        for end, beside in ((0, 1), (-1, -2)) if len(delays) > 2 else ():
-            if not -wild_s < steps[end] < _WILD_END_S:
-                delays[end] = delays[beside]
-        return delays
-
-
-def _lasting_steps(delays: NDArray[np.float64], window: int, size: float) -> NDArray[np.bool_]:
-    """Where the least delay differs between the windows before and after: a quick first sieve."""
-    from scipy.ndimage import minimum_filter1d
-
-    padded = np.pad(delays, window, constant_values=np.inf)
-    ahead = minimum_filter1d(padded, window, origin=-(window // 2), mode="nearest")
-    return np.asarray(np.abs(ahead[window:-window] - ahead[: -2 * window]) > size)

@@ -74,6 +74,8 @@ def read(path: Path, rate: float | None) -> Contents:
         timing_spool.append(block[:, len(columns.channels) :])
     if not spool.count:
         raise InputError(f"{path} holds no samples.")
+    if len(columns.channels) > max(spool.count, 64) and not any(layout.names):
+        raise InputError(f"{path} has more columns than rows; time must run down the rows.")
     contents = Contents(
         groups=[],
         format_name=columns.format_name,

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from config.channels import Channel, is_marker_label, microvolts_per
+from config.channels import Channel, Role, assign_roles, is_marker_label, microvolts_per
 from config.errors import InputError
 from config.labels import simplify, split_unit
 from config.vital_names import quantity_name
@@ -19,7 +19,8 @@ _COUNTER = re.compile(
     r"|unnamed0"
 )
 _STATED_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|(?<![a-z] )rate)\W{0,9}(?:hz\W{0,9})?(\d+(?:\.\d+)?)\s*(k?)",
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|(?<![a-z] )rate)"
+    r"\W{0,9}(?:hz\W{0,9})?(\d+(?:\.\d+)?)\s*(k?)",
     re.IGNORECASE,
 )
 _CYTON_FULL_SCALE_UV = 187_500.0
@@ -112,7 +113,8 @@ def _by_headings(layout: Layout) -> Columns:
     columns.time = min(times, key=lambda column: holds_clock(layout, column), default=None)
     if columns.time is None and columns.channels:
         first = min(columns.channels)
-        if len(columns.channels) > 1 and _rises_evenly(layout, first):
+        is_unknown = assign_roles([columns.channels[first], Channel("Cz")])[0] is Role.OTHER
+        if len(columns.channels) > 1 and is_unknown and _rises_evenly(layout, first):
             columns.time = first
             del columns.channels[first]
     return columns

@@ -34,7 +34,6 @@ class RowParser:
         self._columns = list(columns)
         self._converters: dict[int | str, Convert] = dict(converters.items())
         self._number: Convert = partial(parse_number, decimal_comma=layout.decimal_comma)
-        self._usual_separators = len(layout.sample[0]) - 1
         self._spacers = 0
         self._faults = 0
         self._first_fault = ""
@@ -92,27 +91,28 @@ class RowParser:
             if separator == "," or _GROUPING_POINT.search(text):
                 return None
             text = _DECIMAL_COMMA.sub(".", text) if self._converters else text.replace(",", ".")
-        if self._spacers or not text.strip():
+        is_one_column = len(self._layout.names) == 1
+        if self._spacers or not text.strip() or (is_one_column and "\n\n\n" in text):
             return None
-        text = f"\n{text.strip(chr(10))}\n"
-        if separator is not None:
-            if text.count(separator) > (text.count("\n") - 1) * self._usual_separators:
-                return None
-        elif len(text.split()) != (text.count("\n") - 1) * len(self._layout.names):
+        lines = text.strip("\n").split("\n")
+        # NumPy overlooks surplus cells, as in two rows that ran together.
+        cell_count = text.count(separator) + len(lines) if separator else len(text.split())
+        if cell_count > len(lines) * len(self._layout.sample[0]):
             return None
         with contextlib.suppress(ValueError):
-            return self._load(text)
+            return self._load(lines)
+        text = f"\n{text}\n"
         if separator is None or f"\n{separator}" in text or '"' in text:
             return None
         for _ in range(2):
             text = text.replace(separator * 2, f"{separator}nan{separator}")
         with contextlib.suppress(ValueError):
-            return self._load(text.replace(f"{separator}\n", f"{separator}nan\n"))
+            return self._load(text.replace(f"{separator}\n", f"{separator}nan\n").split("\n"))
         return None
 
-    def _load(self, text: str) -> NDArray[np.float64]:
+    def _load(self, lines: list[str]) -> NDArray[np.float64]:
         return np.loadtxt(
-            text.split("\n"),
+            lines,
             delimiter=self._layout.separator,
             usecols=self._columns,
             converters=self._converters or None,
@@ -127,7 +127,10 @@ class RowParser:
             raise InputError(f"The rows of {self._layout.path} are far shorter than its headings.")
         rows = []
         for number, line in enumerate(text.split("\n"), first_line):
-            cells = self._layout.cells(line) if line.strip() else None
+            # In a single column, an empty line is an empty cell.
+            cells = (
+                self._layout.cells(line) if line.strip() or len(self._layout.names) == 1 else None
+            )
             if cells is None:
                 continue
             if any(cells[len(self._layout.names) :]):

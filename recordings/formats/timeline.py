@@ -1,6 +1,6 @@
 """Where the samples that a file stores lie in time, when there are holes between them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -18,6 +18,8 @@ class Timeline:
     stored_count: int
     stored_starts: NDArray[np.int64]
     placed_starts: NDArray[np.int64]
+    withheld: Sequence[tuple[int, int]] = ()
+    """Stretches of the timeline whose samples are not to be trusted."""
 
     @classmethod
     def of(
@@ -39,7 +41,8 @@ class Timeline:
     def delayed(self, seconds: float) -> Self:
         """The same, after a hole at the start."""
         samples = round(min(seconds * self.rate_hz, _LONGEST_HOLE))
-        return replace(self, placed_starts=self.placed_starts + samples)
+        withheld = [(start + samples, stop + samples) for start, stop in self.withheld]
+        return replace(self, placed_starts=self.placed_starts + samples, withheld=withheld)
 
     def place(self, stored: ArrayLike) -> NDArray[np.int64]:
         """The timeline's sample numbers for stored ones."""
@@ -65,3 +68,5 @@ class Timeline:
             low, high = max(start, int(self.placed_starts[run])), min(stop, end + shift)
             if low < high:
                 data[:, low - start : high - start] = read(low - shift, high - shift)
+        for low, high in self.withheld:
+            data[:, max(low - start, 0) : max(high - start, 0)] = np.nan

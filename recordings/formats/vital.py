@@ -152,11 +152,10 @@ def _read_wave(stream: Stream, track: _Track, spool: Spool, time_s: float, lengt
     for start in range(0, count, _PIECE_SAMPLES):
         size = min(_PIECE_SAMPLES, count - start)
         stored = np.frombuffer(_take(stream, size * dtype.itemsize), dtype)
-        with np.errstate(all="ignore"):
-            values = stored.astype(np.float64)
-            if dtype.kind != "f":
-                missing = np.iinfo(dtype).min if dtype.kind == "i" else np.iinfo(dtype).max
-                values = np.where(stored == missing, np.nan, values * track.gain + track.offset)
+        values = stored.astype(np.float64)
+        if dtype.kind != "f":
+            missing = np.iinfo(dtype).min if dtype.kind == "i" else np.iinfo(dtype).max
+            values = np.where(stored == missing, np.nan, values * track.gain + track.offset)
         times = time_s + np.arange(start, start + size) / track.rate_hz
         spool.append(np.column_stack((values, times)))
     return int(4 + count * dtype.itemsize)

@@ -63,6 +63,11 @@ def test_a_list_of_numbers_needs_no_heading(tmp_path):
     assert (table.names, table.numbers(0).tolist()) == (("",), [0.5, 1.25])
 
 
+def test_a_comma_that_may_be_either_mark_is_not_guessed(tmp_path):
+    with pytest.raises(InputError, match="one number or two"):
+        table_of(tmp_path, "1,5\n2,25\n")
+
+
 @pytest.mark.parametrize("row", [1, 2, 4])
 def test_a_bad_cell_is_named_with_its_line(tmp_path, row):
     lines = ["time,bis", "0,40", "5,41", "10,42", "15,43"]

@@ -134,6 +134,22 @@ def test_many_empty_rows_without_a_time_are_missing_samples(tmp_path):
     assert gaps(recording) == [(500, 50)]
 
 
+@pytest.mark.parametrize("missing", ["", "NaN"])
+def test_one_column_may_begin_with_a_long_gap(tmp_path, missing):
+    lines = ["EEG", *[missing] * 700, *map(str, EEG[0]), "", ""]
+    assert gaps(open_text(tmp_path, "\n".join(lines), rate=250)) == [(0, 700)]
+
+
+@pytest.mark.parametrize("later_hz", [200, 500])
+def test_a_stretch_at_another_rate_is_withheld(tmp_path, later_hz):
+    times = np.r_[np.arange(70_000) / 250, 280 + np.arange(5000) / later_hz]
+    recording = open_text(tmp_path, csv_text({"time": times, "Fp1": signal(1, 75_000)[0]}))
+    [(start, length)] = gaps(recording)
+    assert 69_000 <= start <= 70_000
+    assert start + length == 75_000
+    assert "rate of recording.csv changes" in recording.warnings[0]
+
+
 def test_an_unreadable_row_is_missing_and_is_named(tmp_path):
     recording = open_text(tmp_path, "".join([*LINES[:701], "2.8,oops,1\n", *LINES[702:]]))
     assert gaps(recording) == [(700, 1)]
