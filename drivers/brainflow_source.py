@@ -35,8 +35,8 @@ class Counter(NamedTuple):
 # well enough to trust, and their losses show only against the clock.
 _COUNTERS = (
     ("cyton_daisy.*", Counter(256, 0.5)),
-    ("cyton.*|synthetic|ganglion_wifi", Counter(256)),
-    ("ganglion.*", Counter(100, 2)),
+    ("cyton.*|synthetic", Counter(256)),
+    ("ganglion(_native)?", Counter(100, 2)),
     ("muse_(2|s|2016)(_bled)?", Counter(2**16, 12)),
     ("unicorn", Counter(2**32)),
 )
@@ -71,10 +71,6 @@ def eeg_boards() -> dict[str, dict[str, Any]]:
     return boards
 
 
-def is_wifi(board: str) -> bool:
-    return board.endswith("_wifi")
-
-
 class BrainFlowSource:
     """`brainflow:BOARD[?key=value&...]`, with the keys of `BrainFlowInputParams`."""
 
@@ -94,7 +90,7 @@ class BrainFlowSource:
             if name in _RELAYS:
                 raise spec.error("master_board must be the board that the data came from")
             self._parameters.master_board = boards[name]["id"]
-        elif is_wifi(name):
+        elif name.endswith("_wifi"):
             if not self._parameters.ip_address:
                 # Otherwise BrainFlow takes whichever shield answers first, on any patient.
                 raise spec.error("the shield's ip_address is needed")

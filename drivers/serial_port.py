@@ -43,11 +43,10 @@ class SerialPort:
 
     def open(self) -> None:
         """Open the port, and drop whatever was waiting in it."""
-        # A pseudo-terminal has no parity, and refuses to be told so twice.
-        wired = not str(Path(self.name).resolve()).startswith(("/dev/pts/", "/dev/ttys"))
         with self._failing_as(f"Cannot open {self.name}"):
             self._port.port, self._port.baudrate, self._port.exclusive = self.name, self._baud, True
-            self._port.rtscts = self._handshake and wired
+            # A pseudo-terminal has no parity, and refuses to be told so twice.
+            self._port.rtscts = self._handshake and not _is_pseudo_terminal(self.name)
             self._port.parity = serial.PARITY_EVEN if self._port.rtscts else serial.PARITY_NONE
             self._port.open()
             self._port.reset_input_buffer()
@@ -77,6 +76,11 @@ class SerialPort:
         if self._port.is_open and farewell:
             with suppress(LinkError):
                 self.write(farewell)
+        if self._port.is_open and self._port.rtscts:
+            # Bytes that an absent device never lets through would hold up the closing.
+            time.sleep(_READ_S)
+            with suppress(*_FAILURES):
+                self._port.reset_output_buffer()
         with suppress(*_FAILURES):
             self._port.close()
 
@@ -88,3 +92,9 @@ class SerialPort:
             number = error.errno if isinstance(error, OSError) else None
             reason = _REASONS.get(number or 0, "it is unplugged, in use, or no serial port")
             raise LinkError(f"{what}: {reason}.") from error
+
+
+def _is_pseudo_terminal(name: str) -> bool:
+    return sys.platform != "win32" and str(Path(name).resolve()).startswith(
+        ("/dev/pts/", "/dev/ttys")
+    )

@@ -8,6 +8,7 @@ from drivers import causes
 from drivers.rate_check import RateCheck
 from drivers.repeats import RepeatDetector
 from drivers.source import Event, Gap, Item, Note, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 
 _START_S = 2.5  # A device that connects this quickly starts the case without a gap.
 _PATIENCE_S = 0.9  # Silence beyond the link's own bursts that counts as an outage.
@@ -23,7 +24,7 @@ _RECONNECTED = (causes.SILENT, "The device is connected, but there are no sample
 _REPEAT = (causes.REPEATED, "The sender is stuck on old samples, or sends a test signal.")
 
 
-def describe(info: StreamInfo) -> str:
+def _describe(info: StreamInfo) -> str:
     """A stream in a few words, for a sentence."""
     labels = ", ".join(info.labels[:8]) + (", ..." if len(info.labels) > 8 else "")
     return f"{info.name or 'a stream'} ({info.rate_hz:g} Hz; {len(info.labels)}: {labels})"
@@ -40,12 +41,9 @@ class Timeline:
     def __init__(self, now: float, *, realtime: bool = True) -> None:
         self._realtime = realtime
         self._items: list[Item] = []
-        self._info: StreamInfo | None = None
+        self._stream = StreamClock()
         self._announced: StreamInfo | None = None
         self._change_at = 0
-        # Stream time is `_segment_s` plus `_position` samples, exactly as the pipeline counts.
-        self._segment_s = 0
-        self._position = 0
         self._origin = self._arrived = self._settle_from = now
         self._burst_s = _MAX_BURST_S
         self._received_s = 0.0
@@ -59,27 +57,29 @@ class Timeline:
 
     def connect(self, now: float, info: StreamInfo) -> None:
         """The driver has opened its device, for the first time or again."""
-        self._repeats = RepeatDetector(channels=len(info.labels), rate_hz=info.rate_hz)
+        # A restarted sender may begin its recording again; a stuck one is not forgiven.
+        if not (info == self._stream.info and self._reason and self._reason[0] == causes.REPEATED):
+            self._repeats = RepeatDetector(channels=len(info.labels), rate_hz=info.rate_hz)
         self._rate_check = RateCheck()
         self._received_s, self._least_delay = 0.0, math.inf
-        if self._info is None:
-            self._begin_segment(info)
-            self._origin, self._arrived, self._reason = now - self._time_s, now, None
+        if self._stream.info is None:
+            self._emit(info)
+            self._origin, self._arrived, self._reason = now - self._stream.time_s, now, None
             return
         self._owed = math.inf
-        if info == self._info:
+        if info == self._stream.info:
             self._announced, self._reason = None, _RECONNECTED
             return
-        news = f"The source changed from {describe(self._info)} to {describe(info)}."
-        self._items.append(Event(news, kind="note"))
+        news = f"The source changed from {_describe(self._stream.info)} to {_describe(info)}."
+        self._emit(Event(news, kind="note"))
         # The new segment waits until one whole row has carried the news.
-        self._announced, self._change_at = info, math.ceil(self._time_s + 1)
+        self._announced, self._change_at = info, math.ceil(self._stream.time_s + 1)
         self._reason = (causes.CHANGED, news)
 
     def fail(self, detail: str) -> None:
         """The device is absent, or the link broke."""
-        self._owed = math.inf if self._info else None
-        self._reason = (causes.DISCONNECTED if self._info else causes.WAITING, detail)
+        self._owed = math.inf if self._stream.info else None
+        self._reason = (causes.DISCONNECTED if self._stream.info else causes.WAITING, detail)
 
     def receive(self, now: float, items: Sequence[Item]) -> None:
         """Take what one read of the driver gave. A gap of no length only explains a silence."""
@@ -91,42 +91,32 @@ class Timeline:
             elif isinstance(item, Samples):
                 self._receive_samples(now, item)
             elif not isinstance(item, Gap):
-                self._items.append(self._placed(item))
+                self._emit(self._placed(item))
             elif item.seconds <= 0:
                 self._reason = (item.cause, item.detail)
-            elif self._info is not None:
-                self._pass_on(now, item, round(item.seconds * self._rate_hz))
+            elif self._stream.info is not None:
+                self._pass_on(now, item, round(item.seconds * self._stream.rate_hz))
         if self._received_s > before_s:
             self._keep_pace(now, self._received_s - before_s)
 
     def advance(self, now: float) -> list[Item]:
         """Everything that is due by `now`, with a gap for time in which nothing usable came."""
-        if self._info is None:
-            behind_s = math.floor(now - self._origin - self._time_s)
+        if self._stream.info is None:
+            behind_s = math.floor(now - self._origin - self._stream.time_s)
             if behind_s >= 1 and (self._reason or now - self._origin >= _START_S):
                 reason = self._reason or (causes.WAITING, "The device has not answered yet.")
-                self._items.append(Gap(behind_s, *reason))
-                self._segment_s += behind_s
+                self._emit(Gap(behind_s, *reason))
         else:
             self._watch(now)
         items, self._items = self._items, []
         return items
 
-    @property
-    def _rate_hz(self) -> float:
-        return self._info.rate_hz if self._info else 1.0
-
-    @property
-    def _time_s(self) -> float:
-        return self._segment_s + self._position / self._rate_hz
-
     def _lead_s(self, now: float) -> float:
-        return self._time_s - (now - self._origin)
+        return self._stream.time_s - (now - self._origin)
 
-    def _begin_segment(self, info: StreamInfo) -> None:
-        self._segment_s, self._position = math.ceil(self._time_s), 0
-        self._info, self._announced = info, None
-        self._items.append(info)
+    def _emit(self, item: Item) -> None:
+        self._stream.advance(item)
+        self._items.append(item)
 
     def _placed(self, note: Note) -> Note:
         """Move a note from the driver's own timeline to the stream's."""
@@ -134,7 +124,7 @@ class Timeline:
             return note
         if self._owed is not None:
             return replace(note, at_s=None)
-        return replace(note, at_s=max(0.0, self._time_s + note.at_s - self._received_s))
+        return replace(note, at_s=max(0.0, self._stream.time_s + note.at_s - self._received_s))
 
     def _receive_samples(self, now: float, samples: Samples) -> None:
         if self._repeats.is_repeat(samples.data):
@@ -144,26 +134,27 @@ class Timeline:
         count = samples.data.shape[1]
         if not self._flowing and self._owed is None:
             # The clock starts with the first samples, which took a moment to gather.
-            self._origin = now - self._time_s - min(count / self._rate_hz, _MAX_BURST_S)
+            self._origin = (
+                now - self._stream.time_s - min(count / self._stream.rate_hz, _MAX_BURST_S)
+            )
         self._flowing = True
         self._pass_on(now, samples, count)
 
     def _pass_on(self, now: float, item: Samples | Gap, count: int) -> None:
-        self._received_s += count / self._rate_hz
+        self._received_s += count / self._stream.rate_hz
         owed = self._owed or 0
         if count <= owed:
             self._owed = None if self._owed is None else owed - count
             return
         fresh = count - int(owed)
-        if self._realtime and self._lead_s(now) + fresh / self._rate_hz > _MAX_LEAD_S:
+        if self._realtime and self._lead_s(now) + fresh / self._stream.rate_hz > _MAX_LEAD_S:
             self._owed, self._reason = math.inf, _BACKLOG
             return
         self._owed = self._reason = None
-        self._position += fresh
         if isinstance(item, Samples):
-            self._items.append(Samples(item.data[:, -fresh:]))
+            self._emit(Samples(item.data[:, -fresh:]))
         else:
-            self._items.append(replace(item, seconds=fresh / self._rate_hz))
+            self._emit(replace(item, seconds=fresh / self._stream.rate_hz))
 
     def _keep_pace(self, now: float, received_s: float) -> None:
         elapsed_s, self._arrived = now - self._arrived, now
@@ -171,8 +162,10 @@ class Timeline:
         if self._realtime:
             self._rate_check.add(now, self._received_s)
         if self._rate_check.ratio is not None:
-            true_hz = self._rate_check.ratio * self._rate_hz
-            detail = f"The source declares {self._rate_hz:g} Hz but sends about {true_hz:.0f} Hz."
+            true_hz = self._rate_check.ratio * self._stream.rate_hz
+            detail = (
+                f"The source declares {self._stream.rate_hz:g} Hz but sends about {true_hz:.0f} Hz."
+            )
             self._owed, self._reason = math.inf, (causes.WRONG_RATE, detail)
         elif self._owed is None:
             limit_s = _DRIFT * elapsed_s if self._realtime else math.inf
@@ -203,15 +196,15 @@ class Timeline:
             self._reason = _SILENCE if now - self._arrived > _SETTLE_S else _BACKLOG
         now -= _FILL_MARGIN_S
         if self._announced is not None and now - self._origin >= self._change_at:
-            self._fill(self._samples_due(self._origin + self._change_at))
-            self._begin_segment(self._announced)
+            self._fill(self._samples_due(self._origin + self._change_at + 1e-6))
+            self._emit(self._announced)
+            self._announced = None
         self._fill(self._samples_due(now))
 
     def _samples_due(self, now: float) -> int:
-        return math.floor(-self._lead_s(now) * self._rate_hz)
+        return math.floor(-self._lead_s(now) * self._stream.rate_hz)
 
     def _fill(self, count: int) -> None:
         if count > 0:
-            self._items.append(Gap(count / self._rate_hz, *(self._reason or _SILENCE)))
-            self._position += count
+            self._emit(Gap(count / self._stream.rate_hz, *(self._reason or _SILENCE)))
             self._owed = (self._owed or 0) + count

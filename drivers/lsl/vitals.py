@@ -9,8 +9,8 @@ import pylsl
 
 from config.labels import split_unit
 from config.vital_names import REFERENCE, Quantity, identify_quantity
-from drivers.cuff import CuffClock
 from drivers.lsl.streams import Finder, channels_of, link_errors
+from drivers.readout import Readout
 from drivers.source import LinkError, Note, Reference, Vital
 from drivers.spec import Spec
 
@@ -28,7 +28,7 @@ class LslVitals:
         self._finder = Finder(name, host=spec.text("host") or "", eeg=False)
         self._searcher = ThreadPoolExecutor(1, thread_name_prefix="lsl-vitals")
         self._connection: Future[_Connection] | None = None
-        self._cuff = CuffClock()
+        self._readout = Readout()
         self._heard = 0.0
         self.problem: str | None = None
 
@@ -83,4 +83,4 @@ class LslVitals:
                 value = float(newest[column])
                 values[name] = value * gain + offset if 0 <= value < math.inf else None
         reference = [Reference(values.pop(REFERENCE))] if REFERENCE in values else []
-        return [*self._cuff.aged([Vital(*pair) for pair in values.items()], now), *reference]
+        return [*self._readout.news([Vital(*pair) for pair in values.items()], now), *reference]

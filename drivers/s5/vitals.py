@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 
-from drivers.cuff import CuffClock
+from drivers.readout import Readout
 from drivers.s5 import protocol
 from drivers.serial_port import SerialPort
 from drivers.source import LinkError, Note, Vital
@@ -21,7 +21,7 @@ class S5Vitals:
         self._port = SerialPort(name, baud=protocol.BAUD, handshake=True)
         self._clock = clock
         self._parser = protocol.S5Parser()
-        self._cuff = CuffClock()
+        self._readout = Readout()
         self._heard = 0.0
         self.problem: str | None = None
 
@@ -51,4 +51,4 @@ class S5Vitals:
             self._heard, self.problem = self._clock(), None
         elif self._clock() - self._heard > _ASK_AGAIN_S:
             raise LinkError(f"No S/5 monitor answers on {self._port.name}.")
-        return self._cuff.aged(vitals, self._clock())
+        return self._readout.news(vitals, self._clock())

@@ -166,7 +166,10 @@ def test_vital_signs_come_by_their_labels_and_units():
             Vital("hr", 61),
             Vital("art_mean", pytest.approx(75, abs=0.01)),
             Vital("temp", pytest.approx(37)),
-            Vital("spo2", None),
+        ]
+        sender.push_sample([np.nan] * 5)
+        assert read_until(source, bool) == [
+            Vital(name, None) for name in ("hr", "art_mean", "temp")
         ]
         del sender
         read_until(source, lambda _: source.problem)

@@ -98,4 +98,4 @@ def test_a_monitor_that_is_absent_and_later_unplugged_is_picked_up(tmp_path):
             with rig.playing(S5Emulator(Terminal(tmp_path / "port")), items):
                 read = rig.read_until(source, bool)
             assert source.problem is None
-            assert {v.name: v.value for v in read if v.value is not None} == pytest.approx(sent)
+            assert {v.name: v.value for v in read} == pytest.approx(sent)

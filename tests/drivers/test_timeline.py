@@ -9,8 +9,8 @@ import pytest
 from drivers import causes
 from drivers.rate_check import RateCheck
 from drivers.source import Event, Gap, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 from drivers.timeline import Timeline
-from recordings.stream_clock import StreamClock
 from tests.drivers.rig import causes_of, joined, noise, of
 
 RATE = 250
@@ -123,11 +123,10 @@ def test_a_late_backlog_is_not_shown_as_current(drain_s):
     bench.wait(6)
     bench.flow(drain_s, pace=1 + 6 / drain_s)
     bench.flow(9)
-    for now, end_s, item in bench.log:
+    for now, _, item in bench.log:
         if isinstance(item, Samples):
-            stop = round(end_s * RATE)
-            np.testing.assert_array_equal(item.data[:, -1], bench.signal[:, stop - 1])
-            assert now - (end_s - item.data.shape[1] / RATE) < 0.5
+            taken_s = np.flatnonzero(bench.signal[0] == item.data[0, 0])[0] / RATE
+            assert now - taken_s < 0.5
     assert bench.recovered
     bench.assert_in_step()
 
@@ -155,6 +154,17 @@ def test_repeated_old_data_are_withheld_until_new_data_come(loop_s):
     bench.flow(4)
     assert bench.recovered
     bench.assert_in_step()
+
+
+def test_reconnecting_to_a_stuck_sender_does_not_make_its_data_new():
+    bench = Bench()
+    bench.flow(20)
+    bench.deliver(Gap(0, causes.REPEATED, "The stamps have gone back."))
+    bench.wait(5)
+    bench.timeline.connect(bench.now, INFO)
+    bench.sent = 0
+    bench.flow(15)
+    assert joined(bench.items).shape[1] == 20 * RATE
 
 
 @pytest.mark.parametrize("shape", [np.zeros_like, np.sin, lambda phase: np.sign(np.sin(phase))])

@@ -93,9 +93,12 @@ def _stream(file: Path | None, files: FileOptions) -> tuple["StreamInfo", Iterab
 
         patient = SimulatedPatient()
         return patient.info, patient.items(), True
+    from recordings.recording import Recording
+
     recording = files.open(file)
-    # Notes come before the chunk that they fall in, so short chunks keep them on time.
-    return recording.info, recording.items(chunk_s=1), bool(recording.vitals)
+    # A device has one layout, so a case plays as a plain recording, not as its segments.
+    # Notes come before the chunk that they fall in, and short chunks keep them on time.
+    return recording.info, Recording.items(recording, chunk_s=1), bool(recording.vitals)
 
 
 def _emulator(
