@@ -31,6 +31,7 @@ class EndDialog(QDialog):
     def __init__(self, parent: QWidget, explanation: str) -> None:
         super().__init__(parent)
         self.setWindowTitle("End the case?")
+        self.setObjectName("question")
         self.keep = controls.button("Keep monitoring", self.reject, focus=True)
         self.keep.setObjectName("primary")
         self.keep.setDefault(True)
@@ -95,7 +96,7 @@ class BedsideWindow(CaseWindow):
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
         monitor, paused_s = self._monitor, math.ceil(snapshot.audio_paused_s)
-        self.banner.show_alarms(snapshot.alarms, now_s)
+        self.banner.show_alarms(snapshot.alarms, now_s if self.flashing else 0)
         over = monitor.finished and not monitor.live
         self._annunciator.update(snapshot.alarms, paused=paused_s > 0 or over, now_s=now_s)
         countdown = f"{paused_s // 60}:{paused_s % 60:02}"

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import (
     QColor,
@@ -25,6 +28,21 @@ TOP = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
 PAD = 10
 _SMALLEST_TEXT = 10
 _LONGEST_TEXT = 400
+
+
+def stroke(
+    painter: QPainter, x: NDArray[np.float64], y: NDArray[np.float64], colour: str, *, width: float
+) -> None:
+    """A curve, broken where `y` is NaN, about `width` pixels wide.
+
+    Qt strokes wide lines slowly; a hairline drawn several times looks the same.
+    """
+    ratio = painter.device().devicePixelRatioF()
+    nudge = 0.7 / painter.deviceTransform().m11()
+    path = pg.arrayToQPath(x, y, connect="finite")
+    for _ in range(max(1, round(width * ratio))):
+        painter.strokePath(path, QPen(QColor(colour), 0))
+        path.translate(nudge, nudge)
 
 
 class Canvas:

@@ -1,6 +1,7 @@
 """All-pairs connectivity as a matrix, and its strongest links on a head."""
 
 import math
+from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,13 +9,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainterPath, QPen
 from PySide6.QtWidgets import QWidget
 
-from config.electrodes import electrode_name
+from config.electrodes import electrode_grid, electrode_name
 from monitor.reading import Matrices, Reading
 from ui.display import controls, theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import number
+from ui.display.wording import channel_name, number
 
 _FLOW = "Flow (STE)"
 _BANDS = {"Envelope θ": "theta", "Envelope α": "alpha", "Envelope β": "beta"}
@@ -23,6 +24,7 @@ _FULL_STE_BITS = 0.05
 _FULL_CORRELATION = 0.6
 _WEAKEST_LINK = 0.4
 _MOST_LINKS = 8
+_PAIRS_TO_JUDGE_NOISE = 45
 _RAMP = np.array([QColor(name).getRgb() for name in ("#16202c", "#2f6db5", "#e4f1ff")])
 
 
@@ -32,6 +34,24 @@ def strongest_links(weights: NDArray[np.float64], *, floor: float) -> list[tuple
     order = np.argsort(known, axis=None)[-_MOST_LINKS:]
     places = zip(*np.unravel_index(order, known.shape), strict=True)
     return [(int(a), int(b), float(known[a, b])) for a, b in places if known[a, b] > floor]
+
+
+def chance_flow(net: NDArray[np.float64]) -> float:
+    """The net flow that noise is unlikely to reach in any pair, judged by the median pair."""
+    sizes = np.abs(net[np.triu_indices(len(net), 1)])
+    sizes = sizes[np.isfinite(sizes)]
+    if len(sizes) < _PAIRS_TO_JUDGE_NOISE:
+        return 0.0
+    spread = float(np.median(sizes)) / NormalDist().inv_cdf(0.75)
+    return spread * NormalDist().inv_cdf(1 - 0.025 / len(sizes))
+
+
+def _front_to_back(matrices: Matrices) -> Matrices:
+    labels = matrices.labels
+    order = sorted(range(len(labels)), key=lambda row: electrode_grid(labels[row]) or (99, 0))
+    both = np.ix_(order, order)
+    aec = {band: values[both] for band, values in matrices.aec.items()}
+    return Matrices(tuple(labels[row] for row in order), matrices.ste[both], aec)
 
 
 def _image(shares: NDArray[np.float64]) -> QImage:
@@ -53,7 +73,8 @@ class _Picture(ReadingPanel):
             why = "it needs two signals" if single else "waiting for a clean signal"
             canvas.message(f"Connectivity unavailable: {why}.")
             return
-        names = [electrode_name(label) or label for label in matrices.labels]
+        matrices = _front_to_back(matrices)
+        names = [channel_name(label, 5) for label in matrices.labels]
         half = canvas.width / 2
         if self.measure == _FLOW:
             values, full, unit = matrices.ste, _FULL_STE_BITS, " bit"
@@ -75,7 +96,8 @@ class _Picture(ReadingPanel):
         left, top, width, height = box
         points, radius = draw_head(canvas, (left, top, width, height - 16), matrices.labels)
         placed = np.isin(np.arange(len(shares)), list(points))
-        links = strongest_links(shares * np.outer(placed, placed), floor=_WEAKEST_LINK)
+        floor = max(_WEAKEST_LINK, chance_flow(shares) if self.measure == _FLOW else 0)
+        links = strongest_links(shares * np.outer(placed, placed), floor=floor)
         centre = complex(left + width / 2, top + height / 2)
         for source, target, share in links:
             ends = points[source], points[target]
@@ -103,7 +125,7 @@ def _draw_matrix(
     for place in range(0, len(names), math.ceil(13 / cell)):
         middle = top + (place + 0.5) * cell
         canvas.text((left - 38, middle - 7, 34, 14), names[place], 11, theme.MUTED, align=RIGHT)
-    step = math.ceil(19 / cell)
+    step = math.ceil((19 if cell >= 19 else 28) / cell)
     for place in range(0, len(names), step):
         below = (left + (place + 0.5 - step / 2) * cell, top + side + 2, step * cell, 14)
         canvas.text(below, names[place], 10, theme.MUTED, align=CENTRE)

@@ -3,18 +3,17 @@
 import math
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import QLineF, QRect, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from config.electrodes import electrode_name
 from drivers.source import StreamInfo
 from monitor.reading import OK, STARTING, Reading
 from monitor.view import View
 from ui.display import controls, theme
-from ui.display.canvas import PAD, RIGHT, Canvas, Panel
+from ui.display.canvas import PAD, RIGHT, Canvas, Panel, stroke
 from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz
+from ui.display.wording import channel_name
 
 GAINS_UV = (25, 50, 100, 200, 500)
 SWEEPS_S = (2, 4, 8, 15, 30)
@@ -59,7 +58,6 @@ class _Traces(QWidget):
                 x = second * self.width() // span_s
                 painter.drawLine(QLineF(x, 0, x, self.height()))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(QPen(QColor(theme.TRACE), 0))
             origin_s = self.pen_s - (self.pen_s % span_s if self.sweeping else span_s)
             self._draw(painter, self.buffer, event.rect(), origin_s, origin_s, self.pen_s)
             if self.sweeping:
@@ -90,15 +88,10 @@ class _Traces(QWidget):
             return
         painter.setClipRect(QRect(left, strip.top(), right - left, strip.height()))
         half = self.height() / len(lanes) / 2
-        # Qt strokes wide lines slowly; a hairline drawn several times looks the same.
-        thickness = round(theme.scale_of(self) * self.devicePixelRatioF())
-        nudge = 0.7 / self.devicePixelRatioF()
+        x = (times - origin_s) * per_second
         for lane, microvolts in enumerate(lanes):
             y = half * (2 * lane + 1 - np.clip(microvolts / self.gain_uv, -10, 10))
-            path = pg.arrayToQPath((times - origin_s) * per_second, y, connect="finite")
-            for _ in range(thickness):
-                painter.drawPath(path)
-                path.translate(nudge, nudge)
+            stroke(painter, x, y, theme.TRACE, width=theme.scale_of(self))
 
 
 class _Frame(Panel):
@@ -126,7 +119,7 @@ class _Frame(Panel):
             label, middle = buffer.info.labels[channel], _HEADING + (place + 0.5) * lane
             fault = self.faults.get(label, "")
             top = middle - (min(22, lane / 2) if fault else 8)
-            canvas.text((PAD, top, _GUTTER - 12, 16), electrode_name(label) or label, bold=True)
+            canvas.text((PAD, top, _GUTTER - 12, 16), channel_name(label), bold=True)
             below = (PAD, top + 15, _GUTTER - 12, min(28, lane - 15))
             canvas.text(below, fault, 11, theme.CAUTION, wrap=True)
         # The scale: one second along, and half a lane down.

@@ -9,7 +9,7 @@ from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import number
+from ui.display.wording import channel_name, number
 
 _HIGH_IMPEDANCE_KOHM = 20
 _ROW_HEIGHT = 26
@@ -75,7 +75,12 @@ class ElectrodeView(ReadingPanel):
         if channel.feeds_index:
             words += ", feeds the index"
         canvas.text((left, top, 20, height), mark, 15, colour, align=CENTRE, bold=True)
-        canvas.text((left + 26, top, width * 0.25 - 4, height), channel.label, 14, bold=True)
+        canvas.text(
+            (left + 26, top, width * 0.25 - 4, height),
+            channel_name(channel.label, 10),
+            14,
+            bold=True,
+        )
         impedance = self._impedance(place)
         room = width * 0.75 - 26 - (0 if impedance is None else 60)
         ink = theme.MUTED if mark == "✓" else colour

@@ -95,13 +95,12 @@ class AlarmBanner(StatePanel):
         self._lit = False
         self.all_clear = "No alarms"
 
-    def show_alarms(self, alarms: Sequence[Alarm], now_s: float, *, flash: bool = True) -> None:
+    def show_alarms(self, alarms: Sequence[Alarm], now_s: float) -> None:
+        """`now_s` gives the phase of the flash; at 0 it is lit."""
         # What still waits for an answer comes first.
         self._alarms = sorted(alarms, key=lambda alarm: alarm.acknowledged)
         first = self._alarms[0] if alarms else None
-        self._lit = bool(
-            first and not first.acknowledged and (not flash or is_lit(first.priority, now_s))
-        )
+        self._lit = bool(first and not first.acknowledged and is_lit(first.priority, now_s))
         self.changed(alarms, self._lit, self.all_clear)
 
     def draw(self, canvas: Canvas) -> None:

@@ -29,7 +29,7 @@ def value_in_words(
     if index is None:
         return sentence_case(status), theme.CAUTION
     if doubtful:
-        return f"Doubtful: {status}", theme.CAUTION
+        return f"Doubtful, {status}", theme.CAUTION
     return state_in_words(index, bsr), theme.TEXT
 
 

@@ -37,7 +37,7 @@ class Footer(StatePanel):
             for line in textwrap.wrap(sentence[:1000], max(20, int(width / letter)))
         ]
         self._rows = max(self._rows, min(2, len(self._lines)))
-        self._turn = int(now_s / _PAGE_S)
+        self._turn = int(now_s / _PAGE_S) if len(self._lines) > 2 else 0
         self.setFixedHeight(round(_LINE * self._rows * self.scale()))
         self.changed(self._lines, self._turn)
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from config.electrodes import electrode_name
 from config.vitals import VITAL_KINDS
 from monitor.reading import Reading, VitalState
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.display.wording import DASHES, SUPPRESSION_PERCENT, duration, number
+from ui.display.wording import DASHES, SUPPRESSION_PERCENT, channel_name, duration, number
 
 _POOR_QUALITY = 50
 _EMG_RANGE_DB = (-5, 35)
@@ -61,9 +60,7 @@ class CouplingPanel(ReadingPanel):
                 box, why if reading.channels else DASHES, 13, theme.MUTED, align=CENTRE, wrap=True
             )
             return
-        pairs = ", ".join(
-            "–".join(electrode_name(one) or one for one in pair) for pair in reading.pairs[:2]
-        )
+        pairs = ", ".join("–".join(map(channel_name, pair)) for pair in reading.pairs[:2])
         more = f" +{len(reading.pairs) - 2}" if reading.pairs[2:] else ""
         canvas.title(f"Connectivity, x–y: {pairs}{more}")
         cells = (
@@ -159,7 +156,9 @@ def _draw_vital(canvas: Canvas, box: Box, tile: _Tile, vitals: Mapping[str, Vita
     if kind.intermittent and states and not fault:
         remark = f"{duration(states[0].age_s // 60 * 60)} ago" if states[0].age_s >= 60 else "now"
     upper = height - (line if tile.pressures else 0)
-    middle = top + upper / 2
+    if remark == kind.unit and height < 32:  # In a crowd, the customary units go unsaid.
+        remark = ""
+    middle = top + upper / 2 + (0 if remark else line / 2)
     canvas.text((left, middle - line, width / 2, line), tile.label, min(13, line), tile.colour)
     remark_colour = theme.CAUTION if fault else theme.MUTED
     canvas.text((left, middle, width * 0.56, line), remark, min(11, line - 1), remark_colour)

@@ -80,7 +80,7 @@ class ReviewWindow(CaseWindow):
         review = self._review
         self.banner.all_clear = f"No alarms; high alarm {'' if snapshot.armed else 'not '}armed"
         # A past alarm neither flashes nor sounds.
-        self.banner.show_alarms(snapshot.alarms, now_s, flash=False)
+        self.banner.show_alarms(snapshot.alarms, 0)
         pace = f"{review.speed:g}×" if review.speed else "full speed"
         self.identity.show_snapshot(
             snapshot, f"REVIEW, {'' if review.playing else 'paused, '}{pace}"

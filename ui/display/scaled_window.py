@@ -18,6 +18,7 @@ class ScaledWindow(QWidget):
         self.setWindowTitle(title)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(820, 480)
+        self.flashing = True
         self._scale = 0.0
         self._sizes: list[tuple[QWidget, int, int]] = []
         self.timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
@@ -31,9 +32,11 @@ class ScaledWindow(QWidget):
 
     def settle(self) -> None:
         """Bring everything up to date now, as for a screenshot."""
+        self.flashing = False
         for _ in range(3):  # What appears changes the layout, and the layout what fits.
             self.refresh(force=True)
             QApplication.processEvents()
+        self.flashing = True
 
     def lay_out(self, layout: QLayout) -> None:
         layout.setContentsMargins(theme.GAP, theme.GAP, theme.GAP, theme.GAP)

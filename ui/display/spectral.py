@@ -1,7 +1,6 @@
 """How a spectral array is presented, on screen and on paper. No Qt."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from dsp.arrays import Floats
 from monitor.history import SpectralArray, Trend
@@ -27,7 +26,9 @@ def steady_edge(spectrum: SpectralArray, trend: Trend) -> Floats:
     columns = min(len(known), len(trend.time_s))
     series = {name: values[:columns] for name, values in trend.series.items()}
     known[:columns] &= ~((series["bsr"] >= _SUPPRESSED_PERCENT) | (series["suppressed_s"] > 0.3))
-    width = max(3, _EDGE_SMOOTHING_S // spectrum.step_s | 1)
-    total = uniform_filter1d(np.where(known, spectrum.sef95, 0).astype(float), width)
-    share = uniform_filter1d(known.astype(float), width)
-    return total / np.where(known, share, np.nan)
+    reach = max(1, _EDGE_SMOOTHING_S // spectrum.step_s // 2)
+    total, count = (
+        np.convolve(np.pad(values, reach + 1), np.ones(2 * reach + 1), "valid")[1:-1]
+        for values in (np.where(known, spectrum.sef95, 0), known)
+    )
+    return np.asarray(total / np.where(known, count, np.nan), np.float64)

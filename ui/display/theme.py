@@ -68,6 +68,7 @@ def style_sheet(scale: float) -> str:
     QWidget {{ color: {TEXT}; font-size: {px(13)}; }}
     #window, QDialog, QAbstractItemView, QHeaderView::section {{
         background: {BACKGROUND}; }}
+    QDialog#question {{ border: {px(2)} solid {ACCENT}; }}
     #page {{ background: {PANEL}; border-radius: {px(6)}; }}
     QLabel#heading {{ font-size: {px(20)}; font-weight: bold; }}
     QLabel#hint {{ color: {MUTED}; }}

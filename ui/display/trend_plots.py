@@ -102,7 +102,7 @@ class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.index.setPen(_pen(theme.INDEX, 2 * scale))
         self.reference.setPen(_pen(theme.REFERENCE, 1.2 * scale))
         self.suppression.setPen(_pen(theme.SUPPRESSION, 1.2 * scale))
-        self.extremes.setPen(_pen(theme.FAINT, scale))
+        self.extremes.setPen(_pen(theme.MUTED, scale))
         self.marks.setPen(pg.mkPen(theme.FAINT, width=scale, style=Qt.PenStyle.DashLine))
         self.cursor_line.setPen(_pen(theme.ACCENT, 2 * scale))
         for _, _, edge, name in self.arrays:

@@ -5,12 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtGui import QColor, QPen, QResizeEvent
+from PySide6.QtGui import QResizeEvent
 
 from monitor.outputs.ward import TREND_S, Bed
 from ui.display import controls, theme
-from ui.display.canvas import PAD, RIGHT, Box, Canvas, Panel
+from ui.display.canvas import PAD, RIGHT, Box, Canvas, Panel, stroke
 from ui.display.header import StatePanel, draw_alarm, is_lit
 from ui.display.index_panel import draw_value, value_in_words
 from ui.display.scaled_window import ScaledWindow
@@ -18,7 +17,7 @@ from ui.display.wording import DISCLAIMER, duration, sentence_case, target_arrow
 
 _TILE = (250, 128)
 _REFRESH_MS = 100
-_TREND_STEP_S = 10
+_SPANS_S = (120, 300, 600, TREND_S)
 
 
 class BedTile(StatePanel):
@@ -26,11 +25,12 @@ class BedTile(StatePanel):
         super().__init__()
         self.bed = bed
         self._lit = False
+        self._span_s = TREND_S
 
-    def show_bed(self, bed: Bed, now_s: float) -> None:
-        self.bed = bed
+    def show_bed(self, bed: Bed, now_s: float, span_s: int) -> None:
+        self.bed, self._span_s = bed, span_s
         self._lit = bool(bed.priority and not bed.acknowledged and is_lit(bed.priority, now_s))
-        self.changed(bed, self._lit, now_s // _TREND_STEP_S)
+        self.changed(bed, self._lit, span_s, int(now_s))
 
     def scale(self) -> float:
         return max(0.1, min(self.width() / _TILE[0], self.height() / _TILE[1]))
@@ -64,12 +64,10 @@ class BedTile(StatePanel):
             low, high = (limit / 100 for limit in self.bed.target)
             band = (left, top + height * (1 - high), width, height * (high - low))
             canvas.fill(band, theme.tint(theme.TARGET))
-        values = self.bed.trend[-TREND_S:]
-        x = left + width * (1 - np.arange(len(values))[::-1] / TREND_S)
-        canvas.painter.strokePath(
-            pg.arrayToQPath(x, top + height * (1 - values / 100), connect="finite"),
-            QPen(QColor(theme.INDEX), 0),
-        )
+        values = self.bed.trend[-self._span_s :]
+        x = left + width * (1 - np.arange(len(values))[::-1] / self._span_s)
+        y = top + height * (1 - values / 100)
+        stroke(canvas.painter, x, y, theme.INDEX, width=1.4 * self.scale())
 
 
 class _Grid(Panel):
@@ -79,7 +77,7 @@ class _Grid(Panel):
         super().__init__()
         self.tiles: list[BedTile] = []
 
-    def show_beds(self, beds: Sequence[Bed], now_s: float) -> None:
+    def show_beds(self, beds: Sequence[Bed], now_s: float, span_s: int) -> None:
         if len(beds) != len(self.tiles):
             for tile in self.tiles:
                 tile.hide()
@@ -88,7 +86,7 @@ class _Grid(Panel):
             self._arrange()
             self.update()
         for tile, bed in zip(self.tiles, beds, strict=True):
-            tile.show_bed(bed, now_s)
+            tile.show_bed(bed, now_s, span_s)
 
     def _arrange(self) -> None:
         """Use the number of columns that makes the tiles largest."""
@@ -118,11 +116,12 @@ class _Grid(Panel):
 
 class _Summary(StatePanel):
     words = ""
+    span_s = TREND_S
 
     def draw(self, canvas: Canvas) -> None:
         half = canvas.width / 2 - PAD
         canvas.text((PAD, 0, half, canvas.height), self.words, 18, bold=True)
-        hint = f"Trends: {duration(TREND_S)}. Alarms sound at the bedside only."
+        hint = f"Trends: {duration(self.span_s)}. Alarms sound at the bedside only."
         for row, words in enumerate((hint, DISCLAIMER)):
             canvas.text((PAD + half, 5 + 17 * row, half, 17), words, 12, theme.MUTED, align=RIGHT)
 
@@ -145,5 +144,7 @@ class WardWindow(ScaledWindow):
         alarms = sum(bed.priority is not None for bed in beds)
         count = "1 bed" if len(beds) == 1 else f"{len(beds)} beds"
         self.summary.words = f"Ward: {count}" + (f", {alarms} in alarm" if alarms else "")
-        self.summary.changed(self.summary.words)
-        self.grid.show_beds(beds, time.monotonic())
+        longest_s = max((len(bed.trend) for bed in beds), default=0)
+        span_s = self.summary.span_s = controls.stepped(_SPANS_S, longest_s, 1)
+        self.summary.changed(self.summary.words, span_s)
+        self.grid.show_beds(beds, time.monotonic() if self.flashing else 0, span_s)

@@ -12,7 +12,7 @@ _PART_NAMES = {
     "eeg": "EEG",
     "connectivity": "Connectivity",
     "vitals": "Vital signs",
-    "nociception": "Nociception",
+    "nociception": "Nociception (experimental)",
 }
 _RULE_HEIGHT = 34
 
@@ -34,7 +34,7 @@ class WhyView(ReadingPanel):
         self._draw_sum(canvas)
         top, width = 100, canvas.width - 2 * PAD
         if reading.doubtful:
-            doubt = f"Doubtful: {reading.status}. {reading.detail}"
+            doubt = f"Doubtful ({reading.status}). {reading.detail}"
             canvas.text((PAD, top, width, 32), doubt, 13, theme.CAUTION, wrap=True)
             top += 34
         canvas.title("Rules that apply most", top=top)
@@ -42,7 +42,9 @@ class WhyView(ReadingPanel):
         count = int((canvas.height - top - 4) // _RULE_HEIGHT)
         for rule in _telling(reading.rules, count):
             canvas.line((PAD, top, PAD + width, top), theme.RAISED)
-            canvas.text((PAD, top, 84, _RULE_HEIGHT), _PART_NAMES[rule.part], 12, theme.MUTED)
+            canvas.text(
+                (PAD, top, 84, _RULE_HEIGHT), _PART_NAMES[rule.part], 12, theme.MUTED, wrap=True
+            )
             words = (PAD + 88, top, width - 190, _RULE_HEIGHT)
             canvas.text(words, sentence_case(rule.text), 13, wrap=True)
             canvas.bar((PAD + width - 94, top + 14, 50, 6), 0, rule.strength, theme.ACCENT)

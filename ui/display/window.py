@@ -153,7 +153,6 @@ class CaseWindow(ScaledWindow):
             panel.show_reading(snapshot.reading)
         self.vitals.setVisible(self.vitals.in_use)
         self.eeg.show_reading(snapshot.reading, snapshot.info)
-        self.statistics.update()
 
     def _show_page(self, snapshot: Snapshot) -> None:
         page = self._stack.currentWidget()

@@ -57,6 +57,12 @@ def number(value: float | None, form: str = ".0f") -> str:
     return format(value, f"{sign}z{form.removeprefix('+')}").replace("-", "−")
 
 
+def channel_name(label: str, letters: int = 9) -> str:
+    """A label in little room. Its end is kept: that is where similar labels differ."""
+    bare = re.sub(r"(?i)^EEG[ _:]+(?=.)|(?<=.)-ref$", "", label.strip())
+    return bare if len(bare) <= letters else "…" + bare[1 - letters :]
+
+
 def sentence_case(text: str) -> str:
     return text[:1].upper() + text[1:]
 

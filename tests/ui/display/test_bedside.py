@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from config.loading import load_settings
 from drivers.source import Gap, Samples
@@ -149,3 +150,25 @@ def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, si
                 assert button.height() >= 40 * theme.scale_of(window), button.text()
                 assert button.width() >= button.minimumSizeHint().width(), button.text()
     assert window.size().toTuple() == size
+
+
+def test_a_frame_without_a_new_reading_repaints_nothing_but_a_strip_of_eeg(bedside, qapp):
+    class Watcher(QObject):
+        def eventFilter(self, watched, event):  # noqa: N802
+            if event.type() == QEvent.Type.Paint:
+                painted.append((watched, event.rect().width()))
+            return False
+
+    bed, painted, watcher = bedside(patient(15)), [], Watcher()
+    window, traces = bed.window, bed.window.eeg.frame.traces
+    window.timer.stop()
+    window.speed = lambda *_: 1.0
+    window.settle()
+    for widget in window.findChildren(QWidget):
+        widget.installEventFilter(watcher)
+    bed.source.send([Samples(np.zeros((2, 16)))])
+    until(lambda: bed.monitor.snapshot().time_s > 15)
+    window.refresh()
+    qapp.processEvents()
+    assert {widget for widget, _ in painted} == {traces}
+    assert max(width for _, width in painted) < traces.width() / 10

@@ -4,12 +4,14 @@ import pytest
 from config.settings import TargetSettings
 from config.vitals import VITAL_KINDS
 from drivers.simulator import LABELS
+from monitor.alarm import Priority
 from monitor.reading import ChannelState, FiredRule, Matrices, Reading, VitalState
 from monitor.status import EXPLANATIONS
 from tests.ui.display.looking import pixels, says, touch, words
-from ui.display.connectivity_view import ConnectivityView, strongest_links
+from ui.display.connectivity_view import ConnectivityView, chance_flow, strongest_links
 from ui.display.electrode_view import ElectrodeView
 from ui.display.head import position
+from ui.display.header import is_lit
 from ui.display.index_panel import IndexPanel
 from ui.display.numerics import VitalsPanel
 from ui.display.why_view import WhyView
@@ -98,3 +100,20 @@ def test_flow_runs_from_the_row_to_the_column_and_noise_draws_no_arrow(drawn):
     assert not says(view, "No link stands out")
     touch(view, "Envelope α")
     assert says(view, "No link stands out")
+
+
+def test_among_two_thousand_pairs_only_a_real_flow_exceeds_chance():
+    ste = np.random.default_rng(0).normal(0, 0.006, (64, 64))
+    ste[3, 40] += 0.08
+    net = ste - ste.T
+    assert [link[:2] for link in strongest_links(net, floor=chance_flow(net))] == [(3, 40)]
+
+
+@pytest.mark.parametrize(
+    ("priority", "slowest_hz", "fastest_hz"),
+    [(Priority.HIGH, 1.4, 2.8), (Priority.MEDIUM, 0.4, 0.8), (Priority.LOW, 0, 0)],
+)
+def test_each_priority_flashes_at_its_customary_rate(priority, slowest_hz, fastest_hz):
+    lit = np.array([is_lit(priority, frame / 30) for frame in range(300)], int)
+    assert lit[0]
+    assert slowest_hz <= (np.diff(lit) == -1).sum() / 10 <= fastest_hz

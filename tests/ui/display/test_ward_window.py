@@ -1,6 +1,8 @@
 import itertools
 from contextlib import ExitStack, closing
 
+from PySide6.QtGui import QImage
+
 from monitor.alarm import Alarm, AlarmKind, Priority
 from monitor.connections import open_output
 from monitor.outputs.ward import Ward
@@ -40,3 +42,8 @@ def test_sixteen_beds_fit_with_value_and_alarm_and_a_silent_one_loses_its_number
         assert {DASHES, "No signal"} <= set(words(tiles[0]))
         assert says(window.summary, "16 beds, 2 in alarm")
         window.timer.stop()
+
+
+def test_the_command_closes_by_itself_and_leaves_its_picture(anesmon, qapp, tmp_path):
+    assert anesmon("ward", "--duration", 0.1, "--screenshot", tmp_path / "ward.png").status == 0
+    assert QImage(str(tmp_path / "ward.png")).width() == 1280

@@ -48,3 +48,8 @@ def test_time_labels_are_few_and_distinct(span_s):
 def test_no_value_and_negative_zero_are_never_shown_as_numbers_of_their_own():
     assert wording.number(None) == wording.number(float("nan")) == wording.DASHES
     assert wording.number(-0.0001, "+.3f") == "+0.000"
+
+
+def test_short_channel_names_keep_what_tells_channels_apart():
+    labels = ("EEG Fp1-Ref", "EEG Fp1-F7", "EEG", "Amplifier input 12")
+    assert list(map(wording.channel_name, labels)) == ["Fp1", "Fp1-F7", "EEG", "…input 12"]
