@@ -124,7 +124,8 @@ def read_table(path: Path) -> Table:
     layout = detect_layout(path)
     if path.stat().st_size > _MAX_BYTES:
         raise InputError(f"{path} is larger than the {_MAX_BYTES >> 20} MB allowed for a table.")
-    rows, line_numbers = [], []
+    rows: list[list[str]] = []
+    line_numbers = []
     with layout.open_at_values() as stream:
         for number, line in enumerate(stream, len(layout.preamble) + 1):
             cells = layout.cells(line)

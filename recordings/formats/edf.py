@@ -137,6 +137,8 @@ def _read_annotations(
     """Add the events and blanks to `contents`; return the seconds of pause before records."""
     signals = [at for at, signal in enumerate(header.signals) if signal.holds_annotations]
     tolerance_s = max(1e-3, header.record_s / max(s.samples_per_record for s in header.signals) / 2)
+    if not header.discontinuous:  # It claims to have no pauses: believe only a clear one.
+        tolerance_s = max(tolerance_s, header.record_s, 1.0)
     pauses: dict[int, float] = {}
     origin_s = due_s = 0.0
     for signal in signals:
@@ -161,7 +163,7 @@ def _read_annotations(
                     _add_annotation(contents, header, decode(text), at_s, float(duration or 0))
     if contents.started and abs(origin_s) < MAX_DURATION_S:
         contents.started += timedelta(seconds=origin_s)
-    return pauses if header.discontinuous else {}
+    return pauses
 
 
 def _add_annotation(

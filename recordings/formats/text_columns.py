@@ -56,6 +56,11 @@ def interpret_columns(layout: Layout) -> Columns:
         columns.stated_hz = float(stated[1]) * (1000 if stated[2] else 1) or None
     if is_openbci:
         columns.format_name = "OpenBCI file"
+        # Every such file has a dozen auxiliary columns: not worth reading, or a warning.
+        roles = zip(
+            columns.channels.items(), assign_roles(list(columns.channels.values())), strict=True
+        )
+        columns.channels = dict(entry for entry, role in roles if role is not Role.OTHER)
         if len(columns.channels) >= 8 and "ganglion" not in preamble.lower():
             columns.full_scale = _CYTON_FULL_SCALE_UV
     columns.simulated = "SIMULATED" in preamble or "SIMULATED" in layout.sample[0]

@@ -49,8 +49,9 @@ def test_biosemi_triggers_match_mne(data):
     assert [(e.at_s * 2048, int(e.text)) for e in events] == [(at, c) for at, _, c in expected]
 
 
-def test_a_discontinuous_file_keeps_its_gap(tmp_path, content):
-    content = content.replace(b"EDF+C", b"EDF+D")
+@pytest.mark.parametrize("form", [b"EDF+D", b"EDF+C"])
+def test_a_discontinuous_file_keeps_its_gap(tmp_path, content, form):
+    content = content.replace(b"EDF+C", form)
     for record in range(9, 3, -1):
         content = content.replace(b"+%d\x14\x14\0\0" % record, b"+%d\x14\x14\0" % (record + 30))
     recording = open_bytes(tmp_path, content)
