@@ -64,6 +64,9 @@ class RepeatDetector:
 def _could_be_eeg(window: NDArray[np.float64]) -> bool:
     steps = np.count_nonzero(np.diff(np.sort(window)) > 0, axis=1)
     for signal in window[(steps >= _FEWEST_LEVELS - 1) & np.isfinite(window).all(axis=1)]:
+        # A filter's ringing at a step in a flat line is the same each time, and dies away.
+        if min(np.ptp(part) for part in np.array_split(signal, 4)) < 0.2 * np.ptp(signal):
+            continue
         # A sine is proportional to its own second difference.
         level, bend = signal[1:-1] - signal[1:-1].mean(), np.diff(signal, 2)
         if -level @ bend < 0.98 * np.linalg.norm(level) * np.linalg.norm(bend - bend.mean()):

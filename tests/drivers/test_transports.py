@@ -11,6 +11,7 @@ from drivers.cyton.emulator import CytonEmulator
 from drivers.emulation.amplifier import Amplifier
 from drivers.emulation.terminal import Terminal
 from drivers.lsl.emulator import LslEmulator
+from drivers.repeats import RepeatDetector
 from drivers.source import StreamInfo
 from monitor.pipeline import Pipeline
 from recordings.formats import open_recording
@@ -54,3 +55,11 @@ def test_an_emulator_resamples_without_delay_and_keeps_the_frontal_channels():
     converted = amplifier.convert(np.outer([1, 2, 3, 4], wave))
     assert amplifier.labels == ("Fp2", "F3")
     np.testing.assert_allclose(converted[:, 100:900:2], np.outer([2, 4], wave[50:450]), atol=0.02)
+
+
+def test_a_real_case_with_flat_stretches_is_never_taken_for_repeated_data(data):
+    case = open_recording(data / "surgery" / "case1.mat", rate=125)
+    eeg = Amplifier(case.info, inputs=1, rate_hz=250).convert(case.read(125 * 500, 125 * 600))
+    detector = RepeatDetector(channels=1, rate_hz=250)
+    assert not detector.is_repeat(eeg.round(2))
+    assert detector.is_repeat(eeg[:, -500:].round(2))
