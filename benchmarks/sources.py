@@ -50,7 +50,7 @@ def lead_fields(info, dipoles, seed=0):
 
 
 def simulate(info, dipoles, *, trials=60, interference_t=0.0, seed=0):
-    """A block in which all the dipoles answer with 40 nAm at 100 ms, over brain and sensor noise."""
+    """All the dipoles answer with 40 nAm at 100 ms, over brain and sensor noise."""
     rng = np.random.default_rng(seed)
     onsets = np.arange(1, trials + 1) * RATE_HZ * 4 // 5
     length = onsets[-1] + RATE_HZ
@@ -110,8 +110,8 @@ def main():
     cases = {
         "EEG, one dipole": (simulate(cap, [RIGHT]), {"treatments": ("none",)}),
         "MEG, one dipole": (simulate(helmet, [RIGHT]), {"treatments": ("none", "sss")}),
-        "MEG, 0.3 pT from outside": (simulate(helmet, [RIGHT], interference_t=3e-13), unlimited),
-        "MEG, 30 pT from outside": (simulate(helmet, [RIGHT], interference_t=3e-11), unlimited),
+        "MEG, 20 pT from outside": (simulate(helmet, [RIGHT], interference_t=2e-11), unlimited),
+        "MEG, 200 pT from outside": (simulate(helmet, [RIGHT], interference_t=2e-10), unlimited),
         "MEG, two correlated dipoles": (simulate(helmet, [RIGHT, LEFT]), {"treatments": ("sss",)}),
     }
     print(
@@ -123,7 +123,7 @@ def main():
             right = each["right"]
             print(
                 f"| {name} | {each['treatment']} | {each['method']} | {error_mm(right, RIGHT):.0f} "
-                f"| {right['activity']:.0f} | {each['snr']:.0f} | {right['spread_m2']:.2f} "
+                f"| {right['standardized']:.0f} | {each['snr']:.0f} | {right['spread_m2']:.2f} "
                 f"| {right['spread_mm']:.0f} |",
                 flush=True,
             )

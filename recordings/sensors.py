@@ -52,7 +52,11 @@ def read_block(
     name = path.name.lower()
     if not name.endswith(_FIF + _OTHER_MEG):
         recording = open_other(path)
-        raw, events, started = _from_recording(recording, path), recording.events, recording.started
+        raw, events, started = (
+            _from_recording(recording, path),
+            [*recording.events],
+            recording.started,
+        )
     else:
         with reading(path, "a recording of EEG or MEG, or its trials or averages"):
             kind = mne.what(path) if name.endswith(_FIF) else "raw"

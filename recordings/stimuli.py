@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import InputError
+from config.labels import simplify
 from drivers.source import Event
 from dsp.arrays import Floats
-from config.labels import simplify
 from recordings.table import read_table
 
 _TIME_COLUMNS = ("onset", "onsets", "onset time", "stimulus time", "stim time", "start", "latency")

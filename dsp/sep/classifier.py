@@ -23,7 +23,7 @@ class Classifier:
 
     @classmethod
     def fit(cls, bursts: Floats, noise: Floats, *, weight: float, rng: np.random.Generator) -> Self:
-        """Learn from rows of features. The bursts carry `weight` of the error, whatever their number."""
+        """Learn from rows of features. The bursts, however few, carry `weight` of the error."""
         features = bursts.shape[1]
         # The units bend over the range of the bursts, which at a high SNR is far beyond the noise.
         reach = np.sqrt(np.mean(bursts**2) * features)

@@ -76,7 +76,7 @@ class Detector:
         )
 
     def detect(self, data: Signals, *, missing: Flags) -> Detections:
-        """Classify every sample, and keep the strongest of those that lie within a burst's length."""
+        """Classify every sample; of neighbours that look like a burst, keep the strongest."""
         filters = (self.spatial_filters, self.temporal_filters)
         features, roughness = _features(data, missing, self.windows, filters, self.step_limit)
         searched = roughness <= self.roughness_limit

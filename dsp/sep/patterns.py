@@ -59,7 +59,8 @@ def average_template(burst: Floats, noise: Floats) -> Floats:
 
 def _moment(trials: Floats) -> Floats:
     """Second moments about zero, so that the phase-locked mean counts as power."""
-    return np.tensordot(trials, trials, axes=((0, 2), (0, 2))) / (len(trials) * trials.shape[2])
+    sums = np.tensordot(trials, trials, axes=((0, 2), (0, 2)))
+    return np.asarray(sums / (len(trials) * trials.shape[2]))
 
 
 def _whitener(moment: Floats) -> Floats:

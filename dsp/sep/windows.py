@@ -32,7 +32,7 @@ class Windows:
 
     def __post_init__(self) -> None:
         start, stop = self.burst_s
-        if not (0 < start and stop <= 0.06 and 0.0049 < stop - start <= 0.04):
+        if not (start > 0 and stop <= 0.06 and 0.0049 < stop - start <= 0.04):
             raise ValueError("the burst window must be 5-40 ms long and end within 60 ms")
 
     def offsets(self, span_s: tuple[float, float]) -> Integers:

@@ -1,11 +1,32 @@
 """Source activity over its baseline, and the figures that describe it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from dsp.arrays import Flags, Floats
+
+_BLIND = 1e-4  # An orientation that is seen this weakly, as the radial one by MEG, is left out.
+
+
+@dataclass(frozen=True, eq=False)
+class Peak:
+    """The strongest of some sources; `source` and `latency` are indices."""
+
+    source: int
+    latency: int
+    power: Floats
+    """(sources,): the standardised power of every source at that latency."""
+    spread_m2: float
+    """`Σ |r − r_max|² · s / s_max`. It grows with the number of sources."""
+    spread_mm: float
+    """The root of the same sum over `Σ s / s_max`, which does not."""
+
+    @property
+    def height(self) -> float:
+        return float(self.power[self.source])
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,47 +35,73 @@ class Estimate:
 
     currents: Floats
     """(sources, 3, latencies)."""
-    baseline_power: Floats
-    """(sources,): the mean power of `currents` before the stimulus, as the single trials give it."""
+    baseline: Floats
+    """(sources, 3, 3): the covariance of `currents` before the stimulus, from the single trials."""
+    standard: Floats
+    """(sources, 3, 3): what the currents are measured against to place a peak."""
 
     @classmethod
-    def of_block(cls, kernel: Floats, average: Floats, noise: Floats, *, trials: int) -> Self:
-        """`noise` is the covariance of one trial's baseline."""
-        power = np.sum(
-            (kernel.reshape(-1, len(noise)) @ noise).reshape(kernel.shape) * kernel, (1, 2)
-        )
-        return cls(trials * (kernel @ average), trials * power)
+    def of_block(
+        cls,
+        kernel: Floats,
+        average: Floats,
+        noise: Floats,
+        *,
+        trials: int,
+        resolution: Floats | None = None,
+    ) -> Self:
+        """`noise` is the covariance of one trial's baseline.
+
+        Over its baseline, a minimum norm peaks centimetres too deep; over its `resolution`, as in
+        sLORETA, it has no bias for one source. A beamformer has none over its baseline.
+        """
+        passed = (kernel.reshape(-1, len(noise)) @ noise).reshape(kernel.shape)
+        baseline = trials * passed @ kernel.swapaxes(1, 2)
+        standard = baseline if resolution is None else trials * resolution
+        return cls(trials * (kernel @ average), baseline, standard)
 
     def __add__(self, other: "Estimate") -> "Estimate":
-        return Estimate(self.currents + other.currents, self.baseline_power + other.baseline_power)
+        return Estimate(
+            self.currents + other.currents,
+            self.baseline + other.baseline,
+            self.standard + other.standard,
+        )
 
-    @property
+    @cached_property
     def activity(self) -> Floats:
         """(sources, latencies): the squares of the three orientations over the mean baseline."""
-        return np.asarray(np.sum(self.currents**2, axis=1) / self.baseline_power[:, None])
+        baseline = np.trace(self.baseline, axis1=1, axis2=2)
+        return np.asarray(np.sum(self.currents**2, axis=1) / baseline[:, None])
 
+    def standardized(self, latency: int) -> Floats:
+        """(sources,): `jᵀ · standard⁻¹ · j`, in units of its mean over sources in the baseline."""
+        inverse = np.linalg.pinv(self.standard, rcond=_BLIND, hermitian=True)
+        currents = self.currents[..., latency]
+        power = np.einsum("si,sij,sj->s", currents, inverse, currents)
+        return np.asarray(power / np.sum(inverse * self.baseline, axis=(1, 2)).mean())
 
-@dataclass(frozen=True)
-class Peak:
-    """The largest activity among some sources; `source` and `latency` are indices."""
+    def peaks(self, positions: Floats, *, response: Flags) -> dict[str, Peak]:
+        """At the latency of most activity, the place of most standardised power.
 
-    source: int
-    latency: int
-    activity: float
-    spread_m2: float
-    """`Σ |r − r_max|² · s / s_max` at that latency. It grows with the number of sources."""
-    spread_mm: float
-    """The root of the same sum over `Σ s / s_max`, which does not."""
+        That of the whole head comes first, then that of the other hemisphere. `positions` is
+        (sources, 3) in metres, with x running from left to right.
+        """
+        left = positions[:, 0] < 0
+        latency = int(np.argmax(self.activity.max(axis=0) * response))
+        on_left = left[np.argmax(self.standardized(latency))]
+        names, own = ("left", "right") if on_left else ("right", "left"), left == on_left
+        peaks = {names[0]: self._peak(positions, own, latency)}
+        if not own.all():
+            latency = int(np.argmax(self.activity[~own].max(axis=0) * response))
+            peaks[names[1]] = self._peak(positions, ~own, latency)
+        return peaks
 
-
-def find_peak(activity: Floats, positions: Floats, *, sources: Flags, response: Flags) -> Peak:
-    """`activity` is (sources, latencies) and `positions` (sources, 3) in metres."""
-    candidates = np.where(sources[:, None] & response, activity, -1)
-    source, latency = map(int, np.unravel_index(np.argmax(candidates), activity.shape))
-    weights = activity[sources, latency] / activity[source, latency]
-    spread = float(np.sum((positions[sources] - positions[source]) ** 2, axis=1) @ weights)
-    radius_mm = 1000 * float(np.sqrt(spread / weights.sum()))
-    return Peak(source, latency, float(activity[source, latency]), spread, radius_mm)
+    def _peak(self, positions: Floats, sources: Flags, latency: int) -> Peak:
+        power = self.standardized(latency)
+        source = int(np.argmax(power * sources))
+        weights = power[sources] / power[source]
+        spread = float(np.sum((positions[sources] - positions[source]) ** 2, axis=1) @ weights)
+        return Peak(source, latency, power, spread, 1000 * float(np.sqrt(spread / weights.sum())))
 
 
 def signal_to_noise(signals: Floats, *, baseline: Flags, response: Flags) -> Floats:

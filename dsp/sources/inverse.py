@@ -42,7 +42,7 @@ def covariance_samples(covariance: Any, channels: list[str]) -> Floats:
 def minimum_norm_kernel(info: Any, forward: Any, noise: Floats) -> Floats:
     """The currents of least L2 norm that explain the whitened data."""
     inverse = mne.minimum_norm.make_inverse_operator(
-        info, forward, _covariance(noise, info), loose=1.0, depth=None, rank="full"
+        info, forward, _covariance(noise, info), loose=1.0, depth=None, rank="info"
     )
     estimate = mne.minimum_norm.apply_inverse(
         _impulses(info), inverse, _MINIMUM_NORM_LAMBDA2, "MNE", pick_ori="vector"
@@ -59,11 +59,19 @@ def lcmv_kernel(info: Any, forward: Any, noise: Floats, data: Floats) -> Floats:
         reg=_LCMV_REGULARISATION,
         noise_cov=_covariance(noise, info),
         pick_ori="vector",
-        rank="full",
+        rank="info",
         weight_norm=None,
-        reduce_rank="eeg" not in info,  # MEG hardly sees the radial orientation.
+        # MEG hardly sees the radial orientation.
+        reduce_rank="eeg" not in info.get_channel_types(),
     )
     return np.asarray(mne.beamformer.apply_lcmv(_impulses(info), filters).data)
+
+
+def resolution(kernel: Floats, info: Any, forward: Any) -> Floats:
+    """(sources, 3, 3): what each source's filter passes of that same source."""
+    rows = [forward.ch_names.index(name) for name in info["ch_names"]]
+    fields = forward["sol"]["data"][rows].reshape(len(rows), -1, 3)
+    return np.asarray(kernel @ fields.swapaxes(0, 1))
 
 
 def strongest_orientation(kernel: Floats, covariance: Floats) -> Floats:

@@ -43,7 +43,7 @@ class Stretch:
     def samples(self, times_s: Floats) -> Integers:
         """The distinct samples of this stretch at these times of the recording."""
         samples = np.unique(np.rint(times_s * self.rate_hz)) - self.first
-        return samples[(samples >= 0) & (samples < len(self.missing))].astype(np.int64)
+        return np.asarray(samples[(samples >= 0) & (samples < len(self.missing))], dtype=np.int64)
 
 
 def within(recording: Recording, onsets_s: Floats, log: Log) -> Floats:
@@ -52,8 +52,8 @@ def within(recording: Recording, onsets_s: Floats, log: Log) -> Floats:
     span = f"the recording's {recording.duration_s:.6g} s"
     if 2 * len(inside) < len(onsets_s) and len(inside) < 10:
         raise InputError(
-            f"The onsets run from {onsets_s[0]:.6g} to {onsets_s[-1]:.6g} s, mostly outside {span}; "
-            "give seconds from its start, or head the column onset_ms or sample."
+            f"The onsets run from {onsets_s[0]:.6g} to {onsets_s[-1]:.6g} s, mostly outside "
+            f"{span}; give seconds from its start, or head the column onset_ms or sample."
         )
     if len(inside) < len(onsets_s):
         log.warn(f"{len(onsets_s) - len(inside)} onsets lie outside {span} and are left out.")

@@ -163,12 +163,12 @@ def _mark_bad_sensors(
     if odd := sorted(set(block.odd_channels((span_s[0], 0))) - set(info["bads"])):
         log.warn(f"Marked as bad, being flat or far noisier than the rest: {', '.join(odd)}.")
         info["bads"] = [*info["bads"], *odd]
-    if len(block.sensors) < _MIN_SENSORS:
-        raise InputError(
-            f"At least {_MIN_SENSORS} working sensors are needed, and there are {len(block.sensors)}."
-        )
-    if options.noise is not None:
-        if lacking := {block.raw.ch_names[row] for row in block.sensors} - set(
-            options.noise.ch_names
-        ):
-            raise InputError(f"--noise-covariance lacks the channel {min(lacking)}.")
+    working = {block.raw.ch_names[row] for row in block.sensors}
+    if len(working) < _MIN_SENSORS:
+        raise InputError(f"{_MIN_SENSORS} working sensors are needed, and {len(working)} work.")
+    for covariance in (options.noise, options.empty_room):
+        if covariance is not None and (lacking := working - set(covariance.ch_names)):
+            raise InputError(
+                f"The noise or empty-room file lacks the channel {min(lacking)}; "
+                "leave that out with --bad."
+            )

@@ -9,7 +9,7 @@ import numpy as np
 
 from config.errors import InputError
 from dsp.arrays import Flags, Floats
-from dsp.sources.activity import Estimate, Peak, find_peak, signal_to_noise
+from dsp.sources.activity import Estimate, Peak, signal_to_noise
 from dsp.sources.block import Block, Trials
 from dsp.sources.inverse import (
     METHODS,
@@ -17,6 +17,7 @@ from dsp.sources.inverse import (
     lcmv_kernel,
     loaded_covariance,
     minimum_norm_kernel,
+    resolution,
 )
 from dsp.sources.treatments import treat_block
 from monitor.evoked.source_blocks import Session, SourceOptions
@@ -72,7 +73,7 @@ class SourceMap:
         return next(iter(self.peaks.values()))
 
     def figures(self) -> dict[str, Any]:
-        sides = {side: self._peak_figures(peak) for side, peak in self.peaks.items()}
+        sides = {side: self.peak_figures(peak) for side, peak in self.peaks.items()}
         return {
             "condition": self.condition,
             "treatment": self.treatment,
@@ -85,11 +86,12 @@ class SourceMap:
             **{side: sides.get(side) for side in ("left", "right")},
         }
 
-    def _peak_figures(self, peak: Peak) -> dict[str, Any]:
+    def peak_figures(self, peak: Peak) -> dict[str, Any]:
         return {
             "peak_mm": 1000 * self.positions[peak.source],
             "latency_s": self.latency_s[peak.latency],
-            "activity": peak.activity,
+            "activity": self.activity[peak.source, peak.latency],
+            "standardized": peak.height,
             "spread_m2": peak.spread_m2,
             "spread_mm": peak.spread_mm,
         }
@@ -144,6 +146,7 @@ def estimate_maps(
     sensor_figures: dict[str, list[tuple[int, float]]] = {}
     for each in blocks:
         minimum_norm = minimum_norm_kernel(each.info, each.forward, each.noise)
+        passed = resolution(minimum_norm, each.info, each.forward)
         for condition in conditions:
             if not (rows := each.rows(condition)).any():
                 continue
@@ -154,22 +157,17 @@ def estimate_maps(
             snr = float(signal_to_noise(average, baseline=baseline, response=response).mean())
             sensor_figures.setdefault(condition, []).append((count, snr))
             kernels = (each.lcmv(condition)[0], minimum_norm)
-            for method, kernel in zip(METHODS, kernels, strict=True):
-                estimate = Estimate.of_block(kernel, average, each.noise, trials=count)
+            for method, kernel, own in zip(METHODS, kernels, (None, passed), strict=True):
+                estimate = Estimate.of_block(
+                    kernel, average, each.noise, trials=count, resolution=own
+                )
                 estimates.setdefault((condition, method), []).append(estimate)
     if not estimates:
         raise InputError("Whole trials are needed, and the chosen averages have missing samples.")
-    sides = {"left": positions[:, 0] < 0, "right": positions[:, 0] >= 0}
     maps = []
     for (condition, method), parts in estimates.items():
         total = sum(parts[1:], parts[0])
-        activity = total.activity
-        peaks = {
-            side: find_peak(activity, positions, sources=sources, response=response)
-            for side, sources in sides.items()
-            if sources.any()
-        }
-        peaks = dict(sorted(peaks.items(), key=lambda item: -item[1].activity))
+        peaks = total.peaks(positions, response=response)
         at_peak = total.currents[[next(iter(peaks.values())).source]]
         counts, snrs = zip(*sensor_figures[condition], strict=True)
         maps.append(
@@ -180,7 +178,7 @@ def estimate_maps(
                 trials=sum(counts),
                 positions=positions,
                 latency_s=latency_s,
-                activity=activity,
+                activity=total.activity,
                 peaks=peaks,
                 snr=float(signal_to_noise(at_peak, baseline=baseline, response=response)[0]),
                 sensor_snr=float(np.average(snrs, weights=counts)),

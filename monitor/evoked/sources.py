@@ -80,7 +80,7 @@ def analyze_sources(
     for each in shown:
         if each.trials < MIN_TRIALS:
             log.warn(f"{each.condition} is an average of only {each.trials} trials.")
-        if each.peak.activity < _CLEAR_ACTIVITY:
+        if each.activity[:, each.peak.latency].max() < _CLEAR_ACTIVITY:
             log.warn(f"The {each.method} peak of {each.condition} is no larger than noise can be.")
     log.on_step("Source signals", 0.9)
     signals = source_signals(session, main, shown[0] if shown else None, options)
@@ -127,7 +127,7 @@ def _in_words(each: SourceMap) -> str:
     place = ", ".join(f"{value:z.0f}" for value in 1000 * each.positions[each.peak.source])
     return (
         f"{each.condition}, {each.method}: {next(iter(each.peaks))} hemisphere, ({place}) mm at "
-        f"{1000 * each.latency_s[each.peak.latency]:.0f} ms, {each.peak.activity:.0f} × baseline"
+        f"{1000 * each.latency_s[each.peak.latency]:.0f} ms, {each.peak.height:.0f} × baseline"
     )
 
 
@@ -135,29 +135,27 @@ def _named(each: SourceMap) -> dict[str, Any]:
     return {"condition": each.condition, "treatment": each.treatment, "method": each.method}
 
 
-def _place(positions_m: Any) -> dict[str, Any]:
-    return dict(zip(("x_mm", "y_mm", "z_mm"), np.round(1000 * positions_m.T, 2), strict=True))
+def _place(positions_mm: Any) -> dict[str, Any]:
+    return dict(zip(("x_mm", "y_mm", "z_mm"), np.round(positions_mm.T, 2), strict=True))
 
 
 def _comparison_rows(each: SourceMap) -> Any:
     for side, peak in each.peaks.items():
+        figures = each.peak_figures(peak)
         yield {
             **_named(each),
             "hemisphere": side,
             "trials": each.trials,
-            **_place(each.positions[peak.source]),
-            "latency_s": each.latency_s[peak.latency],
-            "activity": peak.activity,
-            "spread_m2": peak.spread_m2,
-            "spread_mm": peak.spread_mm,
+            **_place(figures.pop("peak_mm")),
+            **figures,
             "snr": each.snr if peak is each.peak else None,
             "sensor_snr": each.sensor_snr,
         }
 
 
 def _source_rows(each: SourceMap) -> Any:
-    activity = each.activity[:, each.peak.latency]
-    return column_rows({**_named(each), **_place(each.positions), "activity": activity})
+    powers = {"activity": each.activity[:, each.peak.latency], "standardized": each.peak.power}
+    return column_rows({**_named(each), **_place(1000 * each.positions), **powers})
 
 
 def _course_rows(each: SourceMap) -> Any:

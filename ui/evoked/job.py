@@ -67,7 +67,7 @@ def job_options(handler: Handler) -> Handler:
     @click.option(
         "--events",
         metavar="NAME",
-        help="The stimuli: a marker column, a marker's text, or COLUMN=TEXT.  [default: all markers]",
+        help="A marker column, a marker's text, or COLUMN=TEXT.  [default: all markers]",
     )
     @click.option(
         "--onsets", type=PATH, metavar="FILE.csv", help="Stimulus times, in place of the markers."
@@ -90,7 +90,7 @@ def job_options(handler: Handler) -> Handler:
 
         check_folder(out)
         if onsets is None and events is not None and events.lower().endswith(_TABLE_SUFFIXES):
-            events, onsets = None, Path(events)
+            onsets, events = Path(events), None
         stimuli = Stimuli(name=events, table=onsets, offset_s=offset)
         return handler(job=Job(out, stimuli, split_names(channels)), **others)
 

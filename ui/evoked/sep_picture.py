@@ -31,7 +31,7 @@ def draw(result: SepResult) -> Figure:
 
 def _draw_averages(plots: dict[str, Axes], average: Average, artefact_ms: list[float]) -> None:
     latency_ms, n20 = 1000 * average.latency_s, average.n20
-    traces = {"wideband": (average.wideband, n20 and n20.channel, "µV")}
+    traces = {"wideband": (average.wideband, n20.channel if n20 else None, "µV")}
     title = "no N20 found"
     if n20:
         title = f"N20 at {average.labels[n20.channel]}, {1000 * n20.latency_s:.1f} ms"

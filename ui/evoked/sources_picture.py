@@ -32,7 +32,7 @@ def draw(result: SourcesResult) -> Figure:
 
 
 def _draw_map(row: SubFigure, each: SourceMap, session: Session) -> None:
-    latency_ms, activity = 1000 * each.latency_s, each.activity[:, each.peak.latency]
+    latency_ms, activity = 1000 * each.latency_s, each.peak.power
     row.suptitle(
         f"{_METHOD_NAMES[each.method]}: {each.condition}, {each.trials} trials, treatment "
         f"{each.treatment}, at {latency_ms[each.peak.latency]:.0f} ms",
@@ -50,7 +50,7 @@ def _draw_map(row: SubFigure, each: SourceMap, session: Session) -> None:
         plot.plot(*millimetres[each.peak.source, [0, axis]], "+", color="cyan", markersize=10)
         plot.set(aspect="equal", xlabel="left – right (mm)", ylabel=label)
         plot.set_title(title, fontsize="medium")
-    row.colorbar(points, ax=views, pad=0.01)
+    row.colorbar(points, ax=views, label="Standardised power", pad=0.01)
     for side, peak in sorted(each.peaks.items()):
         course.plot(latency_ms, each.activity[peak.source], label=f"{side} peak")
     course.axvline(0, color="gray", linewidth=0.8)
@@ -61,7 +61,7 @@ def _draw_map(row: SubFigure, each: SourceMap, session: Session) -> None:
 def _draw_comparison(row: SubFigure, maps: list[SourceMap]) -> None:
     row.suptitle(f"Noise treatments: {maps[0].condition}", parse_math=False)
     measures = {
-        "Peak power × baseline": [each.peak.activity for each in maps],
+        "Peak power × baseline": [each.peak.height for each in maps],
         "SNR at the peak": [each.snr for each in maps],
         "Spread (mm)": [each.peak.spread_mm for each in maps],
     }
