@@ -50,6 +50,8 @@ def report_pages(review: Review, name: str) -> list[Figure]:
     report_plots.draw(pages[0], review, left=_LEFT, right=_RIGHT, top=0.775, bottom=bottom)
     room = _room(_LIST_TOP[count - 1])
     if max(len(events), len(alarms)) > room:
+        if len(alarms) > max(room, 2 * room - len(events) - 1):
+            alarms = _alarm_list(review, technical=False)
         # The longer list runs on into the room that the shorter one leaves.
         events = _cut(events, max(room, 2 * room - len(alarms)) - 1)
         both = _cut([*events, ("", ""), *alarms], 2 * room)
@@ -77,11 +79,14 @@ def _event_list(review: Review) -> list[Line]:
     return [(f"Events: {len(review.events())}", None), *unlisted, *_wrapped(numbered)]
 
 
-def _alarm_list(review: Review) -> list[Line]:
+def _alarm_list(review: Review, *, technical: bool = True) -> list[Line]:
     log = review.alarm_log()
     raised = Counter(str(entry.kind) for entry in log if entry.action == "raised")
     counts = ", ".join(f"{count} × {kind}" for kind, count in raised.most_common())
     summary = [("", line) for line in textwrap.wrap(counts, _LINE_LETTERS)]
+    if not technical:
+        summary.append(("", "Technical alarms are counted but not listed."))
+        log = tuple(entry for entry in log if not (entry.kind and entry.kind.technical))
     entries = _wrapped(wording.case_log((), log))
     return [(f"Alarms raised: {raised.total()}", None), *summary, *entries]
 

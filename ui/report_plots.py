@@ -82,9 +82,13 @@ def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
     if np.isfinite(series["reference"]).any():
         plot.plot(time_s, series["reference"], "--", color="#8a55c9", lw=0.8, label="Reference BIS")
     plot.plot(time_s, series["index"], color="#111111", lw=1.1, label="Index")
-    raised = [entry.time_s for entry in review.alarm_log() if entry.action == "raised"]
-    if raised:
-        plot.plot(raised, [3] * len(raised), "^", color="#b3261e", ms=4, label="Alarm raised")
+    raised = [entry for entry in review.alarm_log() if entry.action == "raised"]
+    for technical, style, colour, name in (
+        (True, "x", "#7c8793", "Technical alarm"),
+        (False, "^", "#b3261e", "Patient alarm"),
+    ):
+        if times := [e.time_s for e in raised if e.kind and e.kind.technical == technical]:
+            plot.plot(times, [3] * len(times), style, color=colour, ms=4, label=name)
     plot.set_ylim(0, 100)
     _name(plot, "Depth index", above=1.075)
 

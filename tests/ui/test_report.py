@@ -5,6 +5,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from drivers.source import Event, Gap
+from monitor.alarm import AlarmKind, LogEntry, Priority
 from monitor.review import Review
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, eeg, monitored, patient
@@ -78,3 +79,12 @@ def test_a_flood_of_events_stays_within_two_pages_and_says_what_it_left_out():
     boxes = [text.get_window_extent(renderer) for text in page.texts if text.get_text()]
     assert all(page.bbox.contains(*box.p0) and page.bbox.contains(*box.p1) for box in boxes)
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_a_late_patient_alarm_is_not_crowded_out_by_technical_ones():
+    review = reviewed()
+    log = [LogEntry(n / 10, "raised", AlarmKind.NO_SIGNAL, Priority.MEDIUM) for n in range(200)]
+    review.alarm_log = lambda: (*log, LogEntry(29, "raised", AlarmKind.INDEX_HIGH, Priority.HIGH))
+    shown = " ".join(texts(report_pages(review, "case")[-1]))
+    assert "200 × no signal" in shown
+    assert "0:00:29 !!! Index high raised" in shown

@@ -56,7 +56,9 @@ def run_window(window: ScaledWindow, done: Callable[[], bool], screenshot: Path 
     """Show a window until it is closed or `done()`, then take its picture if one is wanted."""
     present(window)
     try:
-        run_until_closed(window, done=done)
+        run_until_closed(window, done=lambda: done() or window.refusal is not None)
+        if window.refusal is not None:
+            raise window.refusal
         if screenshot is not None:
             window.settle()
             _save_screenshot(window, screenshot)

@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QLayout, QWidget
 
+from config.errors import InputError
 from ui.display import controls, theme
 
 
@@ -18,17 +19,26 @@ class ScaledWindow(QWidget):
         self.setWindowTitle(title)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setMinimumSize(820, 480)
+        self.refusal: InputError | None = None
+        """Why what is shown can no longer be read, such as a damaged file."""
         self.flashing = True
         self._scale = 0.0
         self._sizes: list[tuple[QWidget, int, int]] = []
         self.timer = QTimer(self, timerType=Qt.TimerType.PreciseTimer)
-        self.timer.timeout.connect(self.refresh)
+        self.timer.timeout.connect(self._tick)
         self.full_screen = controls.button("Full screen", self.toggle_full_screen)
         self.bind(("F", "F11"), self.toggle_full_screen)
 
     def refresh(self, *, force: bool = False) -> None:
         """Called by `timer`. With `force`, nothing is put off to a later frame."""
         raise NotImplementedError
+
+    def _tick(self) -> None:
+        try:
+            self.refresh()
+        except InputError as error:  # Qt would print it thirty times a second, and carry on.
+            self.refusal = error
+            self.timer.stop()
 
     def settle(self) -> None:
         """Bring everything up to date now, as for a screenshot."""

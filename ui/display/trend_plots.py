@@ -113,7 +113,7 @@ class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
 
     def show_trend(self, trend: Trend) -> None:
         # Two points to a column, so that a lone value between gaps is drawn too.
-        x = (trend.time_s[:, None] - trend.step_s * np.array([0.75, 0.25])).ravel()
+        x = (trend.time_s[:, None] - trend.step_s * np.array([0.55, 0.45])).ravel()
         ratio = np.where(trend.series["bsr"] >= 1, trend.series["bsr"], np.nan)
         for curve, values in (
             (self.index, trend.series["index"]),

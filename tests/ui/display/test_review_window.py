@@ -1,13 +1,17 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from config.errors import InputError
 from drivers.source import Event, Reference
 from monitor.review import Review
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, Clock, eeg, patient
 from tests.ui.display.looking import says, touch, type_in
+from ui.display.launch import show_review
 from ui.display.review_window import ReviewWindow
 
 ITEMS = patient(60)
@@ -73,3 +77,14 @@ def test_jumping_between_events_brings_a_caution_only_from_its_time(window):
     oldest = log.list.visualRect(log.lines.index(log.lines.rowCount() - 1))
     QTest.mouseClick(log.list.viewport(), Qt.MouseButton.LeftButton, pos=oldest.center())
     assert window.view.position_s == 20
+
+
+def test_a_file_that_turns_unreadable_ends_the_review_with_its_sentence(qapp):
+    def damaged(start, stop):
+        raise InputError("The file is damaged.")
+
+    with Review(RECORDING, SETTINGS) as review:
+        review.wait()
+        review.recording = replace(RECORDING, read=damaged)
+        with pytest.raises(InputError, match="damaged"):
+            show_review(review)
