@@ -114,8 +114,13 @@ class BedsideWindow(CaseWindow):
         if self.limits.isVisible():
             self.limits.show_limits(limits, armed=snapshot.armed)
 
+    @property
+    def _left_open(self) -> bool:
+        """The signal has ended, and the window stays."""
+        return self._monitor.finished and not self._monitor.closing
+
     def _mode(self, snapshot: Snapshot) -> str:
-        if self._monitor.finished:
+        if self._left_open:
             return "ENDED"
         if any(alarm.kind is AlarmKind.RECORDING_FAILED for alarm in snapshot.alarms):
             return "NOT recording"
@@ -134,8 +139,7 @@ class BedsideWindow(CaseWindow):
         if now_s < until_s:
             return [(entry, theme.ACCENT)]
         ended = [("The signal has ended. This is its last moment.", theme.CAUTION)]
-        over = self._monitor.finished and not self._monitor.closing
-        return ended * over + super().notices(snapshot, now_s)
+        return ended * self._left_open + super().notices(snapshot, now_s)
 
     def _end(self) -> None:
         self._ending = True
