@@ -17,7 +17,7 @@ from dsp.sources.block import Block
 from recordings.recording import Recording
 from recordings.stimuli import Stimuli
 
-POOLED = "all"
+POOLED = "response"
 """The condition of trials, which are analysed together; each stored average is its own."""
 MAX_VALUES = 500_000_000
 _FIF = (".fif", ".fif.gz")
@@ -52,11 +52,8 @@ def read_block(
     name = path.name.lower()
     if not name.endswith(_FIF + _OTHER_MEG):
         recording = open_other(path)
-        raw, events, started = (
-            _from_recording(recording, path),
-            [*recording.events],
-            recording.started,
-        )
+        raw = _from_recording(recording, path)
+        events, started = list(recording.events), recording.started
     else:
         with reading(path, "a recording of EEG or MEG, or its trials or averages"):
             kind = mne.what(path) if name.endswith(_FIF) else "raw"

@@ -150,7 +150,7 @@ def analyze_phase(
     )
     signals = []
     for row, label in enumerate(stretch.labels):
-        log.on_step(f"Testing {label}", 0.1 + 0.9 * row / len(stretch.labels))
+        log.on_step(f"Testing {label}", 0.2 + 0.8 * row / len(stretch.labels))
         for rhythm in _rhythms(stretch, row, bands, options.modes):
             timing = (rate_hz, pause_s, end_s)
             signals.append(_analyze(label, rhythm, onsets, surrogates, timing, options.mask_factor))

@@ -23,6 +23,7 @@ class Log:
     on_step: Callable[[str, float], None] = lambda _doing, _share: None
     """Told what is being done, and the share of the whole that is finished."""
     warnings: list[str] = field(default_factory=list)
+    simulated: bool = False
 
     def warn(self, sentence: str) -> None:
         if sentence not in self.warnings:

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from ui.commands.options import PATH, POSITIVE, FileOptions, Number, file_options
-from ui.evoked.job import SEED, Job, job_options, progress
+from ui.evoked.job import SEED, Job, job_options, open_logged, progress
 
 
 @click.command("phase")
@@ -72,11 +72,11 @@ def command(
         surrogates=surrogates,
         seed=seed,
     )
-    recording = files.open(file)
-    onsets_s, stimuli = job.stimuli.onsets_s(
-        recording.events, rate_hz=recording.info.rate_hz, started=recording.started
-    )
     with progress() as log:
+        recording = open_logged(file, files, log)
+        onsets_s, stimuli = job.stimuli.onsets_s(
+            recording.events, rate_hz=recording.info.rate_hz, started=recording.started
+        )
         result = analyze_phase(recording, onsets_s, options, log, channels=job.channels)
     summary = {"stimuli": stimuli, **result.summary}
     job.finish("phase", [file], summary, result.files(), picture=draw(result), log=log)

@@ -7,7 +7,7 @@ import click
 
 from config.errors import InputError
 from ui.commands.options import PATH, FileOptions, Number, file_options
-from ui.evoked.job import SEED, Job, job_options, progress
+from ui.evoked.job import SEED, Job, job_options, open_logged, progress
 
 _SHARE = Number(0, 1, min_open=True, max_open=True)
 
@@ -96,14 +96,14 @@ def command(
         seed=seed,
     )
     saved = read_detector(detector) if detector else None
-    recording = files.open(file)
-    check_rate(recording.info.rate_hz)
-    onsets_s, stimuli = None, None
-    if saved is None or job.stimuli.given_for(recording.events):
-        onsets_s, stimuli = job.stimuli.onsets_s(
-            recording.events, rate_hz=recording.info.rate_hz, started=recording.started
-        )
     with progress() as log:
+        recording = open_logged(file, files, log)
+        check_rate(recording.info.rate_hz)
+        onsets_s, stimuli = None, None
+        if saved is None or job.stimuli.given_for(recording.events):
+            onsets_s, stimuli = job.stimuli.onsets_s(
+                recording.events, rate_hz=recording.info.rate_hz, started=recording.started
+            )
         result = analyze_sep(recording, onsets_s, options, log, channels=job.channels, saved=saved)
     summary = {"stimuli": stimuli, **result.summary}
     job.finish("sep", [file, detector], summary, result.files(), picture=draw(result), log=log)

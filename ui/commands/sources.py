@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import click
 
 from config.errors import InputError, import_extra
 from ui.commands.options import PATH, POSITIVE, FileOptions, Number, file_options, split_names
-from ui.evoked.job import Job, job_options, progress
+from ui.evoked.job import Job, job_options, open_logged, progress
 
 _SI_PER_UNIT = {"mag": 1e-12, "grad": 1e-12, "eog": 1e-6, "eeg": 1e-6}
 
@@ -128,17 +129,18 @@ def _run(paths: tuple[Path, ...], job: Job, files: FileOptions, given: dict[str,
     )
     if options.continuous:
         options = replace(options, baseline_s=sensors.TILE_S / 2, window_s=(0, sensors.TILE_S / 2))
+    stimuli = None if options.continuous else job.stimuli
     blocks, conditions = [], []
-    for number, path in enumerate(paths):
-        block, own = sensors.read_block(
-            path, None if options.continuous else job.stimuli, files.open
-        )
-        if given["head_positions"] and not block.stored_s:
-            positions = sensors.read_head_positions(given["head_positions"][number], block.raw)
-            block = replace(block, head_positions=positions)
-        blocks.append(block)
-        conditions += [name for name in own if name not in conditions]
     with progress() as log:
+        for number, path in enumerate(paths):
+            block, own = sensors.read_block(
+                path, stimuli, partial(open_logged, files=files, log=log)
+            )
+            if given["head_positions"] and not block.stored_s:
+                positions = sensors.read_head_positions(given["head_positions"][number], block.raw)
+                block = replace(block, head_positions=positions)
+            blocks.append(block)
+            conditions += [name for name in own if name not in conditions]
         result = analyze_sources(blocks, conditions, options, log)
     inputs = [*paths, given["positions"]]
     job.finish("sources", inputs, result.summary, result.files(), picture=draw(result), log=log)

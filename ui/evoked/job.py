@@ -1,7 +1,7 @@
 """The options, the progress bar and the output that phase, sep and sources have in common."""
 
 import functools
-import io
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ui.commands.options import PATH, Handler, Number, split_names, warn
+from ui.commands.options import PATH, FileOptions, Handler, Number, split_names, warn
+from ui.progress import progress_bar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from monitor.evoked.signals import Log
+    from recordings.recording import Recording
     from recordings.stimuli import Stimuli
 
 SEED = click.option(
@@ -45,14 +47,17 @@ class Job:
         """Write the results, and say in a line what was found."""
         from monitor.evoked.signals import NOTICE
         from recordings.results import summary_json, write_results
+        from ui.pictures.png import as_png
 
-        picture.supxlabel(NOTICE, fontsize="small", color="dimgray")
-        image = io.BytesIO()
-        picture.savefig(image, format="png", dpi=110)
-        document = {"analysis": name, **summary, "warnings": log.warnings, "notice": NOTICE}
+        notice = "SIMULATED. " * log.simulated + NOTICE
+        margin = 0.3 / picture.get_figheight()
+        picture.set_layout_engine("constrained", rect=(0, margin, 1, 1 - margin))
+        picture.text(0.5, margin / 3, notice, ha="center", fontsize="small", color="dimgray")
+        remarks = {"simulated": log.simulated, "warnings": log.warnings, "notice": notice}
+        document = {"analysis": name, **summary, **remarks}
         write_results(
             self.out,
-            {"summary.json": summary_json(document), **files, f"{name}.png": image.getvalue()},
+            {"summary.json": summary_json(document), **files, f"{name}.png": as_png(picture)},
             inputs=[path for path in (*inputs, self.stimuli.table) if path is not None],
         )
         for sentence in log.warnings:
@@ -100,22 +105,24 @@ def job_options(handler: Handler) -> Handler:
 @contextmanager
 def progress() -> Iterator["Log"]:
     """A bar on a terminal. Elsewhere, a line for each step."""
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
     from monitor.evoked.signals import Log
 
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Reading", total=1)
+    with progress_bar("Analysing") as show:
 
         def on_step(doing: str, share: float) -> None:
-            # Whatever can be refused is checked in the first fifth: a refusal stays one line.
-            if not console.is_terminal and share >= 0.2 and doing != bar.tasks[0].description:
+            show(share)
+            # Whatever can be refused is checked in the first fifth, so a refusal stays one line.
+            if share >= 0.2 and not sys.stderr.isatty():
                 warn(f"{share:.0%} {doing}")
-            bar.update(task, description=doing, completed=share)
 
         yield Log(on_step)
+
+
+def open_logged(path: Path, files: FileOptions, log: "Log") -> "Recording":
+    """Open a recording, and keep its warnings for the summary."""
+    from recordings.formats import open_recording
+
+    recording = open_recording(path, rate=files.rate, scale=files.scale)
+    log.warnings += recording.warnings
+    log.simulated |= recording.info.simulated
+    return recording

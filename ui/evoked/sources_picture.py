@@ -17,7 +17,7 @@ _VIEWS = ((1, "from above", "back – front (mm)"), (2, "from behind", "down –
 
 def draw(result: SourcesResult) -> Figure:
     maps = result.main[:_MOST_MAPS]
-    heights = [3.0] * len(maps) + [2.8] * bool(maps) + [4.2] * bool(result.signals.correlations)
+    heights = [3.0] * len(maps) + [2.8] * bool(maps) + [5.0] * bool(result.signals.correlations)
     figure = Figure(figsize=(12, 0.5 + sum(heights)), layout="constrained")
     if not heights:
         return figure
