@@ -7,7 +7,7 @@ from drivers.source import Gap, Item, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
 
 _FORGIVEN_S = 2.0
-_TICK_S = 0.04
+_TICK_S = 0.1
 _MOST_PER_READ_S = 10.0
 
 
@@ -70,7 +70,8 @@ class PacedSource:
         if (unread_s := self._clock() - self._last_read) > _FORGIVEN_S:
             self._began += unread_s
         if (self._clock() - self._began) * self.speed < most_s:
-            self._sleep(_TICK_S)
+            # On a grid, so that the sample which completes a second is not kept waiting.
+            self._sleep(_TICK_S - (self._clock() - self._began) % _TICK_S + 0.001)
         self._last_read = self._clock()
         return min(most_s, (self._last_read - self._began) * self.speed)
 

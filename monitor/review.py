@@ -69,8 +69,9 @@ class Review:
         self._failure: Exception | None = None
         self._filled = threading.Event()
         self._lock = threading.RLock()
-        self._as_shown = settings == stored_settings(recording) and not vitals
-        if self._case is not None and self._as_shown:
+        self.as_shown = settings == stored_settings(recording) and not vitals
+        """Readings and alarms come from the case file, and are not computed again."""
+        if self._case is not None and self.as_shown:
             self._database = self._case.database
             self._log = [e for e in stored_log(self._case) if e.time_s <= self.duration_s]
             self._filling = load_history(self._case, self.history, until_s=self.duration_s)
@@ -132,7 +133,7 @@ class Review:
         self._moved_at = now
 
     def _ready_s(self) -> float:
-        return math.inf if self._as_shown or self._filled.is_set() else self._filled_s
+        return math.inf if self.as_shown or self._filled.is_set() else self._filled_s
 
     def play(self) -> None:
         """At the end, this starts again from the beginning."""

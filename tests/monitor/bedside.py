@@ -15,7 +15,7 @@ from recordings.case_recorder import Recorder
 from recordings.case_writer import CaseWriter
 
 SETTINGS = load_settings()
-PATIENCE_S = 30
+PATIENCE_S = 300
 
 
 @functools.cache

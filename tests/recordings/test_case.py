@@ -165,6 +165,18 @@ def test_a_full_disk_alarms_while_monitoring_goes_on_and_recording_resumes(path)
     assert [entry.kind for entry in stored_log(case)].count(AlarmKind.RECORDING_FAILED) == 2
 
 
+def test_a_case_that_cannot_be_begun_is_begun_once_the_disk_allows(path, monkeypatch):
+    monkeypatch.setattr(case_writer, "SCHEMA", case_writer.SCHEMA + "a statement that fails;")
+    recorder = Recorder(CaseWriter.create(path, SETTINGS))
+    recorder.add_item(INFO)
+    recorder.add_item(Samples(NOISE))
+    until(lambda: recorder.problem)
+    monkeypatch.undo()
+    until(lambda: recorder.problem is None)
+    recorder.close()
+    np.testing.assert_array_equal(open_case(path).read(0, 7000), NOISE)
+
+
 def test_a_version_1_file_opens():
     case = open_case(VERSION_1)
     assert (case.duration_s, case.info.labels, case.info.simulated) == (36, ("Fp1", "Fp2"), True)
