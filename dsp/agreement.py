@@ -52,7 +52,7 @@ def agreement(index: Floats, reference: Floats, *, states_only: bool = False) ->
 
 
 def prediction_probability(histogram: Floats) -> float:
-    """Pk of Smith, Dutton and Smith (1996): how often the index ranks two states rightly, ties half."""
+    """Pk: how often the index ranks two different states rightly, with ties counting half."""
     below = np.cumsum(histogram, axis=1) - histogram / 2
     totals = histogram.sum(axis=1)
     return _ratio(

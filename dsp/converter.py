@@ -13,7 +13,8 @@ class RawStatistics(NamedTuple):
     missing: Floats
     frozen: Floats
     """The share of the longest run of one value."""
-    frozen_at: Floats
+    level: Floats
+    """The mean magnitude."""
     clipped: Floats
     """The share of samples that equal the highest or the lowest value."""
     span: Floats
@@ -33,7 +34,7 @@ def _describe(data: Floats, edges: Integers) -> Floats:
         for channel in range(len(data)):
             values = data[channel, edges[interval] : edges[interval + 1]]
             missing = run = longest = extreme = 0
-            low, high, step, previous, frozen_at = np.inf, -np.inf, np.inf, np.nan, 0.0
+            low, high, step, previous, total = np.inf, -np.inf, np.inf, np.nan, 0.0
             for value in values:
                 if not np.isfinite(value):
                     missing += 1
@@ -41,8 +42,7 @@ def _describe(data: Floats, edges: Integers) -> Floats:
                 low, high = min(low, value), max(high, value)
                 change = abs(value - previous)
                 run = run + 1 if change == 0 else 1
-                if run > longest:
-                    longest, frozen_at = run, value
+                longest, total = max(longest, run), total + abs(value)
                 if change > 0:
                     step = min(step, change if change == np.floor(change) else 0.0)
                 previous = value
@@ -51,7 +51,7 @@ def _describe(data: Floats, edges: Integers) -> Floats:
             result = results[:, interval, channel]
             result[0] = missing / len(values)
             result[1] = longest / len(values)
-            result[2] = frozen_at
+            result[2] = total / max(len(values) - missing, 1)
             result[3] = extreme / len(values)
             result[4] = max(high - low, 0.0)
             result[5] = step if step < np.inf else 0.0

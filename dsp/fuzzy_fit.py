@@ -1,6 +1,5 @@
 """Fits a `FuzzySystem`: fuzzy c-means places the rules, then gradient descent refines them."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,21 +12,25 @@ _BATCH = 512
 _CLUSTERING_EXAMPLES = 3000
 _LEARNING_RATE = 0.02
 _INITIAL_WIDTH = 2.0
+_PRICE_BELOW_FLOOR = 3.0
 _SLOPE_PENALTY = 0.3
 _WIDTH_PENALTY = 0.003
 
 
 class Examples(NamedTuple):
-    """Standardised (examples, inputs). Each point outside `low`-`high` costs that side's price."""
+    """Standardised (examples, inputs), in random order.
+
+    Each point outside `low`-`high` costs 1, and each point below `floor` costs several times that.
+    """
 
     inputs: Floats
     low: Floats
     high: Floats
-    price_below: Floats
-    price_above: Floats
+    floor: Floats
 
-
-Draw = Callable[[np.random.Generator, int], Examples]
+    def draw(self, count: int, random: np.random.Generator) -> "Examples":
+        start = random.integers(max(1, len(self.low) - count))
+        return Examples(*(column[start : start + count] for column in self))
 
 
 def rule_outputs(system: FuzzySystem, inputs: Floats) -> tuple[Floats, Floats]:
@@ -39,15 +42,15 @@ def rule_outputs(system: FuzzySystem, inputs: Floats) -> tuple[Floats, Floats]:
     return softmax(firing, axis=1), 100 * expit(inputs @ system.slopes.T + system.intercepts)
 
 
-def fit_system(draw: Draw, *, rules: int, steps: int, seed: int) -> FuzzySystem:
-    """Minimise the priced absolute error with Adam, over fresh batches from `draw`."""
+def fit_system(examples: Examples, *, rules: int, steps: int, seed: int) -> FuzzySystem:
+    """Minimise the priced absolute error with Adam."""
     random = np.random.default_rng(seed)
-    parameters = _clustered_start(draw(random, _CLUSTERING_EXAMPLES), rules, random)
+    parameters = _clustered_start(examples.draw(_CLUSTERING_EXAMPLES, random), rules, random)
     means = [np.zeros_like(values) for values in parameters]
     squares = [np.zeros_like(values) for values in parameters]
     for step in range(1, steps + 1):
         rate = _LEARNING_RATE * min(1.0, step / 50, 1.5 * (1 - step / steps))
-        gradients = loss_gradients(_as_system(parameters), draw(random, _BATCH))
+        gradients = loss_gradients(_as_system(parameters), examples.draw(_BATCH, random))
         for values, gradient, mean, square in zip(
             parameters, gradients, means, squares, strict=True
         ):
@@ -87,8 +90,8 @@ def loss_gradients(system: FuzzySystem, examples: Examples) -> list[Floats]:
     shares, outputs = rule_outputs(system, inputs)
     output = (shares * outputs).sum(axis=1)
     # The error is squared within a point of the target, so that its slope has no jump.
-    by_output = examples.price_above * np.clip(output - examples.high, 0, 1)
-    by_output -= examples.price_below * np.clip(examples.low - output, 0, 1)
+    by_output = np.clip(output - examples.high, 0, 1) - np.clip(examples.low - output, 0, 1)
+    by_output -= _PRICE_BELOW_FLOOR * np.clip(examples.floor - output, 0, 1)
     by_share = by_output[:, None] * shares / len(inputs)
     by_firing = by_share * (outputs - output[:, None])
     by_line = by_share * outputs * (1 - outputs / 100)

@@ -135,7 +135,7 @@ def _smooth(previous: float | None, value: float) -> float:
     if previous is None:
         return value
     change = value - previous
-    return previous + change * min(0.6, 0.08 + (change / 25) ** 2)
+    return previous + change * min(0.6, 0.06 + (change / 20) ** 2)
 
 
 def _approach(current: float, wanted: float, limits: tuple[float, float]) -> float:

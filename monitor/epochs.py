@@ -30,7 +30,7 @@ class Epoch(NamedTuple):
 
     missing: float
     frozen: float
-    frozen_at: float
+    level: float
     clipped: float
     span: float
     step: float

@@ -6,12 +6,14 @@ from config.features import BANDS_HZ, STATISTICS
 from dsp.arrays import Floats
 from dsp.quantiles import weighted_quantiles
 
-WINDOW_S = 24
+WINDOW_S = 22
+MEDIAN = list(STATISTICS).index("median")
 
+_REMOVED_DB = -32.0  # Below this, a band tells of the amplifier's filter and not of the EEG.
 _EPOCHS_TO_START = 7
 _EPOCHS_TO_CONTINUE = 4
 _SHARES = np.array(list(STATISTICS.values()))
-_WEIGHTS = np.linspace(1, 0.3, WINDOW_S)
+_WEIGHTS = np.linspace(1, 0.35, WINDOW_S)
 _LEVEL_BANDS = np.array([4 <= low < 20 for low, _ in BANDS_HZ])
 _LEVEL = _LEVEL_BANDS / _LEVEL_BANDS.sum()
 
@@ -43,8 +45,9 @@ class FeatureWindow:
 
 def spectrum_inputs(levels_db: Floats) -> Floats:
     """(..., statistics, bands) -> each band against 4-20 Hz, then the level of 4-20 Hz."""
-    level = (levels_db[..., 1, :] @ _LEVEL)[..., None]
-    return np.concatenate((levels_db.reshape(*level.shape[:-1], -1) - level, level), axis=-1)
+    level = (levels_db[..., MEDIAN, :] @ _LEVEL)[..., None]
+    relative = np.maximum(levels_db.reshape(*level.shape[:-1], -1) - level, _REMOVED_DB)
+    return np.concatenate((relative, level), axis=-1)
 
 
 def band_levels(inputs: Floats) -> Floats:

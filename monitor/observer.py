@@ -15,7 +15,7 @@ from dsp.transients import EPOCH, RATE_HZ
 from monitor import status
 from monitor.connectivity import ConnectivityMeter, PairValues
 from monitor.epochs import Epoch, EpochMeter, Second
-from monitor.features import FeatureWindow, spectrum_inputs
+from monitor.features import MEDIAN, FeatureWindow, spectrum_inputs
 from monitor.montage import build_montage
 from monitor.quality import QualityJudge
 from monitor.reading import OK, SPECTRUM_HZ, STARTING, ChannelState, Matrices, Spectrum
@@ -25,9 +25,6 @@ _QUALITY_WINDOW_S = 30
 _SECONDS_TO_START = 7
 _DROP_AFTER_S = 5
 _FAULT_TO_FORGET_S = 3
-_OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
-_LONGEST_SETTLING_S = 14
-_ESTABLISHED_BSR = 5.0
 # Ranks and log envelopes bear these; an awake patient would otherwise have no clean window.
 _TOLERATED = frozenset({OK, status.BLINKS, status.SPIKES})
 
@@ -74,17 +71,16 @@ class Observer:
         self._rejected_s = [0] * signals
         self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
         self._usable_since_fault_s = 0
-        self._fault_s = self._settling_s = 0
+        self._fault_s = 0
 
     def observe(self, data: Floats, edges: Integers) -> Iterator[Observation]:
         """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
         for second in self._meter.measure(self._montage.apply(data), edges):
             verdicts = self._judge(second.epochs)
             chosen, dropped = self._choose(verdicts)
-            usable = [signal for signal in chosen if verdicts[signal] == OK]
-            seen = self._follow(second, usable, [verdicts[signal] for signal in chosen])
+            seen = self._follow(second, chosen, verdicts)
             labels = self._montage.labels
-            if usable and dropped:
+            if dropped and chosen[0] not in dropped:
                 names = ", ".join(f"{labels[signal]} ({verdicts[signal]})" for signal in dropped)
                 seen.detail = f"Dropped: {names}."
             seen.notes = self._montage.notes
@@ -97,7 +93,9 @@ class Observer:
                 seen.connectivity = self._connectivity.chosen_pairs()
                 seen.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
             if self._wants_spectra:
-                seen.spectra = tuple(self._spectrum(second, n, n in usable) for n in chosen[:2])
+                seen.spectra = tuple(
+                    self._spectrum(second, n, verdicts[n] == OK) for n in chosen[:2]
+                )
             yield seen
 
     def _judge(self, epochs: list[Epoch]) -> list[str]:
@@ -119,12 +117,18 @@ class Observer:
         working = [signal for signal in candidates if signal not in dropped]
         return list(working or candidates)[: self._montage.index_count], dropped
 
-    def _follow(self, second: Second, usable: list[int], verdicts: list[str]) -> Observation:
-        fault = all(verdict in status.FAULTS for verdict in verdicts)
-        verdict = OK if usable else min(verdicts, key=status.FAULTS.__contains__)
+    def _follow(self, second: Second, chosen: list[int], verdicts: list[str]) -> Observation:
+        usable = [signal for signal in chosen if verdicts[signal] == OK]
+        # An artefact in one signal names the trouble better than a fault in another.
+        verdict = (
+            OK if usable else min((verdicts[n] for n in chosen), key=status.FAULTS.__contains__)
+        )
+        fault = verdict in status.FAULTS
         # The liveliest signal tells of suppression: a shorted electrode is quiet too.
-        liveliest = min(usable, key=lambda signal: second.epochs[signal].quiet, default=0)
-        if self._is_settling(verdict, second, liveliest):
+        liveliest = min(usable, key=lambda signal: second.epochs[signal].quiet, default=chosen[0])
+        if self._suppression.is_settling(
+            verdict, second.epochs[liveliest], second.amplitudes_uv[liveliest]
+        ):
             verdict, usable = status.SETTLING, []
         if not self._usable and not fault:  # The first epoch has only one of its two seconds.
             self._usable.append(True)
@@ -155,23 +159,10 @@ class Observer:
             seen.suppressed_s, seen.burst_began = suppression.latest, suppression.burst_began
         if summary is not None:
             seen.spectrum = spectrum_inputs(summary[:, : len(BANDS_HZ)])
-            seen.permutation_entropy, seen.sef95 = summary[1, -2:].tolist()
+            seen.permutation_entropy, seen.sef95 = summary[MEDIAN, -2:].tolist()
         if usable:
             seen.emg_db = sum(second.epochs[signal].emg_db for signal in usable) / len(usable)
         return seen
-
-    def _is_settling(self, verdict: str, second: Second, signal: int) -> bool:
-        """Amplifiers return from overload through a silence that looks like a first suppression."""
-        if verdict in _OVERLOADS:
-            self._settling_s = _LONGEST_SETTLING_S
-        if verdict != OK or not self._settling_s:
-            return False
-        share = self._suppression.share_below_limit(
-            second.epochs[signal], second.amplitudes_uv[signal]
-        )
-        # Two active seconds end it.
-        self._settling_s = max(0, self._settling_s - (1 if share else _LONGEST_SETTLING_S // 2))
-        return share > 0 and (self._suppression.ratio or 0) < _ESTABLISHED_BSR
 
     def _feature_row(self, second: Second, usable: list[int]) -> Floats | None:
         """The mean over the signals; during suppression, of the bursts alone."""

@@ -4,6 +4,7 @@ Levels in dB are densities re 1 µV²/Hz. Awake foreheads reach about +5 dB at 3
 anesthetised adults about +17 dB at 4-16 Hz.
 """
 
+import math
 import statistics
 from collections import deque
 
@@ -31,7 +32,7 @@ class QualityJudge:
     """`judge` takes each second's epoch in turn, and gives `OK` or the status that rejects it."""
 
     def __init__(self, *, full_scale_uv: float | None) -> None:
-        self._rail_uv = 0.95 * full_scale_uv if full_scale_uv else _UNKNOWN_RAIL_UV
+        self._rail_uv = 0.95 * full_scale_uv if full_scale_uv else math.inf
         self._noisy: deque[bool] = deque(maxlen=_PERSISTENT_S + 1)
         self._huge: deque[bool] = deque(maxlen=_PERSISTENT_S + 1)
         self._slow_db: deque[float] = deque(maxlen=9)
@@ -50,8 +51,11 @@ class QualityJudge:
         self._huge.append(_too_large(epoch))
         if epoch.missing >= 0.5:
             return status.NO_SIGNAL
+        if epoch.level >= self._rail_uv:
+            return status.RAILED
         if epoch.frozen > 0.99:
-            return status.RAILED if abs(epoch.frozen_at) >= self._rail_uv else status.FLAT
+            railed = self._rail_uv == math.inf and epoch.level >= _UNKNOWN_RAIL_UV
+            return status.RAILED if railed else status.FLAT
         if self._mains_alone(epoch):
             return status.MAINS
         if epoch.periodicity > _PERIODIC:
@@ -77,7 +81,7 @@ class QualityJudge:
             return False
         self._quiet_s += 1
         risen = epoch.mains_uv > 2 * statistics.median(self._mains_uv)
-        return epoch.mains_uv > _MAINS_UV and (
+        return epoch.mains_uv > max(_MAINS_UV, epoch.rms_uv) and (
             risen or self._quiet_s > _LONGEST_QUIET_UNDER_MAINS_S
         )
 

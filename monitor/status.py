@@ -42,7 +42,7 @@ EXPLANATIONS = {
     SPIKES: "Spikes cover the EEG: ECG, a pacemaker or a poor contact.",
     CLIPPED: "The signal exceeds the amplifier's range.",
     IMPEDANCE_CHECK: "A tone, as of an impedance check, covers the EEG.",
-    SETTLING: "The amplifier is settling after a fault.",
+    SETTLING: "The amplifier is settling after an overload or an impedance check.",
     POOR_SIGNAL: "Less than half of the recent EEG was usable.",
     LOW_AMPLITUDE: "The EEG is very small but does not look suppressed: check the electrodes.",
     MISSING_INPUT: "The chosen model needs a second signal or a vital sign that is absent.",

@@ -11,7 +11,9 @@ import numpy as np
 
 from dsp.arrays import Floats
 from dsp.transients import QUIET_UV
+from monitor import status
 from monitor.epochs import Epoch
+from monitor.reading import OK
 
 WINDOW_S = 63
 
@@ -21,6 +23,9 @@ _PLAUSIBLE_UV = 1.0
 _ANESTHETISED_CONTRAST_DB = 7.0
 _TOO_SMALL_UV = 1.3
 _TOO_SMALL_S = 6
+_OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
+_LONGEST_SETTLING_S = 24
+_ESTABLISHED_RATIO = 5.0
 
 
 class SuppressionTracker:
@@ -30,7 +35,7 @@ class SuppressionTracker:
         self._burst_uv: float | None = None
         self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
         self._observed: deque[bool] = deque(maxlen=WINDOW_S)
-        self._too_small_s = 0
+        self._too_small_s = self._settling_s = self._spiking_s = 0
         self._in_suppression = False
         self.latest: float | None = None
         """The suppressed share of the last second."""
@@ -63,6 +68,23 @@ class SuppressionTracker:
         if not epoch.quiet:
             return 0.0
         return int(np.count_nonzero(amplitudes_uv < self._limit_uv)) / len(amplitudes_uv)
+
+    def is_settling(self, verdict: str, epoch: Epoch, amplitudes_uv: Floats) -> bool:
+        """Whether this second is the silence that follows an overload or an impedance check.
+
+        Call it every second. Such a silence looks like a first suppression, but begins with a jolt.
+        """
+        spike = epoch.span > max(60.0, 12 * epoch.rms_uv)
+        self._spiking_s = self._spiking_s + 1 if spike else 0
+        if self._spiking_s > 2:  # A heart or a pacemaker, and no switch.
+            self._settling_s = 0
+        elif spike or verdict in _OVERLOADS:
+            self._settling_s = _LONGEST_SETTLING_S + 1
+        if verdict != OK or not self._settling_s:
+            return False
+        quiet = self.share_below_limit(epoch, amplitudes_uv) > 0
+        self._settling_s = max(0, self._settling_s - (1 if quiet else _LONGEST_SETTLING_S // 2 + 1))
+        return quiet and (self.ratio or 0) < _ESTABLISHED_RATIO
 
     def update(self, epoch: Epoch, amplitudes_uv: Floats) -> None:
         self._follow_activity(epoch)

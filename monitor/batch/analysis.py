@@ -13,6 +13,7 @@ from drivers.source import Item
 from monitor.batch.tasks import Task
 from monitor.case_pipeline import CasePipeline
 from monitor.rows import RowWriter
+from recordings.gathering import gathered
 from recordings.output import replacing
 from recordings.recording import Recording
 from recordings.replay import with_vitals
@@ -50,7 +51,7 @@ def write_readings(
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool,
     ):
         rows = RowWriter(spool)
-        for item in task_items(task, recording):
+        for item in gathered(task_items(task, recording)):
             if readings := pipeline.push(item):
                 rows.write(readings)
                 notes.update(dict.fromkeys(readings[-1].notes))

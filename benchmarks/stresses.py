@@ -1,0 +1,71 @@
+"""Real EEG as other amplifiers, drugs and faults would give it. The tests use these too."""
+
+from fractions import Fraction
+
+import numpy as np
+from scipy import signal
+
+from config import load_settings
+from drivers.source import Samples, StreamInfo
+from monitor.pipeline import Pipeline
+
+# Median maintenance spectra of a BIS monitor's serial port, less those of the surgery recordings.
+SERIAL_PORT_HZ = (2.5, 10.5, 16.5, 25, 35, 43.5)
+SERIAL_PORT_DB = (1.9, 5.4, 4.3, 2.6, -0.3, -5.9)
+
+
+def readings(eeg, rate, *, labels=None, settings=None, **options):
+    """The pipeline's readings of (samples,) or (channels, samples)."""
+    eeg = np.atleast_2d(eeg)
+    pipeline = Pipeline(settings or load_settings(), **options)
+    pipeline.push(StreamInfo(tuple(labels or ("Fp1", "Fp2", "F3", "F4")[: len(eeg)]), rate))
+    return pipeline.push(Samples(eeg))
+
+
+def column(rows, name="index"):
+    """One field of the readings, with NaN for no value."""
+    return np.array([getattr(row, name) for row in rows], dtype=float)
+
+
+def filtered(eeg, rate, gain_of_frequency):
+    frequencies = np.fft.rfftfreq(eeg.shape[-1], 1 / rate)
+    return np.fft.irfft(np.fft.rfft(eeg) * gain_of_frequency(frequencies), eeg.shape[-1])
+
+
+def as_serial_port(eeg, rate):
+    return filtered(
+        eeg, rate, lambda hz: 10 ** (np.interp(hz, SERIAL_PORT_HZ, SERIAL_PORT_DB) / 20)
+    )
+
+
+def paralysed(eeg, rate):
+    """Nothing above 30 Hz. Gaps stay gaps."""
+    smooth = signal.sosfiltfilt(signal.butter(8, 30, fs=rate, output="sos"), np.nan_to_num(eeg))
+    return np.where(np.isnan(eeg), np.nan, smooth)
+
+
+def resampled(eeg, rate, new_rate):
+    ratio = Fraction(new_rate, rate)
+    return signal.resample_poly(eeg, ratio.numerator, ratio.denominator, axis=-1)
+
+
+def with_mains(eeg, rate, mains_hz, microvolts=100):
+    return eeg + microvolts * np.sin(2 * np.pi * mains_hz * np.arange(eeg.shape[-1]) / rate)
+
+
+def suppressed(eeg, rate, share, *, cycle_s=10.5, noise_uv=1.0, seed=0):
+    """The EEG gated off for a share of each cycle, over amplifier noise."""
+    bursts = (np.arange(eeg.shape[-1]) / rate) % cycle_s < (1 - share) * cycle_s
+    return eeg * bursts + np.random.default_rng(seed).normal(0, noise_uv, eeg.shape) * ~bursts
+
+
+def heartbeats(seconds, rate, *, microvolts, per_minute=70, t_wave=0.2, width_s=0.012, seed=0):
+    """An ECG with a varying rate; a pacemaker has no T wave and a narrower spike."""
+    times = np.arange(seconds * rate) / rate
+    periods = np.random.default_rng(seed).normal(1, 0.04, 4 * seconds) * 60 / per_minute
+    beats = np.cumsum(periods) - 1
+    since = times - beats[np.searchsorted(beats, times) - 1]
+    waves = [(1, 0.05, width_s), (-0.25, 0.08, width_s), (t_wave, 0.3, 0.045)]
+    return microvolts * sum(
+        size * np.exp(-0.5 * ((since - at) / sd) ** 2) for size, at, sd in waves
+    )

@@ -1,0 +1,168 @@
+"""From measured cases to a model, and to the scores of patients that it has not seen."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from config.errors import InputError
+from config.features import INPUT_GROUPS, INPUTS
+from config.model import FittedRule, Model, Scale
+from dsp.arrays import Floats
+from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
+from monitor.calibration.adjustments import fit_rules
+from monitor.calibration.patients import MeasuredCase
+from monitor.calibration.variations import vary_spectra
+from monitor.calibration.wording import describe_rules
+from monitor.combiner import CONNECTIVITY_RANGE, VITALS_RANGE
+
+_PARTS = (("spectrum", "entropy"), ("ste", "di", "aec"), ("vitals",))
+_SPECTRUM = len(INPUT_GROUPS["spectrum"])
+_DRAWN = 100_000
+_LEAST_EXAMPLES = 120
+_EXTRA_SHARE = 0.06
+_SPECTRUM_SPREAD_DB = 4.0
+_AWAKE_RANGE, _UNCONSCIOUS_RANGE = (90.0, 98.0), (30.0, 52.0)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """`groups` None uses the spectrum and whatever connectivity and vitals there are."""
+
+    groups: tuple[str, ...] | None = None
+    rules: int = 12
+    steps: int = 3000
+    seed: int = 0
+
+
+class _Table(NamedTuple):
+    inputs: Floats
+    low: Floats
+    high: Floats
+    weights: Floats
+    """0 for no example. Each patient weighs by the square root of the time recorded."""
+
+
+def fit_model(cases: Sequence[MeasuredCase], recipe: Recipe) -> Model:
+    """The first part that has a chosen input carries the index; later ones adjust it."""
+    groups = recipe.groups or ("spectrum", *_PARTS[1], *_PARTS[2])
+    parts = [
+        [name for group in part if group in groups for name in INPUT_GROUPS[group]]
+        for part in _PARTS
+    ]
+    table = _tabulate(cases)
+    present = {
+        name
+        for name, count in zip(INPUTS, np.isfinite(table.inputs).sum(0), strict=True)
+        if count >= _LEAST_EXAMPLES
+    }
+    for group in recipe.groups or ("spectrum",):
+        if present.isdisjoint(INPUT_GROUPS[group]):
+            raise InputError(f"The recordings have too little of the input '{group}' to fit it.")
+    parts = [[name for name in part if name in present] for part in parts]
+    main = next(part for part in parts if part)
+    complete = np.isfinite(table.inputs[:, [INPUTS.index(name) for name in main]]).all(axis=1)
+    if complete.sum() < _LEAST_EXAMPLES:
+        raise InputError("The recordings have too little time with all the chosen inputs together.")
+    table = _Table(*(column[complete] for column in table))
+    model, output = _fit_main(main, table, recipe)
+
+    residuals = np.clip(output, table.low, table.high) - output
+    fitted = {}
+    for key, names, limits in (
+        ("connectivity", parts[1], CONNECTIVITY_RANGE),
+        ("vitals", parts[2], VITALS_RANGE),
+    ):
+        if names and names is not main:
+            fitted[key], points = fit_rules(
+                names, table.inputs, residuals, table.weights, limits=limits
+            )
+            residuals = residuals - points
+        elif recipe.groups:
+            fitted[key] = ()  # Left out on purpose, so the written rules must not stand in.
+    return model.model_copy(update=fitted)
+
+
+def _tabulate(cases: Sequence[MeasuredCase]) -> _Table:
+    cases = [case for case in cases if case.weight]
+    examples = [case.examples() for case in cases]
+    totals: Counter[str] = Counter()
+    for case, (_, values) in zip(cases, examples, strict=True):
+        totals[case.patient] += round(case.weight * len(values))
+    rows = []
+    for case, (inputs, values) in zip(cases, examples, strict=True):
+        bounds = np.c_[values, values]
+        if case.track.periods:
+            bounds = np.where(values[:, None] >= 80, _AWAKE_RANGE, _UNCONSCIOUS_RANGE)
+        weight = case.weight * max(totals[case.patient], 1) ** (-1.0 if case.extra else -0.5)
+        rows.append(
+            (inputs, *bounds.T, np.full(len(values), weight), np.full(len(values), case.extra))
+        )
+    inputs, low, high, weights, extra = map(np.concatenate, zip(*rows, strict=True))
+    for chosen, share in ((extra, _EXTRA_SHARE), (~extra, 1 - _EXTRA_SHARE)):
+        weights[chosen] *= share / max(weights[chosen].sum(), 1e-12)
+    return _Table(inputs, low, high, weights)
+
+
+def _fit_main(names: list[str], table: _Table, recipe: Recipe) -> tuple[Model, Floats]:
+    """The model, and its output for each row of the table."""
+    random = np.random.default_rng(recipe.seed)
+    drawn = random.choice(len(table.weights), _DRAWN, p=table.weights / table.weights.sum())
+    varied, low, high = table.inputs[drawn], table.low[drawn], table.high[drawn]
+    if "level_db" in names:
+        varied[:, :_SPECTRUM] = vary_spectra(varied[:, :_SPECTRUM], low, random)
+    columns = [INPUTS.index(name) for name in names]
+    varied = varied[:, columns]
+    least, most = _rounded(np.percentile(varied, (0.1, 99.9), axis=0))
+    mean = _rounded(varied.mean(axis=0))
+    # Levels in dB share one scale, so that the fit's penalties treat all bands alike.
+    spread = _rounded(
+        np.where(np.array(columns) < _SPECTRUM, _SPECTRUM_SPREAD_DB, varied.std(axis=0) + 1e-6)
+    )
+
+    def standardise(inputs: Floats) -> Floats:
+        return (np.clip(inputs, least, most) - mean) / spread
+
+    # Reading an awake patient as anesthetised is the error that must not be traded away.
+    floor = np.where(low >= 78, np.minimum(low - 8, 82), 0.0)
+    examples = Examples(standardise(varied), low, high, floor)
+    system = fit_system(examples, rules=recipe.rules, steps=recipe.steps, seed=recipe.seed)
+    texts = describe_rules(names, examples.inputs, *rule_outputs(system, examples.inputs))
+    model = Model(
+        version=1,
+        inputs=tuple(
+            Scale(name=name, low=a, high=b, mean=c, spread=d)
+            for name, a, b, c, d in zip(names, least, most, mean, spread, strict=True)
+        ),
+        rules=tuple(
+            FittedRule(text=text, log_weight=weight, centres=centres, widths=widths, intercept=intercept, slopes=slopes)
+            for text, weight, centres, widths, intercept, slopes in zip(
+                texts, *(_rounded(values).tolist() for values in system), strict=True
+            )
+        ),
+    )  # fmt: skip
+    shares, outputs = rule_outputs(system, standardise(table.inputs[:, columns]))
+    return model, (shares * outputs).sum(axis=1)
+
+
+def _rounded(values: Floats) -> Floats:
+    """To five significant digits, which keeps the model's file readable."""
+    return np.array([float(f"{value:.5g}") for value in values.ravel()]).reshape(values.shape)
+
+
+def folds(cases: Sequence[MeasuredCase], count: int | None = None) -> Iterator[set[str]]:
+    """The patients to hold out in turn; by default one at a time. Extra ones ride along."""
+    patients, extras = (
+        list(dict.fromkeys(case.patient for case in cases if case.extra == extra))
+        for extra in (False, True)
+    )
+    if len(patients) < 2:
+        raise InputError("Cross-validation needs recordings of two patients or more.")
+    count = min(count or len(patients), len(patients))
+    return ({*patients[fold::count], *extras[fold::count]} for fold in range(count))
+
+
+def fit_without(cases: Sequence[MeasuredCase], held_out: set[str], recipe: Recipe) -> Model:
+    return fit_model([case for case in cases if case.patient not in held_out], recipe)

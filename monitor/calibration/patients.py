@@ -1,0 +1,98 @@
+"""Recordings, measured once, so that any number of models can be fitted and tried on them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from config.errors import InputError
+from config.settings import Settings
+from drivers.source import Item
+from dsp.arrays import Floats
+from monitor.batch.analysis import task_items
+from monitor.batch.evaluation import ScoredCase
+from monitor.batch.tasks import Task
+from monitor.combiner import Combiner
+from monitor.measurement import Measurement, Measurer
+from monitor.montage import build_montage
+from monitor.reading import OK
+from recordings.reference import ReferenceTrack, awake_track, read_reference
+
+_LONGEST_BRIDGE_S = 30
+_MOST_BSR = 20
+_FRONTAL_WEIGHT = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredCase:
+    """A recording, or one channel of it. Cases of one `patient` are held out together."""
+
+    name: str
+    patient: str
+    measurements: list[Measurement]
+    track: ReferenceTrack
+    weight: float = 1.0
+    extra: bool = False
+    """It only shows what wakefulness looks like, and is no patient with a course."""
+    scored: bool = True
+
+    def examples(self) -> tuple[Floats, Floats]:
+        """Inputs and reference at each second that has both, outside burst suppression."""
+        seconds, known = np.arange(1, len(self.measurements) + 1), self.track.seconds
+        after = np.searchsorted(known, seconds).clip(max=len(known) - 1)
+        bridge_s = 1 if self.track.periods else _LONGEST_BRIDGE_S
+        spanned = (
+            (known[after] > seconds) & (after > 0) & (known[after] - known[after - 1] <= bridge_s)
+        )
+        clean = [
+            one.seen.verdict == OK and (one.seen.bsr or 0) < _MOST_BSR for one in self.measurements
+        ]
+        usable = (spanned | (known[after] == seconds)) & clean
+        inputs = np.array([one.inputs for one in self.measurements])
+        return inputs[usable], np.interp(seconds[usable], known, self.track.values)
+
+    def score(self, settings: Settings) -> ScoredCase:
+        """The index that the monitor would have shown with these settings' model and rules."""
+        combiner = Combiner(settings)
+        parts = [combiner.update(one.seen, one.inputs).parts for one in self.measurements]
+        index = np.array([np.nan if part is None else part.total for part in parts])
+        return ScoredCase(self.name, index, self.track, simulated=self.measurements[-1].simulated)
+
+
+def measure(items: Iterable[Item], settings: Settings) -> list[Measurement]:
+    measurer = Measurer(settings)
+    measurements = [one for item in items for one in measurer.push(item)]
+    for one in measurements:
+        one.seen.channels = ()
+    return measurements
+
+
+def measure_patient(task: Task, *, lag_s: float) -> list[MeasuredCase]:
+    """A cohort's job."""
+    recording, settings = task.open()
+    track = read_reference(recording, task.reference, lag_s=lag_s)
+    measurements = measure(task_items(task, recording), settings)
+    case = MeasuredCase(task.name, task.name, measurements, track)
+    if not len(case.examples()[1]):
+        raise InputError(f"{task.path} has no usable EEG at its reference's times; check its unit.")
+    return [case]
+
+
+def measure_awake(task: Task) -> list[MeasuredCase]:
+    """A cohort's job: the recording as the monitor reads it, to score, and each channel, to fit."""
+    recording, settings = task.open()
+    track = awake_track(recording)
+    if not len(track.seconds):
+        raise InputError(f"{task.path} holds less than a second of signal.")
+    whole = MeasuredCase(task.name, task.name, measure(recording.items(), settings), track, 0, True)
+    montage = build_montage(recording.info.labels, settings)
+    cases = [whole]
+    for signal, label in enumerate(montage.labels[: len(montage.electrodes)]):
+        alone = Settings(channels=(label,), mains_hz=settings.mains_hz)
+        weight = _FRONTAL_WEIGHT if signal in montage.index[: montage.index_count] else 1.0
+        measurements = measure(recording.items(), alone)
+        name = f"{task.name} {label}"
+        cases.append(
+            replace(whole, name=name, measurements=measurements, weight=weight, scored=False)
+        )
+    return cases

@@ -1,0 +1,138 @@
+"""`anesmon calibrate`."""
+
+import json
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from config.errors import InputError
+from config.features import INPUT_GROUPS
+from ui.commands.cohorts import LAG, REFERENCE, Cohort, cohort_options, follow, refuse_if_any_failed
+from ui.commands.options import PATH, split_names
+from ui.progress import progress_bar
+
+if TYPE_CHECKING:
+    from config.model import Model
+    from monitor.batch.tasks import Task
+    from monitor.calibration.patients import MeasuredCase
+
+
+@click.command("calibrate")
+@click.option("--out", type=PATH, required=True, metavar="MODEL.json", help="The fitted model.")
+@click.option("--report", type=PATH, metavar="DIR", help="For the held-out scores and pictures.")
+@click.option(
+    "--inputs",
+    metavar="A,B,...",
+    help=f"Fit only these of {', '.join(INPUT_GROUPS)}.  [default: all there are but entropy]",
+)
+@click.option(
+    "--awake",
+    type=PATH,
+    multiple=True,
+    metavar="FILE|DIR",
+    help="Recordings of one more person, awake throughout. May be repeated.",
+)
+@click.option("--folds", type=click.IntRange(2), help="[default: one patient at a time]")
+@click.option("--no-validation", is_flag=True, help="Fit without cross-validating.")
+@click.option("--rules", type=click.IntRange(2, 32), default=12, show_default=True)
+@click.option("--steps", type=click.IntRange(100, 100_000), default=3000, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@REFERENCE
+@LAG
+@cohort_options
+def command(
+    cohort: Cohort,
+    out: Path,
+    report: Path | None,
+    inputs: str | None,
+    awake: tuple[Path, ...],
+    folds: int | None,
+    no_validation: bool,
+    rules: int,
+    steps: int,
+    seed: int,
+    reference: Path | None,
+    lag: float,
+) -> None:
+    """Fit a model to recordings, one for each patient, and score it on patients held out.
+
+    Select the model with `model = "MODEL.json"` in a settings file.
+    """
+    from monitor.calibration import fitting
+    from recordings.output import replacing
+    from recordings.results import check_folder
+    from ui.scores import report_scores
+
+    groups = split_names(inputs.lower() if inputs else inputs)
+    if unknown := set(groups or ()) - INPUT_GROUPS.keys():
+        raise InputError(
+            f"There is no input '{min(unknown)}'; choose from {', '.join(INPUT_GROUPS)}."
+        )
+    if out.suffix.lower() != ".json":
+        raise InputError(f"A model is a JSON file: name it {out.stem}.json, not {out.name}.")
+    check_folder(report or out.parent)
+    recipe = fitting.Recipe(groups, rules, steps, seed)
+    tasks = cohort.tasks(reference=reference)
+    sources = [path for task in tasks for path in task.inputs]
+    settings = cohort.setup.load()
+    with replacing(out, inputs=sources) as scratch:
+        cases = _measure(cohort, tasks, awake, lag)
+        turns = [] if no_validation else list(fitting.folds(cases, folds))
+        scored = []
+        with progress_bar("Fitting") as show:
+            for turn, held_out in enumerate(turns, 1):
+                trial = settings.model_copy(
+                    update={"model": fitting.fit_without(cases, held_out, recipe)}
+                )
+                scored += [
+                    one.score(trial) for one in cases if one.scored and one.patient in held_out
+                ]
+                show(turn / (len(turns) + 1))
+            model = fitting.fit_model(cases, recipe)
+        description = f"Fitted on {len(tasks)} patients and {len(awake)} awake people, seed {seed}."
+        if any(case.measurements[-1].simulated for case in cases):
+            description += " The recordings were SIMULATED."
+        scratch.write_text(
+            _readable(model.model_copy(update={"description": description})), "utf-8"
+        )
+    if scored:
+        click.echo(f"Held out in {len(turns)} folds of whole patients.")
+        report_scores(sorted(scored, key=lambda case: case.name), report, inputs=sources)
+
+
+def _measure(
+    cohort: Cohort, tasks: "list[Task]", awake: tuple[Path, ...], lag_s: float
+) -> "list[MeasuredCase]":
+    from monitor.batch.cohort import run_cohort
+    from monitor.batch.tasks import Task, find_recordings
+    from monitor.calibration.patients import measure_awake, measure_patient
+
+    people = {
+        Task(path.absolute(), name, replace(cohort.setup, channels=None)): f"awake {person}"
+        for person, given in enumerate(awake)
+        for name, path in find_recordings([given]).items()
+    }
+    cases = []
+    for job, chosen in (
+        (partial(measure_patient, lag_s=lag_s), tasks),
+        (measure_awake, list(people)),
+    ):
+        outcomes = follow(run_cohort(job, chosen, cohort.workers), count=len(chosen))
+        refuse_if_any_failed(outcomes)
+        cases += [
+            replace(case, patient=people.get(outcome.task, case.patient))
+            for outcome in outcomes
+            for case in outcome.value or ()
+        ]
+    return cases
+
+
+def _readable(model: "Model") -> str:
+    """JSON with each list of numbers, and each input's scale, on one line."""
+    text = json.dumps(model.model_dump(), indent=2)
+    flat = r'\[[-+\d\s.,e]+\]|\{\s*"name"[^{}]+\}'
+    return re.sub(flat, lambda found: json.dumps(json.loads(found[0])), text) + "\n"
