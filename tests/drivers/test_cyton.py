@@ -120,7 +120,7 @@ def readings_of(data, *, daisy=False):
 
 
 def test_railed_electrodes_with_identical_traces_get_no_index():
-    readings = readings_of(np.tile(2 * FULL_SCALE_UV + noise(1, 250 * 20), (8, 1)))
+    readings = readings_of(np.tile(FULL_SCALE_UV - 100 + noise(1, 250 * 20), (8, 1)))
     assert {reading.index for reading in readings} == {None}
     assert readings[-1].status == "railed"
 

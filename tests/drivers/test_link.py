@@ -130,6 +130,7 @@ def test_the_manuals_plug_in_driver_works_through_its_entry_point(tmp_path, monk
         connected(f"acme://127.0.0.1:{server.getsockname()[1]}") as source,
     ):
         with server.accept()[0] as amplifier:
+            server.close()
             amplifier.sendall(data.T.tobytes())
             np.testing.assert_array_equal(joined(read_samples(source, 50)), data)
         read_until(source, lambda items: causes.DISCONNECTED in causes_of(items))
