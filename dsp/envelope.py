@@ -1,5 +1,6 @@
 """Correlation of orthogonalised power envelopes (Hipp et al., Nat Neurosci 15:884, 2012)."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Literal
@@ -45,7 +46,6 @@ def envelope_correlation(
         matrix = _per_sample_pearson(signals)
     else:
         matrix = _row_by_row(signals, orthogonalize == "sample", correlation == "rank")
-    np.fill_diagonal(matrix, 0.0)
     return matrix
 
 
@@ -62,6 +62,7 @@ def _row_by_row(signals: Complexes, per_sample: bool, ranked: bool) -> Floats:
                 rest = np.abs(signals - slopes[:, None] * seed)
             matrix[row] = _standard_scores(rest, ranked) @ _standard_scores(magnitudes[row], ranked)
             matrix[row, rest.mean(axis=1) < _COLLINEAR * magnitudes.mean(axis=1)] = 0.0
+    np.fill_diagonal(matrix, 0.0)
     return (matrix + matrix.T) / 2
 
 
@@ -76,40 +77,39 @@ def _standard_scores(magnitudes: Floats, ranked: bool) -> Floats:
     return np.asarray(scores / np.linalg.norm(scores, axis=-1, keepdims=True))
 
 
-def _per_sample_pearson(signals: Complexes) -> Floats:
-    cosines, sines, powers = _unit_phasors(signals)
-    levels = np.log(powers, out=powers)
-    levels -= levels[:, :1].copy()
-    levels -= levels.mean(axis=1, keepdims=True)
-    return _correlate_pairs(cosines, sines, levels.astype(np.float32), levels @ levels.T)
-
-
 @fast_kernel
-def _unit_phasors(signals: Complexes) -> tuple[Floats, Floats, Floats]:
-    cosines, sines, powers = (
-        np.empty(signals.shape),
-        np.empty(signals.shape),
-        np.empty(signals.shape),
-    )
-    for row in range(len(signals)):
-        for i in range(signals.shape[1]):
-            real, imaginary = signals[row, i].real, signals[row, i].imag
-            powers[row, i] = max(real * real + imaginary * imaginary, _SMALLEST**4)
-            scale = 1.0 / math.sqrt(powers[row, i])
+def _polar(signals: Complexes) -> tuple[Floats, Floats, NDArray[np.float32], Floats]:
+    """Cosines and sines of the phases, the centred log powers, and their sums of squares."""
+    channels, count = signals.shape
+    cosines, sines = np.empty((channels, count)), np.empty((channels, count))
+    levels, spreads = np.empty((channels, count), dtype=np.float32), np.zeros(channels)
+    for row in range(channels):
+        energy = total = 0.0
+        for i in range(count):
+            energy += signals[row, i].real ** 2 + signals[row, i].imag ** 2
+        unit = 1 / math.sqrt(energy / count) if energy else 0.0
+        for i in range(count):
+            real, imaginary = signals[row, i].real * unit, signals[row, i].imag * unit
+            power = np.float32(real * real + imaginary * imaginary + _SMALLEST)
+            scale = np.float32(1) / np.sqrt(power)
             cosines[row, i], sines[row, i] = real * scale, imaginary * scale
-    return cosines, sines, powers
+            levels[row, i] = _log(power)
+            total += levels[row, i]
+        for i in range(count):
+            levels[row, i] -= np.float32(total / count)
+            spreads[row] += levels[row, i] * levels[row, i]
+    return cosines, sines, levels, spreads
 
 
 @fast_kernel
-def _correlate_pairs(
-    cosines: Floats, sines: Floats, levels: NDArray[np.float32], products: Floats
-) -> Floats:
+def _per_sample_pearson(signals: Complexes) -> Floats:
     """log|Y⊥|² = log|Y|² + log sin²(Δφ), and the last term serves both directions."""
+    cosines, sines, levels, spreads = _polar(signals)
     channels, count = levels.shape
     matrix = np.zeros((channels, channels))
     for x in range(channels):
         for y in range(x):
-            total = squares = with_x = with_y = np.float32(0.0)
+            total = squares = with_x = with_y = product = np.float32(0.0)
             for i in range(count):
                 sine = np.float32(sines[y, i] * cosines[x, i] - cosines[y, i] * sines[x, i])
                 term = _log(sine * sine + np.float32(_SMALLEST))
@@ -117,14 +117,15 @@ def _correlate_pairs(
                 squares += term * term
                 with_x += term * levels[x, i]
                 with_y += term * levels[y, i]
-            if products[x, x] == 0.0 or products[y, y] == 0.0:
+                product += levels[x, i] * levels[y, i]
+            if min(spreads[x], spreads[y]) < count * _COLLINEAR**2:
                 matrix[x, y] = np.nan
             elif total / count > 2 * math.log(_COLLINEAR):
                 spread = squares - np.float64(total) ** 2 / count
-                rest_x = products[x, x] + 2 * with_x + spread
-                rest_y = products[y, y] + 2 * with_y + spread
-                forward = (products[x, y] + with_x) / math.sqrt(products[x, x] * rest_y)
-                backward = (products[x, y] + with_y) / math.sqrt(products[y, y] * rest_x)
+                rest_x = spreads[x] + 2 * with_x + spread
+                rest_y = spreads[y] + 2 * with_y + spread
+                forward = (product + with_x) / math.sqrt(spreads[x] * rest_y)
+                backward = (product + with_y) / math.sqrt(spreads[y] * rest_x)
                 matrix[x, y] = (forward + backward) / 2
             matrix[y, x] = matrix[x, y]
     return matrix
@@ -151,20 +152,36 @@ def analytic_bands(
     The ends of the window are tapered, and then left out: a taper is an envelope that all share.
     """
     count = data.shape[1]
-    duration_s = count / rate_hz
-    from_end_s = np.minimum(np.arange(count), np.arange(count)[::-1]) / rate_hz
-    centred = data - data.mean(axis=1, keepdims=True)
-    spectrum = fft.rfft(centred * _ramp(from_end_s / _TAPER_S), axis=1)
-    frequencies = np.arange(spectrum.shape[1]) / duration_s
+    centred = data - data.sum(axis=1, keepdims=True) / count
+    spectrum = np.fft.rfft(centred * _taper(count, rate_hz))
     signals = []
-    for low, high in bands_hz:
-        inside_hz = np.minimum(frequencies - low, high - frequencies) + _SKIRT_HZ / 2
-        bins = inside_hz > 0
-        size = fft.next_fast_len(2 * int(bins.sum()))
-        band = fft.ifft(spectrum[:, bins] * _ramp(inside_hz[bins] / _SKIRT_HZ), size, axis=1)
-        margin = math.ceil(1.5 * _TAPER_S / duration_s * size)
-        signals.append(band[:, margin:-margin] * (2 * size / count))
+    for band_hz in bands_hz:
+        bins, gains, size, margin = _band_plan(count, rate_hz, band_hz)
+        signals.append(np.fft.ifft(spectrum[:, bins] * gains, size)[:, margin:-margin])
     return signals
+
+
+@functools.lru_cache(maxsize=32)
+def _taper(count: int, rate_hz: float) -> Floats:
+    return _ramp(np.minimum(np.arange(count), np.arange(count)[::-1]) / rate_hz / _TAPER_S)
+
+
+@functools.lru_cache(maxsize=128)
+def _band_plan(
+    count: int, rate_hz: float, band_hz: tuple[float, float]
+) -> tuple[slice, Floats, int, int]:
+    """The band's bins, their gains, the length of its signal and the samples to drop at each end."""
+    frequencies = np.fft.rfftfreq(count, 1 / rate_hz)
+    inside_hz = np.minimum(frequencies - band_hz[0], band_hz[1] - frequencies) + _SKIRT_HZ / 2
+    (bins,) = np.nonzero(inside_hz > 0)
+    size = fft.next_fast_len(2 * len(bins))
+    gains = _ramp(inside_hz[bins] / _SKIRT_HZ) * (2 * size / count)
+    return (
+        slice(bins[0], bins[-1] + 1),
+        gains,
+        size,
+        math.ceil(1.5 * _TAPER_S * rate_hz / count * size),
+    )
 
 
 def _ramp(progress: Floats) -> Floats:

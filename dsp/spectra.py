@@ -46,9 +46,9 @@ def periodicity(windows: Floats, *, shortest: int) -> Floats:
     """How nearly each window (last axis) repeats itself: 1 for a sine or a square wave.
 
     It is the largest magnitude of the correlation with itself over lags from `shortest` to half
-    the window. Missing samples count as 0.
+    the window.
     """
-    rows = np.nan_to_num(windows.reshape(-1, windows.shape[-1])).astype(np.float32)
+    rows = np.ascontiguousarray(windows, dtype=np.float32).reshape(-1, windows.shape[-1])
     size = fft.next_fast_len(rows.shape[1] * 3 // 2, real=True)
     spectrum = fft.rfft(rows, size, axis=1)
     products = fft.irfft(spectrum.real**2 + spectrum.imag**2, size, axis=1)

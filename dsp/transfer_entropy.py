@@ -16,6 +16,9 @@ from numpy.typing import ArrayLike, NDArray
 from dsp.arrays import Floats, Integers, kernel
 from dsp.ordinal import ordinal_symbols
 
+Counts = NDArray[np.uint32]
+
+_FEW_CHANNELS = 6  # Up to here, counting pair by pair beats vectors.
 _LANES = 6  # Order 3 has six symbols, and six counters of ten bits fill one 64-bit word.
 _LANE_BITS = 10
 _LANE_MAX = 2**_LANE_BITS - 1
@@ -51,12 +54,13 @@ def symbolic_transfer_entropy(
     source = present
     if source_history != target_history:
         source = _with_history(symbols[:, :-delay], first, source_history, states)
-    estimate = _packed_counts if states <= _LANES and first == 0 else _grouped_counts
+    estimate = _dense_counts if states <= _LANES and first == 0 else _grouped_counts
     table = _n_log_n(count)
     entropy = estimate(future, present, source, table)
     if bias_correction:
         for share in _SURROGATE_SHIFTS:
-            rotated = np.roll(source, int(count * share), axis=1)
+            cut = int(count * share)
+            rotated = np.concatenate((source[:, cut:], source[:, :cut]), axis=1)
             entropy -= estimate(future, present, rotated, table) / len(_SURROGATE_SHIFTS)
     np.fill_diagonal(entropy, 0.0)
     return entropy / count
@@ -84,43 +88,54 @@ def _n_log_n(largest: int) -> Floats:
 
 
 @kernel
-def _packed_counts(future: Integers, present: Integers, source: Integers, table: Floats) -> Floats:
-    """For six symbols at most: one vector addition counts a sample for every source at once."""
+def _dense_counts(future: Integers, present: Integers, source: Integers, table: Floats) -> Floats:
+    """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
     channels, count = source.shape
-    ones = np.empty((count, channels), dtype=np.int64)
-    for i in range(count):
-        for channel in range(channels):
-            ones[i, channel] = 1 << (_LANE_BITS * source[channel, i])
     entropy = np.zeros((channels, channels))
-    packed = np.zeros((_LANES * _LANES, channels), dtype=np.int64)
     counts = np.zeros((_LANES * _LANES, _LANES, channels), dtype=np.uint32)
-    seen = np.zeros(_LANES * _LANES, dtype=np.int64)
+    seen = np.zeros(_LANES * _LANES, dtype=np.uint32)
+    keys = np.empty(count, dtype=np.uint8)
+    ones = np.empty((count, channels if channels > _FEW_CHANNELS else 0), dtype=np.int64)
+    for i in range(count):
+        for channel in range(ones.shape[1]):
+            ones[i, channel] = 1 << (_LANE_BITS * source[channel, i])
     for target in range(channels):
+        counts.fill(0)
+        seen.fill(0)
         for i in range(count):
-            key = present[target, i] * _LANES + future[target, i]
+            keys[i] = present[target, i] * _LANES + future[target, i]
+            seen[keys[i]] += 1
+        if channels > _FEW_CHANNELS:
+            _count_packed(keys, seen, ones, counts)
+        else:
             for channel in range(channels):
-                packed[key, channel] += ones[i, channel]
-            seen[key] += 1
-            if seen[key] % _LANE_MAX == 0:
-                _unpack(packed, counts, key)
-        for key in range(len(packed)):
-            _unpack(packed, counts, key)
+                for i in range(count if channel != target else 0):
+                    counts[keys[i], np.uint8(source[channel, i]), channel] += 1
         entropy[:, target] = _sum_counts(counts, seen, table)
-        counts[:] = 0
-        seen[:] = 0
     return entropy
 
 
 @kernel
-def _unpack(packed: Integers, counts: NDArray[np.uint32], key: int) -> None:
-    for lane in range(_LANES):
-        for channel in range(packed.shape[1]):
-            counts[key, lane, channel] += (packed[key, channel] >> (_LANE_BITS * lane)) & _LANE_MAX
-    packed[key] = 0
+def _count_packed(keys: NDArray[np.uint8], seen: Counts, ones: Integers, counts: Counts) -> None:
+    """One vector addition counts a sample for every source at once."""
+    packed = np.zeros((len(seen), ones.shape[1]), dtype=np.int64)
+    step = len(keys) if seen.max() <= _LANE_MAX else _LANE_MAX
+    for start in range(0, len(keys), step):
+        block, block_keys = ones[start : start + step], keys[start : start + step]
+        for i in range(len(block)):
+            key = block_keys[i]
+            for channel in range(block.shape[1]):
+                packed[key, channel] += block[i, channel]
+        for row in range(len(packed)):
+            for lane in range(_LANES):
+                shift = _LANE_BITS * lane
+                for channel in range(packed.shape[1]):
+                    counts[row, lane, channel] += (packed[row, channel] >> shift) & _LANE_MAX
+        packed.fill(0)
 
 
 @kernel
-def _sum_counts(counts: NDArray[np.uint32], seen: Integers, table: Floats) -> Floats:
+def _sum_counts(counts: Counts, seen: Counts, table: Floats) -> Floats:
     sums = np.zeros(counts.shape[2])
     own = 0.0
     for first_key in range(0, len(seen), _LANES):

@@ -42,6 +42,10 @@ class Transients(NamedTuple):
     """The largest magnitude that was kept, in µV."""
     lost: Floats
     """The share that gaps took, with what the filters spread them over."""
+    spike: Floats
+    """The RMS of the tallest spike's block at 8-30 Hz in µV, or 0."""
+    sustained: Floats
+    """The median RMS of the middle second's blocks at 8-30 Hz, in µV."""
 
 
 def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Floats, Transients]:
@@ -63,7 +67,7 @@ def _window_epochs(
     epochs = wide.shape[1] // RATE_HZ - 1
     frames = np.zeros((epochs, len(wide), EPOCH))
     amplitudes = np.full((epochs, len(wide), _BLOCKS // 2), np.inf)
-    measures = np.zeros((5, epochs, len(wide)))
+    measures = np.zeros((7, epochs, len(wide)))
     for channel in range(len(wide)):
         powers, means = _block_moments(fast[channel])[0], _block_moments(slow[channel])[1]
         for epoch in range(epochs):
@@ -73,7 +77,9 @@ def _window_epochs(
             measures[4, epoch, channel] = faded.sum() / _BLOCKS
             if measures[4, epoch, channel] > 0.5:
                 continue
-            spike = _mark_spikes(power, faded)
+            measures[5, epoch, channel] = spike = _mark_spikes(power, faded)
+            middle = _quantile(power[_BLOCKS // 4 : -_BLOCKS // 4], 0.5)
+            measures[6, epoch, channel] = math.sqrt(max(middle, 0.0))
             signal = slow[channel, start : start + EPOCH]
             quietest = amplitudes[epoch, channel]
             _find_quiet(signal, power, faded, spike, quietest)

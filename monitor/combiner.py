@@ -61,7 +61,9 @@ class Combiner:
         values = inputs.tolist()
         usable = seen.verdict == OK
         main = self._main.infer(inputs) if usable else None
-        suppressed = seen.suppression_plausible and bool(seen.bsr) and seen.spectrum is None
+        suppressed = seen.spectrum is None and seen.bsr_since_awake > (
+            0 if self._parts else _FADE_FROM
+        )
         if main is not None or (usable and suppressed):
             self._renew(seen, main, values)
             word = OK if (seen.sqi or 0) >= _DOUBTFUL_SQI else status.POOR_SIGNAL
@@ -92,10 +94,8 @@ class Combiner:
         self._held_s = 0
         if main is not None:
             self._smoothed = _smooth(self._smoothed, main[0])
-        ratio = (seen.bsr or 0.0) if seen.suppression_plausible else 0.0
+        ratio = seen.bsr_since_awake
         fade = min(max((ratio - _FADE_FROM) / (_FADE_TO - _FADE_FROM), 0.0), 1.0)
-        if self._smoothed is None and not fade:
-            self._parts = None
         spectral = 50.0 if self._smoothed is None else self._smoothed
         ceiling = 50 - max(ratio, _FADE_TO) / 2
         eeg = min(spectral, spectral + fade * (ceiling - spectral))

@@ -15,6 +15,7 @@ from monitor.epochs import Second
 from monitor.montage import Montage
 from monitor.reading import Matrices
 
+_BANDS = tuple(BANDS_HZ.values())
 _SHORTEST_ENVELOPE_S = 8
 
 
@@ -40,63 +41,71 @@ class ConnectivityMeter:
         self._band_filter = StreamingFilter(band, channels=signals)
         self._banded = np.zeros((signals, self._ste.window_s * RATE_HZ))
         self._wide = np.empty((signals, 0))
-        self._clean_s = np.zeros(signals, dtype=np.int64)
-        self._envelope_needs_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
+        self._clean_s = [0] * signals
+        envelope_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
+        self._needed_s = max(self._ste.window_s, envelope_s)
 
     def advance(self, second: Second, clean: Sequence[bool]) -> None:
         self._wide = second.recent
         banded = self._band_filter.process(second.recent[:, -RATE_HZ:])
         self._banded = np.concatenate((self._banded[:, RATE_HZ:], banded), axis=1)
-        self._clean_s = np.where(np.isfinite(banded).all(axis=1) & clean, self._clean_s + 1, 0)
+        whole = np.isfinite(banded.sum(axis=1)).tolist()
+        self._clean_s = [
+            seconds + 1 if is_clean and is_whole else 0
+            for seconds, is_clean, is_whole in zip(self._clean_s, clean, whole, strict=True)
+        ]
 
     def chosen_pairs(self) -> PairValues:
-        clean_s, montage = self._clean_s.tolist(), self._montage
-        needed_s = min(self._ste.window_s, self._envelope_needs_s)
-        ready = [pair for pair in montage.pairs if min(clean_s[n] for n in pair) >= needed_s]
+        montage, needed_s = self._montage, self._needed_s
+        ready = [
+            (x, y) for x, y in montage.pairs if min(self._clean_s[x], self._clean_s[y]) >= needed_s
+        ]
         pairs = (ready or montage.pairs)[: montage.pair_count]
         names = tuple((montage.labels[x], montage.labels[y]) for x, y in pairs)
         if not ready:
             return PairValues(names)
         signals = sorted({signal for pair in pairs for signal in pair})
-        ste, aec = self._matrices(signals)
-        x, y = ([signals.index(signal) for signal in side] for side in zip(*pairs, strict=True))
-        values = [ste[x, y], ste[y, x], ste[x, y] - ste[y, x], *(band[x, y] for band in aec)]
-        return PairValues(names, *(_mean(row) for row in np.array(values).tolist()))
+        ste, *aec = self._matrices(signals).tolist()
+        values = [
+            (ste[x][y], ste[y][x], ste[x][y] - ste[y][x], *(band[x][y] for band in aec))
+            for x, y in (map(signals.index, pair) for pair in pairs)
+        ]
+        return PairValues(names, *map(_mean, zip(*values, strict=True)))
 
     def all_pairs(self) -> Matrices:
-        ste, aec = self._matrices(range(len(self._montage.labels)))
-        return Matrices(self._montage.labels, ste, dict(zip(BANDS_HZ, aec, strict=True)))
+        signals = [
+            signal for signal, seconds in enumerate(self._clean_s) if seconds >= self._needed_s
+        ]
+        matrices = np.full((1 + len(BANDS_HZ), len(self._clean_s), len(self._clean_s)), np.nan)
+        if len(signals) > 1:
+            matrices[:, np.array(signals)[:, None], signals] = self._matrices(signals)
+        aec = dict(zip(BANDS_HZ, matrices[1:], strict=True))
+        return Matrices(self._montage.labels, matrices[0], aec)
 
-    def _matrices(self, signals: Sequence[int]) -> tuple[Floats, Floats]:
-        rows = np.array(signals)
-        ste = np.full((len(rows), len(rows)), np.nan)
-        aec = np.full((len(BANDS_HZ), *ste.shape), np.nan)
-        (usable,) = np.nonzero(self._clean_s[rows] >= self._ste.window_s)
-        if len(usable) > 1:
-            ste[usable[:, None], usable] = symbolic_transfer_entropy(
-                self._banded[rows[usable]],
-                order=self._ste.order,
-                lag=self._ste.lag,
-                delay=self._ste.delay,
-                target_history=self._ste.target_history,
-                source_history=self._ste.source_history,
-                bias_correction=self._ste.bias_correction,
+    def _matrices(self, signals: list[int]) -> Floats:
+        """Transfer entropy, then the envelope correlation of each band."""
+        ste, envelope = self._ste, self._envelope
+        entropy = symbolic_transfer_entropy(
+            self._banded[signals],
+            order=ste.order,
+            lag=ste.lag,
+            delay=ste.delay,
+            target_history=ste.target_history,
+            source_history=ste.source_history,
+            bias_correction=ste.bias_correction,
+        )
+        window_s = min(envelope.window_s, *(self._clean_s[signal] for signal in signals))
+        transform = analytic_bands if envelope.transform == "analytic" else fourier_bands
+        bands = transform(self._wide[signals, -window_s * RATE_HZ :], _BANDS, rate_hz=RATE_HZ)
+        correlations = [
+            envelope_correlation(
+                band, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
             )
-        (usable,) = np.nonzero(self._clean_s[rows] >= self._envelope_needs_s)
-        if len(usable) > 1:
-            window_s = min(self._envelope.window_s, int(self._clean_s[rows[usable]].min()))
-            window = self._wide[rows[usable], -window_s * RATE_HZ :]
-            transform = analytic_bands if self._envelope.transform == "analytic" else fourier_bands
-            bands = transform(window, tuple(BANDS_HZ.values()), rate_hz=RATE_HZ)
-            for matrix, band in zip(aec, bands, strict=True):
-                matrix[usable[:, None], usable] = envelope_correlation(
-                    band,
-                    orthogonalize=self._envelope.orthogonalize,
-                    correlation=self._envelope.correlation,
-                )
-        return ste, aec
+            for band in bands
+        ]
+        return np.array([entropy, *correlations])
 
 
-def _mean(values: list[float]) -> float | None:
+def _mean(values: Sequence[float]) -> float | None:
     present = [value for value in values if value == value]
     return sum(present) / len(present) if present else None

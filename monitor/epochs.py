@@ -26,7 +26,7 @@ _LARGEST_UV = 1e12
 
 
 class Epoch(NamedTuple):
-    """One signal at one second. See `RawStatistics` and `Transients` for the first eleven."""
+    """One signal at one second. See `RawStatistics` and `Transients` for the fields up to `sustained`."""
 
     missing: float
     frozen: float
@@ -39,6 +39,8 @@ class Epoch(NamedTuple):
     quiet: float
     peak: float
     lost: float
+    spike: float
+    sustained: float
     mains_uv: float
     rms_uv: float
     periodicity: float
@@ -49,14 +51,12 @@ class Epoch(NamedTuple):
     tone_db: float
     """The highest density at 26-45 Hz."""
     emg_db: float
-    sef95: float
-    permutation_entropy: float
 
 
 class Second(NamedTuple):
     epochs: list[Epoch]
-    band_powers: Floats
-    """(signals, bands) in µV²/Hz."""
+    features: Floats
+    """(signals, bands + 2): each band's density in dB, then permutation entropy and SEF95."""
     amplitudes_uv: Floats
     """(signals, blocks), as from `window_epochs`."""
     recent: Floats
@@ -139,8 +139,10 @@ class EpochMeter:
         # A median, so that a line at one frequency is not taken for muscle; ln 2 makes it a mean.
         noise = np.median(density[..., _bins(30, 45)], axis=-1) / np.log(2)
         # Every other sample serves: what repeats at 200 Hz repeats at 100 Hz.
-        long_windows = _windows(wide, PERIODICITY_S, len(frames))[..., ::2]
-        short_windows = np.nan_to_num(_windows(slow, 2, len(frames))).reshape(-1, EPOCH)
+        long_windows = _windows(np.nan_to_num(wide).astype("f4"), PERIODICITY_S, len(frames))[
+            ..., ::2
+        ]
+        short_windows = _windows(np.nan_to_num(slow), 2, len(frames)).reshape(-1, EPOCH)
         table = np.stack(
             [
                 *raw_statistics(signals, edges),
@@ -151,15 +153,20 @@ class EpochMeter:
                 *decibels(np.array([slow_power, rhythm, noise])),
                 decibels(density[..., _bins(26, 45)].max(axis=-1)),
                 decibels(muscle),
-                spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
-                permutation_entropy(short_windows, lag=2).reshape(power.shape),
             ],
             axis=-1,
         )
-        bands = np.concatenate((density @ _BAND_MEANS, noise[..., None]), axis=-1)
+        features = np.dstack(
+            (
+                decibels(density @ _BAND_MEANS),
+                decibels(noise),
+                permutation_entropy(short_windows, lag=2).reshape(power.shape),
+                spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
+            )
+        )
         for second, rows in enumerate(table.tolist()):
             recent = wide[:, : lead + (second + 1) * RATE_HZ]
-            yield Second(list(map(Epoch._make, rows)), bands[second], amplitudes[second], recent)
+            yield Second(list(map(Epoch._make, rows)), features[second], amplitudes[second], recent)
 
 
 def _bins(low_hz: float, high_hz: float) -> slice:

@@ -13,9 +13,12 @@ _REMOVED_DB = -32.0  # Below this, a band tells of the amplifier's filter and no
 _EPOCHS_TO_START = 7
 _EPOCHS_TO_CONTINUE = 4
 _SHARES = np.array(list(STATISTICS.values()))
-_WEIGHTS = np.linspace(1, 0.35, WINDOW_S)
-_LEVEL_BANDS = np.array([4 <= low < 20 for low, _ in BANDS_HZ])
-_LEVEL = _LEVEL_BANDS / _LEVEL_BANDS.sum()
+_BY_AGE = np.linspace(1, 0.35, WINDOW_S)
+_WEIGHTS = np.array([np.roll(_BY_AGE[::-1], newest + 1) for newest in range(WINDOW_S)])
+
+_IN_LEVEL = np.outer(_SHARES == 0.5, [4 <= low < 20 for low, _ in BANDS_HZ]).ravel()
+_LEVEL = _IN_LEVEL / _IN_LEVEL.sum()
+_TO_INPUTS = np.c_[np.eye(len(_LEVEL)) - _LEVEL[:, None], _LEVEL]
 
 
 class FeatureWindow:
@@ -24,6 +27,7 @@ class FeatureWindow:
     def __init__(self, *, columns: int) -> None:
         self._rows = np.zeros((WINDOW_S, columns))
         self._usable = np.zeros(WINDOW_S)
+        self._newest = 0
         self._needed = _EPOCHS_TO_START
 
     def clear(self) -> None:
@@ -32,22 +36,20 @@ class FeatureWindow:
 
     def add(self, row: Floats | None) -> Floats | None:
         """Advance a second, with or without a clean epoch. Gives (statistics, columns)."""
-        self._rows[1:], self._usable[1:] = self._rows[:-1], self._usable[:-1]
-        self._usable[0] = row is not None
+        self._newest = newest = (self._newest + 1) % WINDOW_S
+        self._usable[newest] = row is not None
         if row is None:
             return None
-        self._rows[0] = row
+        self._rows[newest] = row
         if np.count_nonzero(self._usable) < self._needed:
             return None
         self._needed = _EPOCHS_TO_CONTINUE
-        return weighted_quantiles(self._rows, self._usable * _WEIGHTS, _SHARES)
+        return weighted_quantiles(self._rows, self._usable * _WEIGHTS[newest], _SHARES)
 
 
 def spectrum_inputs(levels_db: Floats) -> Floats:
     """(..., statistics, bands) -> each band against 4-20 Hz, then the level of 4-20 Hz."""
-    level = (levels_db[..., MEDIAN, :] @ _LEVEL)[..., None]
-    relative = np.maximum(levels_db.reshape(*level.shape[:-1], -1) - level, _REMOVED_DB)
-    return np.concatenate((relative, level), axis=-1)
+    return np.maximum(levels_db.reshape(*levels_db.shape[:-2], -1) @ _TO_INPUTS, _REMOVED_DB)
 
 
 def band_levels(inputs: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Everything that is known of the EEG each second, before any model is applied."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -21,6 +22,7 @@ from monitor.quality import QualityJudge
 from monitor.reading import OK, SPECTRUM_HZ, STARTING, ChannelState, Matrices, Spectrum
 from monitor.suppression import SuppressionTracker
 
+_IS_BAND = np.arange(len(BANDS_HZ) + 2) < len(BANDS_HZ)
 _QUALITY_WINDOW_S = 30
 _SECONDS_TO_START = 7
 _DROP_AFTER_S = 5
@@ -44,7 +46,7 @@ class Observation:
     emg_db: float | None = None
     sef95: float | None = None
     bsr: float | None = None
-    suppression_plausible: bool = False
+    bsr_since_awake: float = 0.0
     suppressed_s: float | None = None
     burst_began: bool = False
     connectivity: PairValues = field(default_factory=PairValues)
@@ -67,7 +69,7 @@ class Observer:
         self._judges = [QualityJudge(full_scale_uv=info.full_scale_uv) for _ in range(signals)]
         self._connectivity = ConnectivityMeter(montage, settings) if montage.pairs else None
         self._suppression = SuppressionTracker()
-        self._window = FeatureWindow(columns=len(BANDS_HZ) + 2)
+        self._window = FeatureWindow(columns=len(_IS_BAND))
         self._rejected_s = [0] * signals
         self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
         self._usable_since_fault_s = 0
@@ -155,7 +157,7 @@ class Observer:
         elif suppression.too_small:
             seen.verdict, seen.withhold = status.LOW_AMPLITUDE, True
         else:
-            seen.bsr, seen.suppression_plausible = suppression.ratio, suppression.plausible
+            seen.bsr, seen.bsr_since_awake = suppression.ratio, suppression.ratio_since_awake
             seen.suppressed_s, seen.burst_began = suppression.latest, suppression.burst_began
         if summary is not None:
             seen.spectrum = spectrum_inputs(summary[:, : len(BANDS_HZ)])
@@ -171,9 +173,9 @@ class Observer:
             epoch = second.epochs[signal]
             active = 1 - self._suppression.share_below_limit(epoch, second.amplitudes_uv[signal])
             if active >= 0.75 and epoch.kept > 0.2:
-                levels = decibels(second.band_powers[signal] / active)
-                rows.append(np.append(levels, (epoch.permutation_entropy, epoch.sef95)))
-        return np.asarray(sum(rows) / len(rows)) if rows else None
+                row = second.features[signal]
+                rows.append(row if active == 1 else row - 10 * math.log10(active) * _IS_BAND)
+        return None if not rows else rows[0] if len(rows) == 1 else np.add.reduce(rows) / len(rows)
 
     def _spectrum(self, second: Second, signal: int, usable: bool) -> Spectrum:
         label, side = self._montage.labels[signal], self._montage.side(signal)

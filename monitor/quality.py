@@ -37,7 +37,8 @@ class QualityJudge:
         self._huge: deque[bool] = deque(maxlen=_PERSISTENT_S + 1)
         self._slow_db: deque[float] = deque(maxlen=9)
         self._mains_uv: deque[float] = deque([0.0], maxlen=5)
-        self._quiet_s = 0
+        self._quiet_s = self._spiking_s = 0
+        self._in_noise = False
         self._spoiled_by: str | None = None
 
     def judge(self, epoch: Epoch) -> str:
@@ -48,6 +49,9 @@ class QualityJudge:
     def _fault(self, epoch: Epoch) -> str | None:
         white = epoch.noise_db > _WHITE_DB and epoch.slow_db - epoch.noise_db < 3
         self._noisy.append(white or epoch.noise_db > _LOUD_DB)
+        self._in_noise = sum(self._noisy) >= (
+            _PERSISTENT_S - 2 if self._in_noise else _PERSISTENT_S
+        )
         self._huge.append(_too_large(epoch))
         if epoch.missing >= 0.5:
             return status.NO_SIGNAL
@@ -68,9 +72,7 @@ class QualityJudge:
             return status.WRONG_UNIT if epoch.rms_uv < _VOLTS_UV else status.FLAT
         if sum(self._huge) >= _PERSISTENT_S - 1:
             return status.WRONG_UNIT
-        if sum(self._noisy) >= _PERSISTENT_S:
-            return status.NOISE
-        return None
+        return status.NOISE if self._in_noise else None
 
     def _mains_alone(self, epoch: Epoch) -> bool:
         """Suppression under hum looks the same, unless EEG was just seen under the same hum."""
@@ -92,6 +94,9 @@ class QualityJudge:
             return status.IMPEDANCE_CHECK
         if epoch.peak > _MOVEMENT_UV or self._huge[-1]:
             return status.MOVEMENT
+        self._spiking_s = self._spiking_s + 1 if epoch.spike > max(10, 6 * epoch.sustained) else 0
+        if self._spiking_s > 2 and epoch.quiet < 0.9:
+            return status.SPIKES  # What lies between large heartbeats is their T waves.
         if epoch.quiet >= 0.5:
             return None
         if epoch.kept < _LEAST_KEPT:

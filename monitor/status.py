@@ -33,7 +33,7 @@ EXPLANATIONS = {
     RAILED: "The amplifier is at the end of its range: check the electrodes.",
     MAINS: "There is mains hum and no EEG: an electrode is probably loose.",
     TEST_SIGNAL: "The signal repeats itself: a test signal, or ECG or pacer spikes, not EEG.",
-    WRONG_UNIT: "The signal is too small or too large for microvolts: check the unit, or --scale.",
+    WRONG_UNIT: "The signal is too small or too large for microvolts: check its unit and scale.",
     NOISE: "Broadband noise covers the EEG: cautery, strong muscle activity or a loose electrode.",
     LOST_SAMPLES: "Samples were lost.",
     CAUTERY: "Cautery or strong muscle activity covers the EEG.",

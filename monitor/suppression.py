@@ -2,7 +2,7 @@
 
 A relaxed awake forehead can stay within ±5 µV, between blinks or after emergence. So a quiet
 stretch counts only if it is also far smaller than the latest activity, and that activity looked
-anesthetised.
+anesthetised. Quiet before any activity is undecided until it has lasted very long.
 """
 
 from collections import deque
@@ -18,9 +18,10 @@ from monitor.reading import OK
 WINDOW_S = 63
 
 _BURST_TO_QUIET = 3.2
-_LIMIT_BEFORE_ACTIVITY_UV = 1.7
-_PLAUSIBLE_UV = 1.0
+_LARGEST_BURST_UV = 1.5 * _BURST_TO_QUIET * QUIET_UV
+_AWAKE_LIMIT_UV = 0.8
 _ANESTHETISED_CONTRAST_DB = 7.0
+_UNDECIDED_S = 40
 _TOO_SMALL_UV = 1.3
 _TOO_SMALL_S = 6
 _OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
@@ -29,39 +30,39 @@ _ESTABLISHED_RATIO = 5.0
 
 
 class SuppressionTracker:
-    """Call `update` or `skip` once a second."""
+    """Call `is_settling`, then `update` or `skip`, once a second."""
 
     def __init__(self) -> None:
         self._burst_uv: float | None = None
         self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
+        self._since_awake: deque[float] = deque(maxlen=WINDOW_S)
         self._observed: deque[bool] = deque(maxlen=WINDOW_S)
-        self._too_small_s = self._settling_s = self._spiking_s = 0
+        self._undecided_s = self._too_small_s = self._settling_s = self._spiking_s = 0
         self._in_suppression = False
         self.latest: float | None = None
         """The suppressed share of the last second."""
         self.burst_began = False
 
     @property
-    def _limit_uv(self) -> float:
-        if self._burst_uv is None:
-            return _LIMIT_BEFORE_ACTIVITY_UV
-        return min(QUIET_UV, self._burst_uv / _BURST_TO_QUIET)
-
-    @property
-    def plausible(self) -> bool:
-        """False once the activity looks awake, whatever the last minute held."""
-        return self._limit_uv > _PLAUSIBLE_UV
-
-    @property
-    def ratio(self) -> float | None:
+    def ratio(self) -> float:
         """Percent of the usable time in the window."""
-        observed = sum(self._observed)
-        return 100 * sum(self._suppressed) / observed if observed else None
+        return 100 * sum(self._suppressed) / max(sum(self._observed), 1)
+
+    @property
+    def ratio_since_awake(self) -> float:
+        """The same without what came before awake activity, which must show at once."""
+        return 100 * sum(self._since_awake) / max(sum(self._observed), 1)
 
     @property
     def too_small(self) -> bool:
-        """There has been next to no signal for a while, and it does not count as suppression."""
-        return self._too_small_s >= _TOO_SMALL_S
+        """There has been next to no signal for a while, and it may not be suppression."""
+        return self._burst_uv is None or self._too_small_s >= _TOO_SMALL_S
+
+    @property
+    def _limit_uv(self) -> float:
+        if self._burst_uv is None:
+            return QUIET_UV
+        return min(QUIET_UV, self._burst_uv / _BURST_TO_QUIET)
 
     def share_below_limit(self, epoch: Epoch, amplitudes_uv: Floats) -> float:
         """The share of a second's `amplitudes_uv` that would count as suppressed."""
@@ -72,7 +73,7 @@ class SuppressionTracker:
     def is_settling(self, verdict: str, epoch: Epoch, amplitudes_uv: Floats) -> bool:
         """Whether this second is the silence that follows an overload or an impedance check.
 
-        Call it every second. Such a silence looks like a first suppression, but begins with a jolt.
+        Such a silence looks like a first suppression, but begins with a jolt.
         """
         spike = epoch.span > max(60.0, 12 * epoch.rms_uv)
         self._spiking_s = self._spiking_s + 1 if spike else 0
@@ -84,32 +85,39 @@ class SuppressionTracker:
             return False
         quiet = self.share_below_limit(epoch, amplitudes_uv) > 0
         self._settling_s = max(0, self._settling_s - (1 if quiet else _LONGEST_SETTLING_S // 2 + 1))
-        return quiet and (self.ratio or 0) < _ESTABLISHED_RATIO
+        return quiet and self.ratio < _ESTABLISHED_RATIO
 
     def update(self, epoch: Epoch, amplitudes_uv: Floats) -> None:
-        self._follow_activity(epoch)
+        if epoch.quiet <= 0.5 or epoch.blink:
+            self._follow_activity(epoch)
+        elif self._burst_uv is None:
+            self._undecided_s += 1
+            self._burst_uv = _LARGEST_BURST_UV if self._undecided_s >= _UNDECIDED_S else None
         self.latest = share = self.share_below_limit(epoch, amplitudes_uv)
         small = epoch.quiet == 1 and share < 0.5 and amplitudes_uv.mean() < _TOO_SMALL_UV
         self._too_small_s = self._too_small_s + 1 if small and not epoch.blink else 0
-        self.burst_began = self._in_suppression and share <= 0.5
-        self._in_suppression = share > (0.5 if self._in_suppression else 0.7)
-        self._suppressed.append(share)
-        self._observed.append(True)
+        was_suppressed, self._in_suppression = self._in_suppression, share > 0.68
+        self.burst_began = was_suppressed and not self._in_suppression
+        self._append(share, observed=True)
 
     def skip(self) -> None:
         self.latest, self.burst_began = None, False
-        self._suppressed.append(0.0)
-        self._observed.append(False)
+        self._append(0.0, observed=False)
+
+    def _append(self, share: float, *, observed: bool) -> None:
+        self._suppressed.append(share)
+        self._since_awake.append(share)
+        self._observed.append(observed)
 
     def _follow_activity(self, epoch: Epoch) -> None:
-        if epoch.quiet > 0.4 and not epoch.blink:
-            return
-        contrast_db = epoch.rhythm_db - epoch.noise_db
-        anesthetised = contrast_db > _ANESTHETISED_CONTRAST_DB and not epoch.blink
-        size_uv = min(epoch.rms_uv, 1.5 * _BURST_TO_QUIET * QUIET_UV) if anesthetised else 0.0
-        if self._burst_uv is None:
-            self._burst_uv = size_uv
-        else:
-            self._burst_uv += (size_uv - self._burst_uv) * (
-                0.4 if size_uv > self._burst_uv else 0.2
-            )
+        size_uv = 0.0
+        if epoch.rhythm_db - epoch.noise_db > _ANESTHETISED_CONTRAST_DB and not epoch.blink:
+            # An eye movement is large too, but has no fast activity in it.
+            size_uv = min(epoch.rms_uv, 2.5 * epoch.sustained, _LARGEST_BURST_UV)
+        first = self._burst_uv is None
+        previous = size_uv if self._burst_uv is None else self._burst_uv
+        self._burst_uv = previous + (size_uv - previous) * (0.4 if size_uv > previous else 0.2)
+        if self._limit_uv < _AWAKE_LIMIT_UV:
+            self._since_awake.clear()
+            if first:
+                self._suppressed.clear()

@@ -137,12 +137,19 @@ def _fit_main(names: list[str], table: _Table, recipe: Recipe) -> tuple[Model, F
             for name, a, b, c, d in zip(names, least, most, mean, spread, strict=True)
         ),
         rules=tuple(
-            FittedRule(text=text, log_weight=weight, centres=centres, widths=widths, intercept=intercept, slopes=slopes)
+            FittedRule(
+                text=text,
+                log_weight=weight,
+                centres=centres,
+                widths=widths,
+                intercept=intercept,
+                slopes=slopes,
+            )
             for text, weight, centres, widths, intercept, slopes in zip(
                 texts, *(_rounded(values).tolist() for values in system), strict=True
             )
         ),
-    )  # fmt: skip
+    )
     shares, outputs = rule_outputs(system, standardise(table.inputs[:, columns]))
     return model, (shares * outputs).sum(axis=1)
 

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from scipy.special import expit
+from skfuzzy.membership import gaussmf
+
+from dsp.fuzzy import FuzzySystem
+from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
+
+RANDOM = np.random.default_rng(0)
+SYSTEM = FuzzySystem(
+    RANDOM.normal(size=4),
+    RANDOM.normal(size=(4, 3)),
+    RANDOM.uniform(0.5, 2, (4, 3)),
+    RANDOM.normal(size=4),
+    RANDOM.normal(size=(4, 3)),
+)
+INPUTS = RANDOM.normal(size=(4000, 3))
+
+
+def test_inference_matches_products_of_scikit_fuzzys_memberships():
+    for inputs in INPUTS[:20]:
+        firing = np.exp(SYSTEM.log_weights) * gaussmf(inputs, SYSTEM.centres, SYSTEM.widths).prod(1)
+        expected = np.average(
+            100 * expit(SYSTEM.intercepts + SYSTEM.slopes @ inputs), weights=firing
+        )
+        shares, outputs = rule_outputs(SYSTEM, inputs[None])
+        assert SYSTEM.infer(inputs)[0] == pytest.approx(expected)
+        assert (shares * outputs).sum() == pytest.approx(expected)
+
+
+def test_a_rule_fires_however_far_out_the_input_is():
+    output, shares = SYSTEM.infer(np.array([1e3, -1e3, 1e3]))
+    assert 0 <= output <= 100
+    assert shares.sum() == pytest.approx(1)
+
+
+def test_the_fit_learns_a_shape_that_no_single_rule_has_and_repeats_itself():
+    target = 20 + 60 * np.exp(-(INPUTS[:, 0] ** 2)) + 5 * INPUTS[:, 1]
+    examples = Examples(INPUTS, target, target, np.zeros(4000))
+    system, again = (fit_system(examples, rules=5, steps=600, seed=1) for _ in range(2))
+    shares, outputs = rule_outputs(system, INPUTS)
+    assert np.abs((shares * outputs).sum(axis=1) - target).mean() < 3
+    np.testing.assert_array_equal(system.slopes, again.slopes)

@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+from dsp.quantiles import weighted_quantiles
+from dsp.spectra import multitaper_density, periodicity, power_density, spectral_edge
+from dsp.transients import window_epochs
+
+NOISE = np.random.default_rng(0).normal(0, 10, (1, 20_000))
+
+
+def test_a_clean_epochs_density_matches_scipy():
+    epoch = NOISE[:, :400]
+    frames, _, transients = window_epochs(epoch, epoch, epoch)
+    window = np.hanning(402)[1:-1]
+    expected = signal.periodogram(
+        epoch[0] - np.average(epoch[0], weights=window), 200, window, detrend=False
+    )[1]
+    assert transients.kept[0, 0] == 1
+    np.testing.assert_allclose(power_density(frames, rate_hz=200)[0, 0, 1:-1], expected[1:-1])
+
+
+def test_fading_out_gaps_keeps_the_density():
+    holed = np.where(np.arange(20_000) % 333 < 20, np.nan, NOISE)
+    frames, _, transients = window_epochs(holed, holed, holed)
+    assert 0.5 < transients.kept.mean() < 0.9
+    assert power_density(frames, rate_hz=200).mean() == pytest.approx(1.0, rel=0.05)
+
+
+def test_the_multitaper_density_of_white_noise_is_its_variance_per_hertz():
+    assert multitaper_density(NOISE.reshape(50, 400), rate_hz=200).mean() == pytest.approx(
+        1, rel=0.05
+    )
+
+
+def test_the_spectral_edge_of_a_flat_spectrum_and_of_a_line():
+    flat, line = np.ones(201), np.eye(201)[24]
+    assert spectral_edge(flat, resolution_hz=0.5) == pytest.approx(0.25 + 0.95 * 30)
+    assert spectral_edge(line, resolution_hz=0.5) == pytest.approx(12, abs=0.25)
+
+
+def test_only_a_repeating_signal_is_periodic():
+    time = np.arange(600) / 100
+    windows = np.array([np.sin(41 * time), NOISE[0, :600], np.exp(-time) * np.sin(41 * time)])
+    assert periodicity(windows, shortest=100) == pytest.approx([1, 0.15, 0.64], abs=0.1)
+
+
+@given(values=st.lists(st.floats(-100, 100), min_size=1, max_size=25), share=st.floats(0, 1))
+def test_equal_weights_give_numpys_quantiles(values, share):
+    rows, weights = np.array([*values, 1e9])[:, None], np.r_[np.ones(len(values)), 0]
+    expected = np.quantile(values, share, method="hazen")
+    assert weighted_quantiles(rows, weights, np.array([share]))[0, 0] == pytest.approx(
+        expected, abs=1e-9
+    )
