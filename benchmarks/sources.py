@@ -49,8 +49,8 @@ def lead_fields(info, dipoles, seed=0):
     return np.einsum("cso,so->cs", forward["sol"]["data"].reshape(-1, len(places), 3), axes)
 
 
-def simulate(info, dipoles, *, trials=60, interference_t=0.0, seed=0):
-    """All the dipoles answer with 40 nAm at 100 ms, over brain and sensor noise."""
+def simulate(info, dipoles, *, trials=60, moment_am=40e-9, interference_t=0.0, seed=0):
+    """All the dipoles answer at 100 ms, over brain and sensor noise."""
     rng = np.random.default_rng(seed)
     onsets = np.arange(1, trials + 1) * RATE_HZ * 4 // 5
     length = onsets[-1] + RATE_HZ
@@ -60,7 +60,7 @@ def simulate(info, dipoles, *, trials=60, interference_t=0.0, seed=0):
         -(((latency_s - 0.1) / 0.03) ** 2)
     )
     background = zero_phase(band_pass(1, 30, rate_hz=RATE_HZ), rng.normal(size=(100, length)))
-    moments = np.vstack([40e-9 * response] * len(dipoles) + [8e-9 * background])
+    moments = np.vstack([moment_am * response] * len(dipoles) + [8e-9 * background])
     signals = lead_fields(info, dipoles) @ moments
     levels = np.array([SENSOR_NOISE[kind] for kind in info.get_channel_types()])
     signals += levels[:, None] * rng.normal(size=signals.shape)
@@ -123,10 +123,17 @@ def main():
             right = each["right"]
             print(
                 f"| {name} | {each['treatment']} | {each['method']} | {error_mm(right, RIGHT):.0f} "
-                f"| {right['standardized']:.0f} | {each['snr']:.0f} | {right['spread_m2']:.2f} "
+                f"| {right['activity']:.0f} | {each['snr']:.0f} | {right['spread_m2']:.2f} "
                 f"| {right['spread_mm']:.0f} |",
                 flush=True,
             )
+
+    quiet = [
+        analyze([simulate(cap, [RIGHT], moment_am=0, seed=seed)], treatments=("none",))
+        for seed in range(5)
+    ]
+    largest = max(each["activity"] for summary in quiet for each in summary["estimates"])
+    print(f"\nLargest peak in {len(quiet)} EEG simulations without a response: {largest:.0f}")
 
     print("\n| Average | Treatment | Method | Peak (mm) | Latency (ms) | Left | Right |")
     print("|---|---|---|---|---|---|---|")

@@ -7,11 +7,11 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.labels import simplify
 from drivers.source import Event
-from dsp.arrays import Floats
 from recordings.table import read_table
 
 _TIME_COLUMNS = ("onset", "onsets", "onset time", "stimulus time", "stim time", "start", "latency")
@@ -37,7 +37,7 @@ class Stimuli:
 
     def onsets_s(
         self, events: Sequence[Event], *, rate_hz: float, started: datetime | None = None
-    ) -> tuple[Floats, str]:
+    ) -> tuple[NDArray[np.float64], str]:
         """Distinct seconds into the recording, in order, and a description of what was taken."""
         if self.table is not None:
             events = _read_onsets(self.table, rate_hz, started)
@@ -112,7 +112,10 @@ def _read_onsets(path: Path, rate_hz: float, started: datetime | None) -> list[E
     elif len(table.names) == 1:
         times = table.seconds(0, started=started)
     else:
-        raise InputError(f"{path} needs a column headed onset_s, time or sample.")
+        raise InputError(
+            f"{path} needs a heading onset_s, time or sample just above its numbers, which run "
+            f"unbroken from line {table.line_numbers[0]}."
+        )
     labelled = table.find(*_LABEL_COLUMNS)
     labels = [""] * len(times) if labelled is None else table.texts(labelled)
     onsets = [

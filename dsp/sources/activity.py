@@ -8,6 +8,8 @@ import numpy as np
 
 from dsp.arrays import Flags, Floats
 
+CLEAR_ACTIVITY = 15
+"""More than the largest activity that noise usually gives, over all sources and latencies."""
 _BLIND = 1e-4  # An orientation that is seen this weakly, as the radial one by MEG, is left out.
 
 
@@ -17,16 +19,13 @@ class Peak:
 
     source: int
     latency: int
+    activity: float
     power: Floats
     """(sources,): the standardised power of every source at that latency."""
     spread_m2: float
     """`Σ |r − r_max|² · s / s_max`. It grows with the number of sources."""
     spread_mm: float
     """The root of the same sum over `Σ s / s_max`, which does not."""
-
-    @property
-    def height(self) -> float:
-        return float(self.power[self.source])
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +87,8 @@ class Estimate:
         """
         left = positions[:, 0] < 0
         latency = int(np.argmax(self.activity.max(axis=0) * response))
-        on_left = left[np.argmax(self.standardized(latency))]
+        active = self.activity[:, latency] >= self.activity[:, latency].max() / 2
+        on_left = left[np.argmax(self.standardized(latency) * active)]
         names, own = ("left", "right") if on_left else ("right", "left"), left == on_left
         peaks = {names[0]: self._peak(positions, own, latency)}
         if not own.all():
@@ -98,10 +98,13 @@ class Estimate:
 
     def _peak(self, positions: Floats, sources: Flags, latency: int) -> Peak:
         power = self.standardized(latency)
-        source = int(np.argmax(power * sources))
+        # Standardising raises the noise just under the sensors, so a peak must also be active.
+        activity = self.activity[:, latency] * sources
+        source = int(np.argmax(power * (activity >= min(CLEAR_ACTIVITY, activity.max() / 2))))
         weights = power[sources] / power[source]
         spread = float(np.sum((positions[sources] - positions[source]) ** 2, axis=1) @ weights)
-        return Peak(source, latency, power, spread, 1000 * float(np.sqrt(spread / weights.sum())))
+        spread_mm = 1000 * float(np.sqrt(spread / weights.sum()))
+        return Peak(source, latency, float(activity[source]), power, spread, spread_mm)
 
 
 def signal_to_noise(signals: Floats, *, baseline: Flags, response: Flags) -> Floats:

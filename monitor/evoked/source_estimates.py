@@ -64,7 +64,7 @@ class SourceMap:
     latency_s: Floats
     activity: Floats
     peaks: dict[str, Peak]
-    """Of the hemispheres that have sources, the stronger first."""
+    """By hemisphere, that of the whole head first."""
     snr: float
     sensor_snr: float
 
@@ -90,8 +90,7 @@ class SourceMap:
         return {
             "peak_mm": 1000 * self.positions[peak.source],
             "latency_s": self.latency_s[peak.latency],
-            "activity": self.activity[peak.source, peak.latency],
-            "standardized": peak.height,
+            "activity": peak.activity,
             "spread_m2": peak.spread_m2,
             "spread_mm": peak.spread_mm,
         }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from config.errors import InputError
+from dsp.sources.activity import CLEAR_ACTIVITY
 from dsp.sources.block import Block
 from dsp.sources.treatments import obstacle
 from monitor.evoked.signals import Log
@@ -21,9 +22,6 @@ from monitor.evoked.source_estimates import (
 )
 from monitor.evoked.source_signals import SourceSignals, source_signals
 from recordings.results import column_rows, table_csv
-
-# The largest of so many sources and latencies reaches about half of this in pure noise.
-_CLEAR_ACTIVITY = 15
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -80,7 +78,7 @@ def analyze_sources(
     for each in shown:
         if each.trials < MIN_TRIALS:
             log.warn(f"{each.condition} is an average of only {each.trials} trials.")
-        if each.activity[:, each.peak.latency].max() < _CLEAR_ACTIVITY:
+        if each.peak.activity < CLEAR_ACTIVITY:
             log.warn(f"The {each.method} peak of {each.condition} is no larger than noise can be.")
     log.on_step("Source signals", 0.9)
     signals = source_signals(session, main, shown[0] if shown else None, options)
@@ -127,7 +125,7 @@ def _in_words(each: SourceMap) -> str:
     place = ", ".join(f"{value:z.0f}" for value in 1000 * each.positions[each.peak.source])
     return (
         f"{each.condition}, {each.method}: {next(iter(each.peaks))} hemisphere, ({place}) mm at "
-        f"{1000 * each.latency_s[each.peak.latency]:.0f} ms, {each.peak.height:.0f} × baseline"
+        f"{1000 * each.latency_s[each.peak.latency]:.0f} ms, {each.peak.activity:.0f} × baseline"
     )
 
 

@@ -98,11 +98,11 @@ def _draw_detections(plot: Axes, detection: Detection) -> None:
         marked = found.onsets[found.onsets < count]
         plot.plot(time_s[marked], amplitude[marked], "v", color="tab:red", label="detected")
     if len(true) or detection.burst_found:
-        plot.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small", frameon=False)
+        plot.legend(loc="upper right", ncols=2, fontsize="small", frameon=False)
     plot.set(
         title="Filter output at the start of the searched part",
         xlabel="Time in the recording (s)",
         ylabel="× noise",
         xlim=time_s[[0, -1]],
-        ylim=(0, None),
+        ylim=(0, 1.2 * max(amplitude.max(), 1)),
     )

@@ -61,7 +61,7 @@ def _draw_map(row: SubFigure, each: SourceMap, session: Session) -> None:
 def _draw_comparison(row: SubFigure, maps: list[SourceMap]) -> None:
     row.suptitle(f"Noise treatments: {maps[0].condition}", parse_math=False)
     measures = {
-        "Peak power × baseline": [each.peak.height for each in maps],
+        "Peak power × baseline": [each.peak.activity for each in maps],
         "SNR at the peak": [each.snr for each in maps],
         "Spread (mm)": [each.peak.spread_mm for each in maps],
     }

@@ -102,7 +102,7 @@ def test_correlated_sources_cancel_in_the_beamformer_only(cap):
         for dipoles in ([RIGHT], [RIGHT, LEFT])
     )
     lcmv, minimum_norm = (
-        both["right"]["standardized"] / alone["right"]["standardized"]
+        both["right"]["activity"] / alone["right"]["activity"]
         for alone, both in zip(one, two, strict=True)
     )
     assert lcmv < 0.7 * minimum_norm
