@@ -9,7 +9,7 @@ RESTART = "restart"
 """The kind of the event at which a continued case starts afresh, with no channels."""
 
 _EPSILON = 1e-9
-_IDLE_RATE_HZ = 1000.0
+IDLE_RATE_HZ = 1000.0
 
 
 def is_restart(item: Item) -> TypeGuard[Event]:
@@ -27,7 +27,7 @@ class StreamClock:
     @property
     def rate_hz(self) -> float:
         """While there are no channels, gaps are counted in milliseconds."""
-        return self.info.rate_hz if self.info else _IDLE_RATE_HZ
+        return self.info.rate_hz if self.info else IDLE_RATE_HZ
 
     @property
     def time_s(self) -> float:

@@ -6,17 +6,17 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Gap, Item, Reference, Samples, StreamInfo, Vital
+from drivers.stream_clock import IDLE_RATE_HZ
 from dsp.arrays import Floats
 from monitor import status
-from monitor.epochs import check_rate
 from monitor.inputs import InputTracker
 from monitor.observer import Observation, Observer
 from monitor.timeline import Block, Timeline
 from monitor.vital_signs import VitalSigns, VitalSummary
 
-_IDLE_RATE_HZ = 1000
 _REFERENCE_LIFETIME_S = 10
 
 
@@ -35,18 +35,20 @@ class Measurer:
     """Takes the items of a stream in order."""
 
     def __init__(
-        self, settings: Settings, *, spectra: bool = False, matrices: bool = False
+        self, settings: Settings, *, start_s: int = 0, spectra: bool = False, matrices: bool = False
     ) -> None:
         self._settings, self._spectra, self._matrices = settings, spectra, matrices
-        self._timeline = Timeline(channels=0, rate_hz=_IDLE_RATE_HZ, start_s=0)
+        self._timeline = Timeline(channels=0, rate_hz=IDLE_RATE_HZ, start_s=start_s)
         self._observer: Observer | None = None
+        self._refusal: str | None = None
+        self._described = start_s > 0
         self._vitals = VitalSigns(age=settings.age)
         self._inputs = InputTracker()
         self._notes: list[tuple[float, int, Vital | Reference]] = []
         self._arrivals = itertools.count()
         self._reference: tuple[float, float | None] = (0.0, None)
         self._simulated = False
-        self._seconds = 0
+        self._seconds = start_s
         self._ready: list[Measurement] = []
 
     @property
@@ -68,16 +70,16 @@ class Measurer:
         return ready
 
     def _begin_segment(self, info: StreamInfo) -> None:
+        observer = refusal = None
+        try:
+            observer = Observer(info, self._settings, spectra=self._spectra, matrices=self._matrices)
+        except InputError as error:
+            if not self._described:
+                raise
+            refusal = str(error)
         self._measure(self._timeline.pad_to_second(Gap(0)))
-        self._observer = None
-        self._timeline = Timeline(channels=0, rate_hz=_IDLE_RATE_HZ, start_s=self._seconds)
-        check_rate(info.rate_hz)
-        self._observer = Observer(
-            info, self._settings, spectra=self._spectra, matrices=self._matrices
-        )
-        self._timeline = Timeline(
-            channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds
-        )
+        self._observer, self._refusal, self._described = observer, refusal, True
+        self._timeline = Timeline(channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds)
         self._simulated = info.simulated
 
     def _measure(self, blocks: Iterable[Block]) -> None:
@@ -94,6 +96,8 @@ class Measurer:
                 )
 
     def _observe(self, block: Block) -> Iterator[Observation]:
+        if self._refusal is not None:
+            return (Observation(status.UNUSABLE, detail=self._refusal) for _ in block.gaps)
         if self._observer is None:
             return (Observation(status.NO_SIGNAL) for _ in block.gaps)
         return self._observer.observe(block.data, block.edges)

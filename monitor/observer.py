@@ -15,7 +15,7 @@ from dsp.spectra import decibels, multitaper_density, spectral_edge
 from dsp.transients import EPOCH, RATE_HZ
 from monitor import status
 from monitor.connectivity import ConnectivityMeter, PairValues
-from monitor.epochs import Epoch, EpochMeter, Second
+from monitor.epochs import Epoch, EpochMeter, Second, check_rate
 from monitor.features import MEDIAN, FeatureWindow, spectrum_inputs
 from monitor.montage import build_montage
 from monitor.quality import QualityJudge
@@ -62,6 +62,7 @@ class Observer:
     def __init__(
         self, info: StreamInfo, settings: Settings, *, spectra: bool, matrices: bool
     ) -> None:
+        check_rate(info.rate_hz)
         self._montage = montage = build_montage(info.labels, settings)
         self._wants_spectra, self._wants_matrices = spectra, matrices
         signals = len(montage.labels)

@@ -6,11 +6,15 @@ import numpy as np
 
 from config.settings import Settings
 from drivers.source import Item, Samples, StreamInfo
+from drivers.stream_clock import is_restart
 from monitor.combiner import Combiner
+from monitor.epochs import check_rate
 from monitor.fuzzy_parts import membership
 from monitor.measurement import Measurement, Measurer
+from monitor.montage import build_montage
 from monitor.reading import Reading
 from monitor.status import EXPLANATIONS, HELD
+from recordings.gathering import gathered
 from recordings.recording import Recording
 
 
@@ -23,10 +27,16 @@ class Pipeline:
     """
 
     def __init__(
-        self, settings: Settings, *, details: bool = False, matrices: bool = False
+        self, settings: Settings, *, start_s: int = 0, details: bool = False, matrices: bool = False
     ) -> None:
-        self._measurer = Measurer(settings, spectra=details, matrices=matrices)
-        self._combiner = Combiner(settings, explain=details)
+        self._settings, self._details, self._matrices = settings, details, matrices
+        self._start_afresh(start_s)
+
+    def _start_afresh(self, start_s: int) -> None:
+        self._measurer = Measurer(
+            self._settings, start_s=start_s, spectra=self._details, matrices=self._matrices
+        )
+        self._combiner = Combiner(self._settings, explain=self._details)
 
     @property
     def time_s(self) -> float:
@@ -36,9 +46,11 @@ class Pipeline:
     def push(self, item: Item) -> list[Reading]:
         """The readings that the item completes.
 
-        A `StreamInfo` that the settings do not fit raises `InputError`. The pipeline then has no
-        channels, and still takes gaps and another `StreamInfo`.
+        Raises `InputError` if the settings do not fit the first `StreamInfo`. If they do not fit
+        a later one, the index is withheld. Where a continued case restarts, all is forgotten.
         """
+        if is_restart(item):
+            self._start_afresh(round(self.time_s))
         return [self._read(measurement) for measurement in self._measurer.push(item)]
 
     def _read(self, measurement: Measurement) -> Reading:
@@ -84,8 +96,14 @@ class Pipeline:
 def analyze(recording: Recording, settings: Settings) -> Iterator[Reading]:
     """The readings of a whole recording."""
     pipeline = Pipeline(settings)
-    for item in recording.items():
+    for item in gathered(recording.items()):
         yield from pipeline.push(item)
+
+
+def check_stream(settings: Settings, info: StreamInfo) -> None:
+    """Raise `InputError` if the settings cannot be applied to these channels."""
+    check_rate(info.rate_hz)
+    build_montage(info.labels, settings)
 
 
 def warm_up(settings: Settings | None = None) -> None:

@@ -13,9 +13,9 @@ from config.settings import Settings
 from drivers.source import DeviceState, Event, StreamInfo, Vital
 from monitor.alarm import LogEntry
 from monitor.alarm_logic import AlarmLogic, state_after
-from monitor.case_pipeline import CasePipeline, check_stream
 from monitor.case_rows import load_history, reading_row, stored_log, stored_reading
 from monitor.history import History
+from monitor.pipeline import Pipeline, check_stream
 from monitor.reading import Reading
 from monitor.view import TRACE_S, Snapshot, Trace, merged_state
 from recordings.case import Case
@@ -225,7 +225,7 @@ class Review:
         self._filled.set()
 
     def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
-        pipeline = CasePipeline(self.settings, details=True, matrices=True)
+        pipeline = Pipeline(self.settings, details=True, matrices=True)
         alarms = AlarmLogic(self.settings.alarms, self._log.append)
         for item in gathered(with_vitals(self.recording.items(chunk_s=30), vitals)):
             if isinstance(item, Event):

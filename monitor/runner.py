@@ -13,11 +13,10 @@ from config.settings import Settings
 from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from drivers.stream_clock import StreamClock
 from monitor.alarm import Alarm, AlarmKind, LogEntry
-from monitor.case_pipeline import CasePipeline, check_stream
 from monitor.freshness import ENDED, FAILED, OVERDUE_S
 from monitor.intake import Intake
 from monitor.outbox import Outbox
-from monitor.pipeline import warm_up
+from monitor.pipeline import Pipeline, check_stream, warm_up
 from monitor.reading import Reading
 from monitor.ring import Ring
 from monitor.sink import Sink
@@ -81,7 +80,7 @@ class Monitor(MonitorState):
             live=live,
             clock=clock,
         )
-        self._pipeline = CasePipeline(
+        self._pipeline = Pipeline(
             settings, start_s=self._start_s, details=details, matrices=matrices
         )
         self._outboxes: list[Outbox[Publication]] = []

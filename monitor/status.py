@@ -24,6 +24,7 @@ SETTLING = "settling"
 POOR_SIGNAL = "poor signal"
 LOW_AMPLITUDE = "low amplitude"
 MISSING_INPUT = "missing input"
+UNUSABLE = "unusable source"
 HELD = "held: "
 
 EXPLANATIONS = {
@@ -45,5 +46,6 @@ EXPLANATIONS = {
     SETTLING: "The amplifier is settling after an overload or an impedance check.",
     POOR_SIGNAL: "Less than half of the recent EEG was usable.",
     LOW_AMPLITUDE: "The EEG is very small but does not look suppressed: check the electrodes.",
+    UNUSABLE: "The settings do not fit the channels of the source.",
     MISSING_INPUT: "The chosen model needs a second signal or a vital sign that is absent.",
 }

@@ -11,7 +11,7 @@ from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Item
 from monitor.batch.tasks import Task
-from monitor.case_pipeline import CasePipeline
+from monitor.pipeline import Pipeline
 from monitor.rows import RowWriter
 from recordings.gathering import gathered
 from recordings.output import replacing
@@ -42,7 +42,7 @@ def write_readings(
     """Write all the rows or none, and return what the user should be told."""
     if recording.duration_s < 1:
         raise InputError(f"{task.path} holds less than a second of signal.")
-    pipeline = CasePipeline(settings)
+    pipeline = Pipeline(settings)
     notes: dict[str, None] = {}
     withheld: Counter[tuple[str, str]] = Counter()
     # The rows wait in a nameless file, so that a killed worker leaves nothing behind.

@@ -14,14 +14,13 @@ from drivers.causes import LINK_CAUSES
 from drivers.lsl.streams import READINGS_TYPE, describe_channels
 from drivers.spec import Spec
 from monitor.alarm import Alarm, AlarmKind
-from monitor.case_pipeline import UNUSABLE
 from monitor.freshness import ENDED, FAILED, STALLED
 from monitor.outputs.summary import DEFAULT_NAME, FORMAT_VERSION, OTHER
 from monitor.reading import OK, Reading
 from monitor.ring import OVERRUN
 from monitor.status import EXPLANATIONS, HELD
 
-_CAUSES = (*EXPLANATIONS, *LINK_CAUSES, STALLED, FAILED, ENDED, OVERRUN, UNUSABLE)
+_CAUSES = (*EXPLANATIONS, *LINK_CAUSES, STALLED, FAILED, ENDED, OVERRUN)
 _STATUSES = tuple(dict.fromkeys((OK, OTHER, *_CAUSES, *(HELD + cause for cause in _CAUSES))))
 _ALARMS = ("none", *AlarmKind)
 # Receivers may count on the order: add new channels at the end of the stream.

@@ -9,7 +9,7 @@ from drivers.pacing import PacedSource
 from drivers.simulator import SimulatedPatient
 from drivers.simulator_course import PatientState
 from drivers.source import Samples
-from monitor.case_pipeline import CasePipeline
+from monitor.pipeline import Pipeline
 from monitor.runner import Monitor
 from recordings.case_recorder import Recorder
 from recordings.case_writer import CaseWriter
@@ -29,7 +29,7 @@ def eeg(items):
 
 
 def analysed(items, settings=SETTINGS, **options):
-    pipeline = CasePipeline(settings, **options)
+    pipeline = Pipeline(settings, **options)
     return [reading for item in items for reading in pipeline.push(item)]
 
 

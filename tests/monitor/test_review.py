@@ -100,7 +100,7 @@ def test_a_case_shows_what_was_shown_unless_the_settings_change(tmp_path, monkey
         review.pause()
         assert shown[39].pairs != review.snapshot().reading.pairs == ()
 
-    monkeypatch.setattr("monitor.review.CasePipeline", None)
+    monkeypatch.setattr("monitor.review.Pipeline", None)
     with Review(case, stored_settings(case), clock=Clock()) as review:
         review.wait()
         assert review.alarm_log() == monitor.alarm_log()

@@ -8,10 +8,10 @@ from config.errors import InputError
 from config.loading import load_settings
 from drivers.source import DeviceState, Gap, Samples, StreamInfo, Vital
 from monitor.alarm import AlarmKind
-from monitor.case_pipeline import UNUSABLE, CasePipeline
 from monitor.pipeline import Pipeline
 from monitor.ring import OVERRUN, Ring
 from monitor.runner import Monitor
+from monitor.status import UNUSABLE
 from recordings.case import open_case
 from recordings.case_recorder import Recorder
 from recordings.case_writer import CaseWriter
@@ -40,7 +40,7 @@ def reach(monitor, time_s):
 @pytest.fixture
 def gate(monkeypatch):
     """Clear it to hang the DSP thread; `entered` is set once it hangs."""
-    gate, push = threading.Event(), CasePipeline.push
+    gate, push = threading.Event(), Pipeline.push
     gate.entered = threading.Event()
     gate.set()
 
@@ -50,7 +50,7 @@ def gate(monkeypatch):
             gate.wait()
         return push(pipeline, item)
 
-    monkeypatch.setattr(CasePipeline, "push", gated)
+    monkeypatch.setattr(Pipeline, "push", gated)
     yield gate
     gate.set()
 
@@ -111,7 +111,7 @@ def test_a_crash_in_analysis_withholds_alarms_and_is_raised(monkeypatch):
     monitor = Monitor(source, SETTINGS, clock=Clock()).__enter__()
     source.send(patient(40))
     assert reach(monitor, 40).reading.index is not None
-    monkeypatch.setattr(CasePipeline, "push", lambda *_: 1 / 0)
+    monkeypatch.setattr(Pipeline, "push", lambda *_: 1 / 0)
     monitor.add_event("anything")
     until(lambda: monitor.finished)
     assert monitor.snapshot().reading.index is None

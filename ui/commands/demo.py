@@ -31,7 +31,7 @@ def command(
     settings = setup.load()
     showing.check()
     from drivers.simulator import SimulatedPatient, SimulatedSource
-    from monitor.case_pipeline import check_stream
+    from monitor.pipeline import check_stream
 
     check_stream(settings, SimulatedPatient().info)
     with ExitStack() as cleanup:
