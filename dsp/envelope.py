@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
-from scipy import fft
 
 from dsp.arrays import Complexes, Floats, fast_kernel
 
@@ -69,9 +69,7 @@ def _row_by_row(signals: Complexes, per_sample: bool, ranked: bool) -> Floats:
 def _standard_scores(magnitudes: Floats, ranked: bool) -> Floats:
     scores = np.log(np.maximum(magnitudes, _SMALLEST))
     if ranked:
-        from scipy.stats import rankdata
-
-        scores = rankdata(scores, axis=-1).astype(np.float64)
+        scores = scipy.stats.rankdata(scores, axis=-1).astype(np.float64)
     scores = scores - scores[..., :1]
     scores -= scores.mean(axis=-1, keepdims=True)
     return np.asarray(scores / np.linalg.norm(scores, axis=-1, keepdims=True))
@@ -170,11 +168,11 @@ def _taper(count: int, rate_hz: float) -> Floats:
 def _band_plan(
     count: int, rate_hz: float, band_hz: tuple[float, float]
 ) -> tuple[slice, Floats, int, int]:
-    """The band's bins, their gains, the length of its signal and the samples to drop at each end."""
+    """The band's bins, their gains, its signal's length and the samples to drop at each end."""
     frequencies = np.fft.rfftfreq(count, 1 / rate_hz)
     inside_hz = np.minimum(frequencies - band_hz[0], band_hz[1] - frequencies) + _SKIRT_HZ / 2
     (bins,) = np.nonzero(inside_hz > 0)
-    size = fft.next_fast_len(2 * len(bins))
+    size = scipy.fft.next_fast_len(2 * len(bins))
     gains = _ramp(inside_hz[bins] / _SKIRT_HZ) * (2 * size / count)
     return (
         slice(bins[0], bins[-1] + 1),

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import signal
+import scipy  # Its submodules load on first use, which is after the window is up.
 
 from dsp.arrays import Floats, kernel
 
@@ -21,11 +21,11 @@ def band_pass(
             "half the sampling rate."
         )
     if low_hz and high_hz:
-        sections = signal.butter(order, edges, "bandpass", fs=rate_hz, output="sos")
+        sections = scipy.signal.butter(order, edges, "bandpass", fs=rate_hz, output="sos")
     elif low_hz:
-        sections = signal.butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
+        sections = scipy.signal.butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
     else:
-        sections = signal.butter(order, edges[0], "lowpass", fs=rate_hz, output="sos")
+        sections = scipy.signal.butter(order, edges[0], "lowpass", fs=rate_hz, output="sos")
     return np.asarray(sections, dtype=np.float64)
 
 
@@ -35,13 +35,15 @@ def mains_notch(mains_hz: Iterable[float], *, rate_hz: float) -> Floats:
     for centre in mains_hz:
         low, high = centre - _NOTCH_WIDTH_HZ / 2, centre + _NOTCH_WIDTH_HZ / 2
         if high < rate_hz / 2:
-            sections.append(signal.butter(2, (low, high), "bandstop", fs=rate_hz, output="sos"))
+            sections.append(
+                scipy.signal.butter(2, (low, high), "bandstop", fs=rate_hz, output="sos")
+            )
     return np.vstack(sections)
 
 
 def zero_phase(sections: Floats, data: Floats) -> Floats:
     """Filter forward and backward along the last axis. It looks ahead, so it is for files only."""
-    return np.asarray(signal.sosfiltfilt(sections, data, axis=-1), dtype=np.float64)
+    return np.asarray(scipy.signal.sosfiltfilt(sections, data, axis=-1), dtype=np.float64)
 
 
 class StreamingFilter:
@@ -53,7 +55,7 @@ class StreamingFilter:
 
     def __init__(self, sections: Floats, *, channels: int) -> None:
         self._sections = np.ascontiguousarray(sections, dtype=np.float64)
-        self._settled = signal.sosfilt_zi(self._sections)
+        self._settled = scipy.signal.sosfilt_zi(self._sections)
         self._state = np.zeros((channels, len(sections), 2))
         self._running = np.zeros(channels, dtype=np.bool_)
 

@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-from scipy import fft, signal
+import scipy  # Its submodules load on first use, which is after the window is up.
 
 from dsp.arrays import Floats, fast_kernel
 
@@ -16,7 +16,7 @@ def decibels(power: Floats) -> Floats:
 
 def power_density(frames: Floats, *, rate_hz: float) -> Floats:
     """One-sided density along the last axis, of frames under a window of unit energy."""
-    spectrum = fft.rfft(frames, axis=-1)
+    spectrum = scipy.fft.rfft(frames, axis=-1)
     return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / rate_hz))
 
 
@@ -29,7 +29,7 @@ def multitaper_density(data: Floats, *, rate_hz: float) -> Floats:
 
 @functools.cache
 def _tapers(length: int) -> Floats:
-    return np.asarray(signal.windows.dpss(length, 2, Kmax=3, norm=2), dtype=np.float64)
+    return np.asarray(scipy.signal.windows.dpss(length, 2, Kmax=3, norm=2), dtype=np.float64)
 
 
 def spectral_edge(density: Floats, *, resolution_hz: float, share: float = 0.95) -> Floats:
@@ -49,9 +49,9 @@ def periodicity(windows: Floats, *, shortest: int) -> Floats:
     the window.
     """
     rows = np.ascontiguousarray(windows, dtype=np.float32).reshape(-1, windows.shape[-1])
-    size = fft.next_fast_len(rows.shape[1] * 3 // 2, real=True)
-    spectrum = fft.rfft(rows, size, axis=1)
-    products = fft.irfft(spectrum.real**2 + spectrum.imag**2, size, axis=1)
+    size = scipy.fft.next_fast_len(rows.shape[1] * 3 // 2, real=True)
+    spectrum = scipy.fft.rfft(rows, size, axis=1)
+    products = scipy.fft.irfft(spectrum.real**2 + spectrum.imag**2, size, axis=1)
     return _best_correlation(rows, products, shortest).reshape(windows.shape[:-1])
 
 

@@ -10,10 +10,9 @@ from config.vitals import VITAL_KINDS
 from drivers.causes import LINK_CAUSES
 from drivers.source import Event
 from monitor.alarm import Action, Alarm, AlarmKind, LogEntry, Priority, by_urgency
-from monitor.status import UNUSABLE
 from monitor.reading import OK, STARTING, Reading
 from monitor.ring import OVERRUN
-from monitor.status import FAULTS, NOISE
+from monitor.status import FAULTS, NOISE, UNUSABLE
 from recordings.case_format import MONITOR_OFF, NOT_RECORDED
 
 REMINDER_S = 300

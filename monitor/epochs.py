@@ -26,7 +26,7 @@ _LARGEST_UV = 1e12
 
 
 class Epoch(NamedTuple):
-    """One signal at one second. See `RawStatistics` and `Transients` for the fields up to `sustained`."""
+    """One signal at one second. It begins with the fields of `RawStatistics` and `Transients`."""
 
     missing: float
     frozen: float

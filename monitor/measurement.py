@@ -72,14 +72,18 @@ class Measurer:
     def _begin_segment(self, info: StreamInfo) -> None:
         observer = refusal = None
         try:
-            observer = Observer(info, self._settings, spectra=self._spectra, matrices=self._matrices)
+            observer = Observer(
+                info, self._settings, spectra=self._spectra, matrices=self._matrices
+            )
         except InputError as error:
             if not self._described:
                 raise
             refusal = str(error)
         self._measure(self._timeline.pad_to_second(Gap(0)))
         self._observer, self._refusal, self._described = observer, refusal, True
-        self._timeline = Timeline(channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds)
+        self._timeline = Timeline(
+            channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds
+        )
         self._simulated = info.simulated
 
     def _measure(self, blocks: Iterable[Block]) -> None:

@@ -30,7 +30,9 @@ class Timeline:
     def __init__(self, *, channels: int, rate_hz: float, start_s: int) -> None:
         self._channels, self._rate, self._start_s = channels, exact_rate(rate_hz), start_s
         per_second = max(channels, 1) * max(rate_hz, 1000)
-        self._piece = int(rate_hz * max(1, min(_LONGEST_BLOCK_S, _BLOCK_VALUES // per_second)))
+        self._piece = math.ceil(
+            rate_hz * max(1, min(_LONGEST_BLOCK_S, _BLOCK_VALUES // per_second))
+        )
         self._pending: list[Floats] = []
         self._gaps: deque[tuple[int, int, Gap]] = deque()
         self._count = 0
