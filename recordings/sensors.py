@@ -56,7 +56,7 @@ def read_block(
         events, started = list(recording.events), recording.started
     else:
         with reading(path, "a recording of EEG or MEG, or its trials or averages"):
-            kind = mne.what(path) if name.endswith(_FIF) else "raw"
+            kind = _kind(path)
             if kind in ("evoked", "epochs"):
                 if stimuli is None or stimuli.table or stimuli.offset_s:
                     raise InputError(
@@ -84,6 +84,15 @@ def read_block(
     return Block(raw=raw, onsets=onsets, conditions=(POOLED,) * len(onsets), counts=counts), [
         POOLED
     ]
+
+
+def _kind(path: Path) -> str:
+    """MNE's usual names save it from trying every reader, which takes seconds."""
+    name = path.name.lower()
+    if not name.endswith(_FIF):
+        return "raw"
+    ending = name.removesuffix(".gz").removesuffix(".fif")[-4:].replace("_", "-")
+    return {"-ave": "evoked", "-epo": "epochs", "-raw": "raw"}.get(ending) or str(mne.what(path))
 
 
 def _check_size(path: Path, values: int) -> None:
@@ -176,7 +185,7 @@ def read_forward(path: Path) -> Any:
 def read_noise(path: Path) -> Any:
     """An MNE `Covariance`, from a file of one or from a continuous FIF recording."""
     with reading(path, "a covariance or a continuous recording in FIF"):
-        if mne.what(path) == "raw":
+        if "cov" not in path.name.lower() and _kind(path) == "raw":
             return mne.compute_raw_covariance(mne.io.read_raw_fif(path, allow_maxshield="yes"))
         return mne.read_cov(path)
 

@@ -10,12 +10,16 @@ from dsp.arrays import Floats
 from dsp.sources.block import Block
 from dsp.trials import cut_trials
 
+_AVERAGE_REFERENCE = "Average EEG"
 _SSP_VECTORS = {"n_mag": 3, "n_grad": 3, "n_eeg": 2}
 
 
-def obstacle(treatment: str, block: Block) -> str | None:
-    """Why a treatment cannot be applied to a block, or None if it can."""
+def obstacle(treatment: str, block: Block, *, noise: Any = None) -> str | None:
+    """Why a treatment cannot be applied to a block and its noise covariance, or None if it can."""
     info = block.raw.info
+    # What was projected out of the noise alone would pass for a huge response.
+    if treatment == "none" and noise is not None and _applied(noise, info) - _applied(info, info):
+        return "the noise covariance has had projectors applied, and the recording has not"
     if not treatment.startswith("sss"):
         return None
     if "meg" not in block.raw:
@@ -29,12 +33,22 @@ def obstacle(treatment: str, block: Block) -> str | None:
     return None
 
 
+def _applied(owner: Any, info: Any) -> set[str]:
+    return {
+        each["desc"]
+        for each in owner["projs"]
+        if each["active"]
+        and _AVERAGE_REFERENCE not in each["desc"]
+        and set(each["data"]["col_names"]) & set(info["ch_names"])
+    }
+
+
 def projectors(block: Block, baseline_s: tuple[float, float], *, empty_room: Floats | None) -> Any:
     """The SSP vectors: of the empty room, or else the file's own, or else of the baselines.
 
     `empty_room` is (channels, samples) of any signals with the covariance of the empty room.
     """
-    stored = [each for each in block.raw.info["projs"] if "Average EEG" not in each["desc"]]
+    stored = [each for each in block.raw.info["projs"] if _AVERAGE_REFERENCE not in each["desc"]]
     if stored and empty_room is None:
         return stored
     samples = empty_room

@@ -106,7 +106,8 @@ def analyze_sources(
 
 def _treatments(session: Session, options: SourceOptions) -> list[str]:
     def reason(treatment: str) -> str | None:
-        return next(filter(None, (obstacle(treatment, block) for block in session.blocks)), None)
+        reasons = (obstacle(treatment, block, noise=options.noise) for block in session.blocks)
+        return next(filter(None, reasons), None)
 
     for treatment in options.treatments:
         if reason(treatment):

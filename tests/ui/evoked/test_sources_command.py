@@ -19,10 +19,12 @@ from benchmarks.sources import (
 from config.loading import load_settings
 from drivers.source import Event, StreamInfo
 from dsp.filters import band_pass, zero_phase
+from dsp.sources.block import Block
 from dsp.sources.head import fit_sphere, sphere_forward
+from dsp.sources.treatments import obstacle
 from monitor.montage import build_montage
 from recordings.recording import Recording
-from recordings.sensors import read_block, read_head_positions
+from recordings.sensors import read_block, read_head_positions, read_noise
 from recordings.stimuli import Stimuli
 
 COARSE = {"grid_mm": 15, "treatments": ("none",)}
@@ -83,6 +85,15 @@ def test_both_methods_find_a_dipole_and_the_monitor_uses_the_montage(
     assert any(columns[1][1])
 
 
+def test_a_superficial_dipole_in_white_noise_is_not_placed_too_deep(cap):
+    block = simulate(cap, [RIGHT], trials=20)
+    eeg = np.random.default_rng(0).normal(0, 1e-6, (32, block.raw.n_times))
+    response = 4e-8 * lead_fields(cap, [RIGHT])[:, :1] * np.hanning(20)
+    eeg[:, block.onsets[:, None] + np.arange(20)] += response[:, None]
+    block.raw[:, :] = eeg
+    assert max(error_mm(each, RIGHT) for each in analyze([block], **COARSE)["estimates"]) < 15
+
+
 def test_a_users_forward_model_serves_stored_trials_with_unknown_names(summary_of, cap, tmp_path):
     block = simulate(cap, [LEFT])
     block.raw.rename_channels({name: f"X{row}" for row, name in enumerate(cap.ch_names)})
@@ -127,7 +138,7 @@ def test_envelopes_correlate_between_co_modulated_sources_and_not_by_leakage(cap
 def test_outside_interference_needs_a_treatment(helmet):
     block = simulate(helmet, [RIGHT], trials=20, interference_t=2e-11)
     summary = analyze([block], grid_mm=15, treatments=("none", "ssp", "sss"))
-    assert {each["treatment"] for each in summary["comparison"]} <= {"ssp", "sss"}
+    assert "none" not in {each["treatment"] for each in summary["comparison"]}
     assert summary["comparison"][-1]["treatment"] == "sss"
     assert max(error_mm(each, RIGHT) for each in summary["comparison"][-2:]) < 15
 
@@ -169,6 +180,16 @@ def test_real_auditory_averages_peak_opposite_the_stimulated_ear(data):
     peaks = {each["condition"]: each for each in summary["estimates"] if each["method"] != "lcmv"}
     assert peaks["Left Auditory"]["peak_mm"][0] > 0 > peaks["Right Auditory"]["peak_mm"][0]
     assert all(0.05 < each["latency_s"] < 0.11 for each in peaks.values())
+
+
+def test_a_projected_covariance_is_not_used_on_untreated_data(helmet, data):
+    raw = mne.io.RawArray(np.zeros((helmet["nchan"], 1)), helmet)
+    block = Block(raw=raw, onsets=np.empty(0), conditions=(), counts=np.empty(0))
+    projected, plain = (
+        read_noise(data / "meg" / name) for name in ("test-cov.fif.gz", "test_erm-cov.fif")
+    )
+    assert "projectors applied" in obstacle("none", block, noise=projected)
+    assert obstacle("none", block, noise=plain) is obstacle("sss", block, noise=projected) is None
 
 
 def test_a_refusal_says_what_is_needed(refusal_of, save_edf, cap, tmp_path):
