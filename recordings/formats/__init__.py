@@ -1,6 +1,7 @@
 """Readers for the files that users have. Each format's code loads when such a file is opened."""
 
 import importlib
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -35,12 +36,16 @@ SUFFIXES = tuple(_READERS)
 
 
 def open_recording(
-    path: Path | str, *, rate: float | None = None, scale: float | None = None
+    path: Path | str,
+    *,
+    rate: float | None = None,
+    scale: float | None = None,
+    markers: Collection[str] = (),
 ) -> Recording:
     """Open a recording of any supported format, or raise `InputError`.
 
     `rate`, in Hz, serves where the file gives none. `scale`, in microvolts per unit, replaces
-    whatever unit the file gives.
+    whatever unit the file gives. Channels named in `markers` hold markers, whatever they look like.
     """
     path = Path(path)
     try:
@@ -52,7 +57,7 @@ def open_recording(
         # The numbers in a damaged file overflow on their way to the checks that refuse them.
         with np.errstate(all="ignore"):
             contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
-            return assemble(path, contents, rate=rate, scale=scale)
+            return assemble(path, contents, rate=rate, scale=scale, markers=markers)
     except OSError as error:
         raise InputError(
             f"Cannot read {error.filename or path}: {error.strerror or error}."

@@ -1,7 +1,7 @@
 """From a file's contents to a recording: EEG in microvolts at one rate, and its notes."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from config.channels import Role, assign_roles, microvolts_per
 from config.errors import InputError
+from config.labels import simplify
 from config.vital_names import identify_quantity
 from drivers.source import Event, Reference, StreamInfo, Vital
 from recordings.formats.contents import MAX_DURATION_S, Blank, Contents, Group, check_shape
@@ -34,10 +35,15 @@ class _Part(NamedTuple):
 
 
 def assemble(
-    path: Path, contents: Contents, *, rate: float | None, scale: float | None
+    path: Path,
+    contents: Contents,
+    *,
+    rate: float | None,
+    scale: float | None,
+    markers: Collection[str] = (),
 ) -> Recording:
     """Choose the EEG, and turn what other channels hold into notes."""
-    parts, left_out = _sort_channels(contents)
+    parts, left_out = _sort_channels(contents, {simplify(name) for name in markers})
     if not parts:
         found = f", only {_listed(left_out)}" if left_out else ""
         raise InputError(f"{path} has no EEG channel{found}.")
@@ -89,7 +95,7 @@ def assemble(
     )
 
 
-def _sort_channels(contents: Contents) -> tuple[list[_Part], list[str]]:
+def _sort_channels(contents: Contents, markers: set[str]) -> tuple[list[_Part], list[str]]:
     """The EEG and the labels of what is of no use; events and notes are added to `contents`."""
     roles = iter(assign_roles([channel for group in contents.groups for channel in group.channels]))
     parts, left_out, quantities = [], [], set()
@@ -97,6 +103,8 @@ def _sort_channels(contents: Contents) -> tuple[list[_Part], list[str]]:
         eeg = []
         for position, channel in enumerate(group.channels):
             role = next(roles)
+            if simplify(channel.label) in markers:
+                role = Role.MARKER
             quantity = identify_quantity(channel.label, channel.unit)
             if role is Role.EEG:
                 eeg.append(position)

@@ -73,7 +73,7 @@ def command(
         seed=seed,
     )
     with progress() as log:
-        recording = open_logged(file, files, log)
+        recording = open_logged(file, job, files, log)
         onsets_s, stimuli = job.stimuli.onsets_s(
             recording.events, rate_hz=recording.info.rate_hz, started=recording.started
         )

@@ -97,7 +97,7 @@ def command(
     )
     saved = read_detector(detector) if detector else None
     with progress() as log:
-        recording = open_logged(file, files, log)
+        recording = open_logged(file, job, files, log)
         check_rate(recording.info.rate_hz)
         onsets_s, stimuli = None, None
         if saved is None or job.stimuli.given_for(recording.events):

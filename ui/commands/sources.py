@@ -134,7 +134,7 @@ def _run(paths: tuple[Path, ...], job: Job, files: FileOptions, given: dict[str,
     with progress() as log:
         for number, path in enumerate(paths):
             block, own = sensors.read_block(
-                path, stimuli, partial(open_logged, files=files, log=log)
+                path, stimuli, partial(open_logged, job=job, files=files, log=log)
             )
             if given["head_positions"] and not block.stored_s:
                 positions = sensors.read_head_positions(given["head_positions"][number], block.raw)

@@ -118,11 +118,14 @@ def progress() -> Iterator["Log"]:
         yield Log(on_step)
 
 
-def open_logged(path: Path, files: FileOptions, log: "Log") -> "Recording":
+def open_logged(path: Path, job: Job, files: FileOptions, log: "Log") -> "Recording":
     """Open a recording, and keep its warnings for the summary."""
     from recordings.formats import open_recording
 
-    recording = open_recording(path, rate=files.rate, scale=files.scale)
+    names = [name.partition("=")[0] for name in split_names(job.stimuli.name) or ()]
+    # A number is a marker's code, although electrodes too may be numbered.
+    columns = [name for name in names if not name.isdigit() and not job.stimuli.table]
+    recording = open_recording(path, rate=files.rate, scale=files.scale, markers=columns)
     log.warnings += recording.warnings
     log.simulated |= recording.info.simulated
     return recording

@@ -82,3 +82,14 @@ def test_trials_in_a_gap_are_left_out_and_a_dead_channel_is_named():
 def test_a_refusal_says_what_is_needed(refusal_of, save_edf, trials, markers, options, needed):
     path = save_edf(simulate((0,), trials=trials), markers=markers)
     assert needed in refusal_of("phase", path, *options)
+
+
+def test_any_column_can_be_named_as_the_markers(summary_of, tmp_path):
+    recording = simulate((1,), trials=20)
+    time_s = np.arange(recording.sample_count) / recording.info.rate_hz
+    beeps = np.isin(time_s, [event.at_s for event in recording.events])
+    rows = np.column_stack((time_s, recording.read(0, len(time_s))[0], beeps))
+    np.savetxt(tmp_path / "eeg.csv", rows, "%.3f", ",", header="time,signal,Beep", comments="")
+    summary = summary_of("phase", tmp_path / "eeg.csv", "--events", "beep", "--band", 8, 12)
+    assert summary["trials"] == 20
+    assert len(summary["signals"]) == 1
