@@ -56,7 +56,9 @@ def with_mains(eeg, rate, mains_hz, microvolts=100):
 def suppressed(eeg, rate, share, *, cycle_s=10.5, noise_uv=1.0, seed=0):
     """The EEG gated off for a share of each cycle, over amplifier noise."""
     bursts = (np.arange(eeg.shape[-1]) / rate) % cycle_s < (1 - share) * cycle_s
-    return eeg * bursts + np.random.default_rng(seed).normal(0, noise_uv, eeg.shape) * ~bursts
+    return (eeg - np.median(eeg)) * bursts + np.random.default_rng(seed).normal(
+        0, noise_uv, eeg.shape
+    ) * ~bursts
 
 
 def heartbeats(seconds, rate, *, microvolts, per_minute=70, t_wave=0.2, width_s=0.012, seed=0):

@@ -26,6 +26,7 @@ _SPIKE_BLOCKS = 7
 _BLINK_UV = 25.0
 _BLINK_BLOCKS = 4
 _QUIET_BLOCKS = 10
+_NOISE_CREST = 2.5
 _FAST_SHARE = 0.7  # Of the RMS of white noise below 30 Hz, at least this much is at 8-30 Hz.
 
 
@@ -165,7 +166,7 @@ def _find_quiet(
                 total, count = total + power[block], count + 1
         amplitude = math.sqrt(total / count) / _FAST_SHARE if count >= 3 else np.inf
         if amplitude < QUIET_UV:
-            residual = _detrended_rms(signal[first * _BLOCK : last * _BLOCK], faded[first:last])
+            residual = _detrended_size(signal[first * _BLOCK : last * _BLOCK], faded[first:last])
             amplitude = max(amplitude, residual - allowance)
             for block in range(
                 max(first - _BLOCKS // 4, 0), min(last - _BLOCKS // 4, len(quietest))
@@ -174,17 +175,23 @@ def _find_quiet(
 
 
 @kernel
-def _detrended_rms(signal: Floats, faded: Flags) -> float:
-    """A straight line is a high-pass that, unlike a filter, does not ring on after a burst."""
-    count = times = values = time_squares = value_squares = products = 0.0
+def _detrended_size(signal: Floats, faded: Flags) -> float:
+    """The RMS around a straight line, or more where the peak is beyond that of noise.
+
+    A line is a high-pass that, unlike a filter, does not ring on after a burst.
+    """
+    count = times = values = time_squares = products = squares = peak = 0.0
     for i in range(len(signal)):
         if not faded[i // _BLOCK]:
             count, times, values = count + 1, times + i, values + signal[i]
-            time_squares += i * i
-            value_squares += signal[i] * signal[i]
-            products += i * signal[i]
-    explained = (products - times * values / count) ** 2 / (time_squares - times * times / count)
-    return math.sqrt(max(value_squares - values * values / count - explained, 0.0) / count)
+            time_squares, products = time_squares + i * i, products + i * signal[i]
+    slope = (products - times * values / count) / (time_squares - times * times / count)
+    offset = (values - slope * times) / count
+    for i in range(len(signal)):
+        if not faded[i // _BLOCK]:
+            square = (signal[i] - offset - slope * i) ** 2
+            squares, peak = squares + square, max(peak, square)
+    return math.sqrt(max(squares / count, peak / _NOISE_CREST**2))
 
 
 @kernel

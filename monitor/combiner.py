@@ -16,6 +16,7 @@ VITALS_RANGE = (0.0, 10.0)
 LONGEST_HOLD_S = 8
 
 _AWAKE = 80.0
+_WAKING_S = 10
 _DOUBTFUL_SQI = 50.0
 _SLEW_PER_S = 0.25
 _FADE_FROM, _FADE_TO = 10.0, 50.0
@@ -55,7 +56,7 @@ class Combiner:
         self._connectivity_points = self._vitals_points = 0.0
         self._parts: Parts | None = None
         self._rules: list[FiredRule] = []
-        self._held_s = 0
+        self._held_s = self._active_s = 0
 
     def update(self, seen: Observation, inputs: Floats) -> Result:
         values = inputs.tolist()
@@ -94,7 +95,10 @@ class Combiner:
         self._held_s = 0
         if main is not None:
             self._smoothed = _smooth(self._smoothed, main[0])
-        ratio = seen.bsr_since_awake
+        self._active_s = 0 if seen.suppressed_s else self._active_s + 1
+        # Closed eyes give alpha that passes for a burst, so the model too may end suppression.
+        woken = self._active_s >= _WAKING_S and (self._smoothed or 0) >= _AWAKE
+        ratio = 0.0 if woken else seen.bsr_since_awake
         fade = min(max((ratio - _FADE_FROM) / (_FADE_TO - _FADE_FROM), 0.0), 1.0)
         spectral = 50.0 if self._smoothed is None else self._smoothed
         ceiling = 50 - max(ratio, _FADE_TO) / 2

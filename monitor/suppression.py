@@ -20,6 +20,7 @@ WINDOW_S = 63
 _BURST_TO_QUIET = 3.2
 _LARGEST_BURST_UV = 1.5 * _BURST_TO_QUIET * QUIET_UV
 _AWAKE_LIMIT_UV = 0.8
+_AWAKE_EPOCHS = 5
 _ANESTHETISED_CONTRAST_DB = 7.0
 _UNDECIDED_S = 40
 _TOO_SMALL_UV = 1.3
@@ -38,6 +39,7 @@ class SuppressionTracker:
         self._since_awake: deque[float] = deque(maxlen=WINDOW_S)
         self._observed: deque[bool] = deque(maxlen=WINDOW_S)
         self._undecided_s = self._too_small_s = self._settling_s = self._spiking_s = 0
+        self._awake_epochs = 0
         self._in_suppression = False
         self.latest: float | None = None
         """The suppressed share of the last second."""
@@ -116,8 +118,12 @@ class SuppressionTracker:
             size_uv = min(epoch.rms_uv, 2.5 * epoch.sustained, _LARGEST_BURST_UV)
         first = self._burst_uv is None
         previous = size_uv if self._burst_uv is None else self._burst_uv
-        self._burst_uv = previous + (size_uv - previous) * (0.4 if size_uv > previous else 0.2)
-        if self._limit_uv < _AWAKE_LIMIT_UV:
+        # A burst that fills only part of the second seems smaller than it is.
+        falling = 0.2 * (1 - 1.5 * epoch.quiet) if size_uv else 0.2
+        self._burst_uv = previous + (size_uv - previous) * (0.4 if size_uv > previous else falling)
+        self._awake_epochs = 0 if size_uv else self._awake_epochs + 1
+        if first and self._limit_uv < _AWAKE_LIMIT_UV:
+            self._suppressed.clear()
             self._since_awake.clear()
-            if first:
-                self._suppressed.clear()
+        elif self._awake_epochs >= _AWAKE_EPOCHS:
+            self._since_awake.clear()

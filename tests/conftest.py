@@ -15,6 +15,28 @@ os.environ["LSLAPICFG"] = str(TESTS / "lsl_loopback.cfg")
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+os.environ["PYTEST_QT_API"] = "pyside6"
+
+try:
+    import PySide6.QtWidgets  # noqa: F401
+except ImportError as error:
+    NO_QT = f"Qt's system libraries are missing ({error}); `anesmon demo` names the packages"
+else:
+    NO_QT = None
+    pytest_plugins = ["pytestqt.plugin"]
+
+
+class _SkippedFolder(pytest.Dir):
+    def collect(self):
+        pytest.skip(NO_QT)
+
+
+def pytest_collect_directory(path, parent):
+    if NO_QT and path == TESTS / "ui" / "display":
+        return _SkippedFolder.from_parent(parent, path=path)
+    return None
+
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -13,7 +13,7 @@ from monitor.fuzzy_parts import membership
 _FAR = 1e5
 _LEAST_EXAMPLES = 120
 _LEAST_POINTS = 0.25
-_RIDGE = 0.01
+_RIDGE = 0.005
 _LARGEST_RESIDUAL = 15.0
 _WORDS = {
     "ste_xy": "Transfer entropy from the frontal signal",
@@ -46,16 +46,12 @@ def fit_rules(
         values = inputs[:, INPUTS.index(name)]
         if np.isfinite(values).sum() < _LEAST_EXAMPLES:
             continue
-        low, middle, high = np.nanpercentile(values, (5, 50, 95)).round(5).tolist()
-        for word, corners in (
-            ("low", (-_FAR, -_FAR, low, middle)),
-            ("high", (middle, high, _FAR, _FAR)),
-        ):
-            if (low if word == "low" else high) != middle:
-                candidates.append(
-                    Rule(text=f"{_WORDS[name]} is {word}", when={name: corners}, then=0)
-                )
-                strengths.append(membership(np.nan_to_num(values, nan=-2 * _FAR), corners))
+        low, high = np.nanpercentile(values, (5, 95)).round(5).tolist()
+        middle = round((low + high) / 2, 6)
+        sets = {"low": (-_FAR, -_FAR, low, middle), "high": (middle, high, _FAR, _FAR)}
+        for word, corners in sets.items() if low < middle < high else ():
+            candidates.append(Rule(text=f"{_WORDS[name]} is {word}", when={name: corners}, then=0))
+            strengths.append(membership(np.nan_to_num(values, nan=-2 * _FAR), corners))
     if not candidates:
         return (), np.zeros(len(inputs))
     design, roots = np.array(strengths).T, np.sqrt(weights / weights.sum())

@@ -9,7 +9,7 @@ import numpy as np
 
 from config.errors import InputError
 from config.features import INPUT_GROUPS, INPUTS
-from config.model import FittedRule, Model, Scale
+from config.model import FittedRule, Model, Rule, Scale
 from dsp.arrays import Floats
 from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
 from monitor.calibration.adjustments import fit_rules
@@ -18,9 +18,15 @@ from monitor.calibration.variations import vary_spectra
 from monitor.calibration.wording import describe_rules
 from monitor.combiner import CONNECTIVITY_RANGE, VITALS_RANGE
 
-_PARTS = (("spectrum", "entropy"), ("ste", "di", "aec"), ("vitals",))
+_PART_OF = {
+    **dict.fromkeys(("spectrum", "entropy"), "eeg"),
+    **dict.fromkeys(("ste", "di", "aec"), "connectivity"),
+    "vitals": "vitals",
+}
+_LIMITS = {"connectivity": CONNECTIVITY_RANGE, "vitals": VITALS_RANGE}
+_TURNS = 3
 _SPECTRUM = len(INPUT_GROUPS["spectrum"])
-_DRAWN = 100_000
+_DRAWN_PER_STEP = 33
 _LEAST_EXAMPLES = 120
 _EXTRA_SHARE = 0.06
 _SPECTRUM_SPREAD_DB = 4.0
@@ -42,47 +48,46 @@ class _Table(NamedTuple):
     low: Floats
     high: Floats
     weights: Floats
-    """0 for no example. Each patient weighs by the square root of the time recorded."""
+    """Each patient weighs by the square root of the time recorded."""
 
 
 def fit_model(cases: Sequence[MeasuredCase], recipe: Recipe) -> Model:
     """The first part that has a chosen input carries the index; later ones adjust it."""
-    groups = recipe.groups or ("spectrum", *_PARTS[1], *_PARTS[2])
-    parts = [
-        [name for group in part if group in groups for name in INPUT_GROUPS[group]]
-        for part in _PARTS
-    ]
     table = _tabulate(cases)
-    present = {
-        name
-        for name, count in zip(INPUTS, np.isfinite(table.inputs).sum(0), strict=True)
-        if count >= _LEAST_EXAMPLES
-    }
-    for group in recipe.groups or ("spectrum",):
-        if present.isdisjoint(INPUT_GROUPS[group]):
-            raise InputError(f"The recordings have too little of the input '{group}' to fit it.")
-    parts = [[name for name in part if name in present] for part in parts]
-    main = next(part for part in parts if part)
+    main, adjusting = _choose_inputs(table, recipe)
     complete = np.isfinite(table.inputs[:, [INPUTS.index(name) for name in main]]).all(axis=1)
     if complete.sum() < _LEAST_EXAMPLES:
         raise InputError("The recordings have too little time with all the chosen inputs together.")
     table = _Table(*(column[complete] for column in table))
-    model, output = _fit_main(main, table, recipe)
-
-    residuals = np.clip(output, table.low, table.high) - output
-    fitted = {}
-    for key, names, limits in (
-        ("connectivity", parts[1], CONNECTIVITY_RANGE),
-        ("vitals", parts[2], VITALS_RANGE),
-    ):
-        if names and names is not main:
-            fitted[key], points = fit_rules(
-                names, table.inputs, residuals, table.weights, limits=limits
+    # A part that was left out on purpose gets no rules, so that the written ones do not stand in.
+    fitted: dict[str, tuple[Rule, ...]] = dict.fromkeys(_LIMITS if recipe.groups else (), ())
+    points = {part: np.zeros(len(table.low)) for part in adjusting}
+    # In turns, or the main part would explain by chance what belongs to the others.
+    for _ in range(_TURNS if adjusting else 1):
+        added = sum(points.values())
+        model, output = _fit_main(
+            main, table._replace(low=table.low - added, high=table.high - added), recipe
+        )
+        for part, names in adjusting.items():
+            without = output + sum(points.values()) - points[part]
+            residuals = np.clip(without, table.low, table.high) - without
+            fitted[part], points[part] = fit_rules(
+                names, table.inputs, residuals, table.weights, limits=_LIMITS[part]
             )
-            residuals = residuals - points
-        elif recipe.groups:
-            fitted[key] = ()  # Left out on purpose, so the written rules must not stand in.
     return model.model_copy(update=fitted)
+
+
+def _choose_inputs(table: _Table, recipe: Recipe) -> tuple[list[str], dict[str, list[str]]]:
+    """The inputs of the main part, and of each part that adjusts it."""
+    counts = dict(zip(INPUTS, np.isfinite(table.inputs).sum(axis=0), strict=True))
+    parts: dict[str, list[str]] = {}
+    for group, part in _PART_OF.items():
+        present = [name for name in INPUT_GROUPS[group] if counts[name] >= _LEAST_EXAMPLES]
+        if group in (recipe.groups or ("spectrum",)) and not present:
+            raise InputError(f"The recordings have too little of the input '{group}' to fit it.")
+        if present and group in (recipe.groups or _PART_OF.keys() - {"entropy"}):
+            parts.setdefault(part, []).extend(present)
+    return parts.pop(next(iter(parts))), parts
 
 
 def _tabulate(cases: Sequence[MeasuredCase]) -> _Table:
@@ -109,7 +114,11 @@ def _tabulate(cases: Sequence[MeasuredCase]) -> _Table:
 def _fit_main(names: list[str], table: _Table, recipe: Recipe) -> tuple[Model, Floats]:
     """The model, and its output for each row of the table."""
     random = np.random.default_rng(recipe.seed)
-    drawn = random.choice(len(table.weights), _DRAWN, p=table.weights / table.weights.sum())
+    drawn = random.choice(
+        len(table.weights),
+        _DRAWN_PER_STEP * min(recipe.steps, 10_000),
+        p=table.weights / table.weights.sum(),
+    )
     varied, low, high = table.inputs[drawn], table.low[drawn], table.high[drawn]
     if "level_db" in names:
         varied[:, :_SPECTRUM] = vary_spectra(varied[:, :_SPECTRUM], low, random)

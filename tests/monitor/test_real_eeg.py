@@ -72,8 +72,11 @@ def test_the_index_falls_as_suppression_deepens(asleep, cycle_s, noise_uv):
     assert indices[0.7] <= 20
 
 
-def test_waking_from_suppression_shows_at_once(data, asleep):
-    eeg = np.r_[stresses.suppressed(asleep, RATE, 0.8), surgery(data, 1, 10, 70)]
+@pytest.mark.parametrize("eyes_closed", [False, True])
+def test_waking_from_suppression_shows_at_once(data, asleep, eyes_closed):
+    rest = open_recording(data / "awake" / "rest-30ch.edf").read(0, 60 * 250)[0]
+    awake = stresses.resampled(rest, 250, RATE) if eyes_closed else surgery(data, 1, 10, 70)
+    eeg = np.r_[stresses.suppressed(asleep, RATE, 0.8), awake]
     assert np.nanmin(column(readings(eeg, RATE))[320:]) > 70
 
 
