@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
-from monitor.review import Review, stored_settings
+from monitor.review import Review
 from recordings.output import replacing
 from ui import report_plots
 from ui.display import wording
@@ -133,7 +133,7 @@ def _write_totals(page: Figure, review: Review) -> None:
         f"EEG {len(recording.info.labels)} × {recording.info.rate_hz:g} Hz",
         f"{settings.profile} profile",
         "" if settings.age is None else f"age {settings.age:g}",
-        "as shown at the time" if settings == stored_settings(recording) else "analysed afterwards",
+        "as shown at the time" if review.as_shown else "analysed afterwards",
     ]
     page.text(_LEFT, 0.93, wording.sentence_case(" · ".join(filter(None, facts))), color=_GREY)
     whole = max(1, statistics.total_s)

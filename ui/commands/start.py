@@ -3,13 +3,12 @@
 import click
 
 from config.errors import InputError
+from ui.display.launch import start_qt
 
 
 def start() -> None:
     """Ask what to monitor and run that command. If it refuses, ask again and say why."""
-    from ui.display.launch import require_display
-
-    require_display()
+    start_qt()
     from ui.display.start_dialog import StartDialog
 
     root = click.get_current_context().find_root().command

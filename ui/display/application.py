@@ -1,5 +1,6 @@
 """The Qt application, and running one window in it."""
 
+import atexit
 import signal
 import sys
 from collections.abc import Callable
@@ -7,8 +8,8 @@ from contextlib import ExitStack
 from importlib.resources import files
 from pathlib import Path
 
+import shiboken6
 from PySide6.QtCore import (
-    QEvent,
     QEventLoop,
     QMessageLogContext,
     Qt,
@@ -36,6 +37,7 @@ def application() -> QApplication:
         app = QApplication(sys.argv[:1])
     if app.quitOnLastWindowClosed():  # Qt's default: this is the first call.
         app.setQuitOnLastWindowClosed(False)
+        atexit.register(_dispose_of_all)
         app.setApplicationName("anesmon")
         app.setStyle("Fusion")
         if not QFontDatabase.families():  # A bare system: borrow the fonts of the report.
@@ -63,10 +65,19 @@ def run_window(window: ScaledWindow, done: Callable[[], bool], screenshot: Path 
             window.settle()
             _save_screenshot(window, screenshot)
     finally:
-        window.timer.stop()
-        window.hide()
-        window.deleteLater()
-        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        _dispose(window)
+
+
+def _dispose(window: ScaledWindow) -> None:
+    window.timer.stop()
+    window.hide()
+    shiboken6.delete(window)
+
+
+def _dispose_of_all() -> None:
+    """At exit PySide deletes what is left in no order, which can crash inside the plots."""
+    for window in [one for one in QApplication.topLevelWidgets() if isinstance(one, ScaledWindow)]:
+        _dispose(window)
 
 
 def present(window: QWidget) -> None:

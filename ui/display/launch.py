@@ -1,10 +1,11 @@
 """How the commands open a window."""
 
+import importlib
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ui.display.screen import check_screen
+from ui.display.screen import working_screen
 
 if TYPE_CHECKING:
     from monitor.review import Review
@@ -12,12 +13,19 @@ if TYPE_CHECKING:
     from ui.display.window import CaseWindow
 
 
-def require_display() -> None:
-    """Start Qt, or raise `InputError` with a sentence that says what to do."""
-    check_screen()
-    from ui.display.application import application
+def start_qt() -> None:
+    """Raises `InputError` with a sentence that says what to do where there can be no window."""
+    with working_screen():
+        from ui.display.application import application
 
-    application()
+        application()
+
+
+def require_display() -> None:
+    """`start_qt`, ready for a monitor's window."""
+    start_qt()
+    # Loaded now, the window need not share the interpreter with a monitor that is warming up.
+    importlib.import_module("ui.display.bedside")
 
 
 def show_monitor(monitor: "Monitor", *, screenshot: Path | None = None) -> None:

@@ -3,11 +3,18 @@
 import os
 import subprocess
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
 
 from config.errors import InputError
 
 _TIMEOUT_S = 30
-_PROBE = "from PySide6.QtGui import QGuiApplication; QGuiApplication([])"
+_PROBE = (
+    "import sys; from PySide6.QtGui import QGuiApplication; app = QGuiApplication([]); "
+    "print('connected', flush=True); sys.stdin.read()"
+)
 _WITHOUT_WINDOW = "use demo, run or replay with --headless"
 _DEBIAN_PACKAGES = (
     "libegl1 libgl1 libglib2.0-0 libdbus-1-3 libfontconfig1 libxkbcommon-x11-0 libxcb-cursor0 "
@@ -15,8 +22,13 @@ _DEBIAN_PACKAGES = (
 )
 
 
-def check_screen() -> None:
-    """Raise `InputError`, saying what to do, unless Qt can open a window here."""
+@contextmanager
+def working_screen() -> Iterator[None]:
+    """Start Qt within this block. Raises `InputError`, saying what to do, where it cannot.
+
+    A child process takes the abort. It stays connected meanwhile, because an X server that loses
+    its last client resets, and refuses new ones while it does.
+    """
     platform = os.environ.get("QT_QPA_PLATFORM", "")
     desktop = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     built_in = sys.platform in ("darwin", "win32") and not platform
@@ -29,28 +41,32 @@ def check_screen() -> None:
         import PySide6.QtWidgets  # noqa: F401
     except ImportError as error:
         raise _missing_libraries(str(error)) from error
-    if not built_in and platform != "offscreen":
-        _probe(platform, desktop)
+    if built_in or platform == "offscreen":
+        yield
+        return
+    pipe = subprocess.PIPE
+    with subprocess.Popen(
+        [sys.executable, "-P", "-c", _PROBE],
+        stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, text=True, errors="replace",
+    ) as child:  # fmt: skip
+        deadline = threading.Timer(_TIMEOUT_S, child.kill)
+        deadline.start()
+        try:
+            complaint = ""
+            for line in child.stdout or ():
+                if line.strip() == "connected":
+                    break
+                complaint += line.lower()
+            else:
+                _refuse(complaint, platform, desktop)
+            yield
+        finally:
+            deadline.cancel()
+            child.kill()
 
 
-def _probe(platform: str, desktop: str | None) -> None:
-    """Let a child process take the abort."""
-    try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-c", _PROBE],
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=_TIMEOUT_S,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        complaint = "could not connect"
-    else:
-        if child.returncode == 0:
-            return
-        complaint = child.stderr.lower()
-    if "could not connect" in complaint or "failed to create wl_display" in complaint:
+def _refuse(complaint: str, platform: str, desktop: str | None) -> NoReturn:
+    if not complaint or "could not connect" in complaint or "create wl_display" in complaint:
         raise InputError(
             f"The screen {desktop or platform} does not answer; start anesmon on a desktop, or "
             f"{_WITHOUT_WINDOW}."
