@@ -84,8 +84,15 @@ def kernels():
     for work, ours, name, peer, tolerance, target in (
         ("All-pairs STE", entropy, "pyinform", with_pyinform, 1e-9, "25 ×"),
         ("All-pairs STE", entropy, "a plain numba loop", lambda: plain_loop(symbols, 10), 1e-9, ""),
-        ("All-pairs AEC", lambda: dsp.envelope_correlation(analytic), "mne-connectivity", with_mne, 1e-4, "10 ×"),
-    ):  # fmt: skip
+        (
+            "All-pairs AEC",
+            lambda: dsp.envelope_correlation(analytic),
+            "mne-connectivity",
+            with_mne,
+            1e-4,
+            "10 ×",
+        ),
+    ):
         np.testing.assert_allclose(ours(), peer(), atol=tolerance, rtol=0)
         our_ms, peer_ms = best_ms(ours), best_ms(peer)
         figure = f"{our_ms:.1f} ms, {peer_ms / our_ms:.1f} × faster than {name} ({peer_ms:.0f} ms)"

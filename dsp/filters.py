@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 import numpy as np
-import scipy  # Its submodules load on first use, which is after the window is up.
+import scipy
 
-from dsp.arrays import Floats, kernel
+from dsp.arrays import Flags, Floats, kernel
+from dsp.butterworth import butterworth, settled_state
 
 _NOTCH_WIDTH_HZ = 3.0
 
@@ -21,12 +22,8 @@ def band_pass(
             "half the sampling rate."
         )
     if low_hz and high_hz:
-        sections = scipy.signal.butter(order, edges, "bandpass", fs=rate_hz, output="sos")
-    elif low_hz:
-        sections = scipy.signal.butter(order, low_hz, "highpass", fs=rate_hz, output="sos")
-    else:
-        sections = scipy.signal.butter(order, edges[0], "lowpass", fs=rate_hz, output="sos")
-    return np.asarray(sections, dtype=np.float64)
+        return butterworth(order, edges, "pass", rate_hz=rate_hz)
+    return butterworth(order, edges, "high" if low_hz else "low", rate_hz=rate_hz)
 
 
 def mains_notch(mains_hz: Iterable[float], *, rate_hz: float) -> Floats:
@@ -35,9 +32,7 @@ def mains_notch(mains_hz: Iterable[float], *, rate_hz: float) -> Floats:
     for centre in mains_hz:
         low, high = centre - _NOTCH_WIDTH_HZ / 2, centre + _NOTCH_WIDTH_HZ / 2
         if high < rate_hz / 2:
-            sections.append(
-                scipy.signal.butter(2, (low, high), "bandstop", fs=rate_hz, output="sos")
-            )
+            sections.append(butterworth(2, [low, high], "stop", rate_hz=rate_hz))
     return np.vstack(sections)
 
 
@@ -55,7 +50,7 @@ class StreamingFilter:
 
     def __init__(self, sections: Floats, *, channels: int) -> None:
         self._sections = np.ascontiguousarray(sections, dtype=np.float64)
-        self._settled = scipy.signal.sosfilt_zi(self._sections)
+        self._settled = settled_state(self._sections)
         self._state = np.zeros((channels, len(sections), 2))
         self._running = np.zeros(channels, dtype=np.bool_)
 
@@ -70,7 +65,7 @@ class StreamingFilter:
 
 @kernel
 def _filter_in_place(
-    sections: Floats, settled: Floats, state: Floats, running: np.ndarray, data: Floats
+    sections: Floats, settled: Floats, state: Floats, running: Flags, data: Floats
 ) -> None:
     for channel in range(data.shape[0]):
         memory = state[channel]

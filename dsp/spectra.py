@@ -3,7 +3,7 @@
 import functools
 
 import numpy as np
-import scipy  # Its submodules load on first use, which is after the window is up.
+import scipy
 
 from dsp.arrays import Floats, fast_kernel
 
@@ -29,7 +29,14 @@ def multitaper_density(data: Floats, *, rate_hz: float) -> Floats:
 
 @functools.cache
 def _tapers(length: int) -> Floats:
-    return np.asarray(scipy.signal.windows.dpss(length, 2, Kmax=3, norm=2), dtype=np.float64)
+    """The leading eigenvectors of Slepian's tridiagonal matrix, which spares `scipy.signal`."""
+    n = np.arange(length)
+    diagonal = ((length - 1) / 2 - n) ** 2 * np.cos(2 * np.pi * 2 / length)
+    leading = (length - 3, length - 1)
+    _, vectors = scipy.linalg.eigh_tridiagonal(
+        diagonal, n[1:] * (length - n[1:]) / 2, select="i", select_range=leading
+    )
+    return np.asarray(vectors.T, dtype=np.float64)
 
 
 def spectral_edge(density: Floats, *, resolution_hz: float, share: float = 0.95) -> Floats:

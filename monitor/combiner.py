@@ -21,7 +21,7 @@ _DOUBTFUL_SQI = 50.0
 _SLEW_PER_S = 0.25
 _FADE_FROM, _FADE_TO = 10.0, 50.0
 _SHOWN_STRENGTH = 0.05
-_RISES = [INPUTS.index("hr_rise"), INPUTS.index("map_rise")]
+_HR_RISE, _MAP_RISE = INPUTS.index("hr_rise"), INPUTS.index("map_rise")
 
 
 class Parts(NamedTuple):
@@ -71,7 +71,7 @@ class Combiner:
         else:
             word = self._hold(seen)
         nociception, rules = None, self._rules
-        if not all(math.isnan(values[column]) for column in _RISES):
+        if not (math.isnan(values[_HR_RISE]) and math.isnan(values[_MAP_RISE])):
             points, fired = self._nociception.infer(values)
             nociception = min(max(points, 0.0), 100.0)
             rules = rules + self._named("nociception", fired)
@@ -89,12 +89,10 @@ class Combiner:
         self._parts, self._smoothed, self._rules = None, None, []
         return cause
 
-    def _renew(
-        self, seen: Observation, main: tuple[float, Floats] | None, values: list[float]
-    ) -> None:
+    def _renew(self, seen: Observation, main: float | None, values: list[float]) -> None:
         self._held_s = 0
         if main is not None:
-            self._smoothed = _smooth(self._smoothed, main[0])
+            self._smoothed = _smooth(self._smoothed, main)
         self._active_s = 0 if seen.suppressed_s else self._active_s + 1
         # Closed eyes give alpha that passes for a burst, so the model too may end suppression.
         woken = self._active_s >= _WAKING_S and (self._smoothed or 0) >= _AWAKE
@@ -117,7 +115,7 @@ class Combiner:
         if self._explain:
             shares = {"The EEG is suppressed": fade}
             if main is not None:
-                for text, share in zip(self._main.texts, main[1].tolist(), strict=True):
+                for text, share in zip(self._main.texts, self._main.shares.tolist(), strict=True):
                     shares[text] = shares.get(text, 0.0) + share * (1 - fade)
             self._rules = [
                 *self._named("eeg", list(shares.items())),
@@ -144,5 +142,7 @@ def _smooth(previous: float | None, value: float) -> float:
 
 def _approach(current: float, wanted: float, limits: tuple[float, float]) -> float:
     """Move slowly, so that an input that comes or goes makes no step."""
+    if wanted == current:
+        return current
     wanted = min(max(wanted, limits[0]), limits[1])
     return current + min(max(wanted - current, -_SLEW_PER_S), _SLEW_PER_S)

@@ -14,7 +14,7 @@ _EPOCHS_TO_START = 7
 _EPOCHS_TO_CONTINUE = 4
 _SHARES = np.array(list(STATISTICS.values()))
 _BY_AGE = np.linspace(1, 0.35, WINDOW_S)
-_WEIGHTS = np.array([np.roll(_BY_AGE[::-1], newest + 1) for newest in range(WINDOW_S)])
+_WEIGHTS = [np.roll(_BY_AGE[::-1], newest + 1) for newest in range(WINDOW_S)]
 
 _IN_LEVEL = np.outer(_SHARES == 0.5, [4 <= low < 20 for low, _ in BANDS_HZ]).ravel()
 _LEVEL = _IN_LEVEL / _IN_LEVEL.sum()
@@ -26,12 +26,12 @@ class FeatureWindow:
 
     def __init__(self, *, columns: int) -> None:
         self._rows = np.zeros((WINDOW_S, columns))
-        self._usable = np.zeros(WINDOW_S)
+        self._usable = [False] * WINDOW_S
         self._newest = 0
         self._needed = _EPOCHS_TO_START
 
     def clear(self) -> None:
-        self._usable[:] = 0
+        self._usable = [False] * WINDOW_S
         self._needed = _EPOCHS_TO_START
 
     def add(self, row: Floats | None) -> Floats | None:
@@ -41,10 +41,12 @@ class FeatureWindow:
         if row is None:
             return None
         self._rows[newest] = row
-        if np.count_nonzero(self._usable) < self._needed:
+        count = self._usable.count(True)
+        if count < self._needed:
             return None
         self._needed = _EPOCHS_TO_CONTINUE
-        return weighted_quantiles(self._rows, self._usable * _WEIGHTS[newest], _SHARES)
+        weights = _WEIGHTS[newest] if count == WINDOW_S else _WEIGHTS[newest] * self._usable
+        return weighted_quantiles(self._rows, weights, _SHARES)
 
 
 def spectrum_inputs(levels_db: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from config.features import INPUTS
 from config.model import Model, Rule
 from dsp.arrays import Floats
-from dsp.fuzzy import FuzzySystem
+from dsp.fuzzy import FuzzySystem, infer
 
 
 class MainPart:
@@ -18,17 +18,19 @@ class MainPart:
     def __init__(self, model: Model) -> None:
         self.texts = [rule.text for rule in model.rules]
         self._columns = np.array([INPUTS.index(scale.name) for scale in model.inputs])
-        self._low, self._high, self._mean, self._spread = np.array(
-            [(scale.low, scale.high, scale.mean, scale.spread) for scale in model.inputs]
-        ).T.copy()
+        low, high, mean, spread = np.array(
+            [(s.low, s.high, s.mean, s.spread) for s in model.inputs]
+        ).T
         fields = [(r.log_weight, r.centres, r.widths, r.intercept, r.slopes) for r in model.rules]
-        self._system = FuzzySystem(*(np.array(field) for field in zip(*fields, strict=True)))
+        system = FuzzySystem(*(np.array(field) for field in zip(*fields, strict=True)))
+        self._packed = system.packed(low=low, high=high, mean=mean, spread=spread)
+        self.shares = np.zeros(len(model.rules))
+        """Each rule's share in the latest output."""
 
-    def infer(self, inputs: Floats) -> tuple[float, Floats] | None:
-        """The output, 0-100, and each rule's share in it; None if an input is absent."""
-        limited = np.minimum(np.maximum(inputs[self._columns], self._low), self._high)
-        output, shares = self._system.infer((limited - self._mean) / self._spread)
-        return None if math.isnan(output) else (output, shares)
+    def infer(self, inputs: Floats) -> float | None:
+        """The output, 0-100; None if an input is absent."""
+        output = infer(self._packed, inputs[self._columns], self.shares)
+        return None if math.isnan(output) else output
 
 
 @functools.lru_cache(maxsize=512)

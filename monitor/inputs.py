@@ -8,6 +8,9 @@ from monitor.observer import Observation
 from monitor.vital_signs import Baseline, VitalSummary
 
 _SPECTRUM = len(INPUT_GROUPS["spectrum"])
+_CONNECTIVITY = slice(INPUTS.index("ste_xy"), INPUTS.index("aec_beta") + 1)
+_VITALS = slice(INPUTS.index("hr_rise"), None)
+_ABSENT = np.full(len(INPUTS), np.nan)
 _CONNECTIVITY_MEMORY_S = 15
 _CONNECTIVITY_LIFETIME_S = 20
 
@@ -42,28 +45,26 @@ class InputTracker:
         self._emg_baseline = Baseline()
 
     def update(self, time_s: float, seen: Observation, vitals: VitalSummary) -> Floats:
-        ste_xy, ste_yx, direction, *envelopes = map(
-            _Average.update, self._connectivity, seen.connectivity[1:]
-        )
-        emg_rise, emg_db = None, self._emg.update(seen.emg_db)
-        if emg_db is not None and vitals.states:
-            baseline = self._emg_baseline.update(time_s, emg_db)
-            emg_rise = None if baseline is None else emg_db - baseline
-        inputs = np.empty(len(INPUTS))
-        inputs[:_SPECTRUM] = np.nan if seen.spectrum is None else seen.spectrum
-        inputs[_SPECTRUM:] = [
-            np.nan if value is None else value
-            for value in (
-                seen.permutation_entropy,
+        inputs = _ABSENT.copy()
+        if seen.spectrum is not None:
+            inputs[:_SPECTRUM], inputs[_SPECTRUM] = seen.spectrum, seen.permutation_entropy
+        if seen.connectivity.pairs:
+            ste_xy, ste_yx, direction, *envelopes = map(
+                _Average.update, self._connectivity, seen.connectivity[1:]
+            )
+            inputs[_CONNECTIVITY] = (
                 ste_xy,
                 ste_yx,
                 direction,
-                None if direction is None else abs(direction),
+                direction and abs(direction),
                 *envelopes,
-                vitals.hr_rise,
-                vitals.map_rise,
-                vitals.mac,
-                emg_rise,
             )
-        ]
+        if vitals.states:
+            emg_rise, emg_db = None, self._emg.update(seen.emg_db)
+            if (
+                emg_db is not None
+                and (baseline := self._emg_baseline.update(time_s, emg_db)) is not None
+            ):
+                emg_rise = emg_db - baseline
+            inputs[_VITALS] = (vitals.hr_rise, vitals.map_rise, vitals.mac, emg_rise)
         return inputs

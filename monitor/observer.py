@@ -1,9 +1,10 @@
 """Everything that is known of the EEG each second, before any model is applied."""
 
+import functools
 import math
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from monitor.reading import OK, SPECTRUM_HZ, STARTING, ChannelState, Matrices, S
 from monitor.suppression import SuppressionTracker
 
 _IS_BAND = np.arange(len(BANDS_HZ) + 2) < len(BANDS_HZ)
+_NO_PAIRS = PairValues()
 _QUALITY_WINDOW_S = 30
 _SECONDS_TO_START = 7
 _DROP_AFTER_S = 5
@@ -49,7 +51,7 @@ class Observation:
     bsr_since_awake: float = 0.0
     suppressed_s: float | None = None
     burst_began: bool = False
-    connectivity: PairValues = field(default_factory=PairValues)
+    connectivity: PairValues = _NO_PAIRS
     notes: tuple[str, ...] = ()
     channels: tuple[ChannelState, ...] = ()
     spectra: tuple[Spectrum, ...] = ()
@@ -82,14 +84,9 @@ class Observer:
             verdicts = self._judge(second.epochs)
             chosen, dropped = self._choose(verdicts)
             seen = self._follow(second, chosen, verdicts)
-            labels = self._montage.labels
-            if dropped and chosen[0] not in dropped:
-                names = ", ".join(f"{labels[signal]} ({verdicts[signal]})" for signal in dropped)
-                seen.detail = f"Dropped: {names}."
             seen.notes = self._montage.notes
-            seen.channels = tuple(
-                ChannelState(label, verdicts[signal], signal in chosen and signal not in dropped)
-                for signal, label in enumerate(labels)
+            seen.channels, seen.detail = _describe(
+                self._montage.labels, tuple(verdicts), chosen, dropped
             )
             if self._connectivity:
                 self._connectivity.advance(second, [verdict in _TOLERATED for verdict in verdicts])
@@ -102,25 +99,27 @@ class Observer:
             yield seen
 
     def _judge(self, epochs: list[Epoch]) -> list[str]:
-        verdicts = [judge.judge(epoch) for judge, epoch in zip(self._judges, epochs, strict=True)]
+        verdicts = list(map(QualityJudge.judge, self._judges, epochs))
         for signal, terms in enumerate(self._montage.derived, len(self._montage.electrodes)):
             # A sum with a dead electrode in it looks like EEG, and is not the signal asked for.
             faults = [verdicts[term] for term in terms if verdicts[term] in status.FAULTS]
             verdicts[signal] = faults[0] if faults else verdicts[signal]
         return verdicts
 
-    def _choose(self, verdicts: list[str]) -> tuple[list[int], list[int]]:
+    def _choose(self, verdicts: list[str]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The signals for the index, and all that are out of use."""
         dropped = []
         for signal, verdict in enumerate(verdicts):
             self._rejected_s[signal] = 0 if verdict == OK else self._rejected_s[signal] + 1
             if verdict in status.FAULTS or self._rejected_s[signal] >= _DROP_AFTER_S:
                 dropped.append(signal)
-        candidates = self._montage.index
+        candidates, count = self._montage.index, self._montage.index_count
+        if not dropped:
+            return candidates[:count], ()
         working = [signal for signal in candidates if signal not in dropped]
-        return list(working or candidates)[: self._montage.index_count], dropped
+        return tuple(working or candidates)[:count], tuple(dropped)
 
-    def _follow(self, second: Second, chosen: list[int], verdicts: list[str]) -> Observation:
+    def _follow(self, second: Second, chosen: tuple[int, ...], verdicts: list[str]) -> Observation:
         usable = [signal for signal in chosen if verdicts[signal] == OK]
         # An artefact in one signal names the trouble better than a fault in another.
         verdict = (
@@ -186,3 +185,19 @@ class Observer:
         density = multitaper_density(samples, rate_hz=RATE_HZ)
         edge = float(spectral_edge(density, resolution_hz=RATE_HZ / EPOCH))
         return Spectrum(label, side, decibels(density[1 : len(SPECTRUM_HZ) + 1]).astype("f4"), edge)
+
+
+@functools.lru_cache(maxsize=32)
+def _describe(
+    labels: tuple[str, ...],
+    verdicts: tuple[str, ...],
+    chosen: tuple[int, ...],
+    dropped: tuple[int, ...],
+) -> tuple[tuple[ChannelState, ...], str]:
+    """The state of each channel, and a sentence on those that the index goes on without."""
+    states = tuple(
+        ChannelState(label, verdicts[signal], signal in chosen and signal not in dropped)
+        for signal, label in enumerate(labels)
+    )
+    names = ", ".join(f"{labels[signal]} ({verdicts[signal]})" for signal in dropped)
+    return states, f"Dropped: {names}." if dropped and chosen[0] not in dropped else ""

@@ -1,7 +1,9 @@
 """Readings as CSV. Scripts depend on these columns: add new ones at the end."""
 
 import csv
+import functools
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import TextIO
 
 from monitor.reading import Reading
@@ -33,22 +35,20 @@ _DECIMALS = {
     "simulated": None,
 }
 COLUMNS = tuple(_DECIMALS)
-_FORMATS = [
-    (name, None if places is None else f"z.{places}f") for name, places in _DECIMALS.items()
-]
+_FORMATS = [None if places is None else f"z.{places}f" for places in _DECIMALS.values()]
+_VALUES = attrgetter(*COLUMNS)
 
 
-def _cells(reading: Reading) -> list[str]:
-    cells = []
-    for name, number_format in _FORMATS:
-        value = getattr(reading, name)
-        if value is None or value is False:
-            cells.append("")
-        elif number_format is not None:
-            cells.append(format(value, number_format))
-        else:
-            cells.append("SIMULATED" if value is True else text_cell(value))
-    return cells
+def _cells(reading: Reading) -> list[str | None]:
+    return [
+        None if value is None else format(value, style) if style else _text(value)
+        for value, style in zip(_VALUES(reading), _FORMATS, strict=True)
+    ]
+
+
+@functools.lru_cache(maxsize=256)
+def _text(value: str | bool) -> str:
+    return text_cell(value) if isinstance(value, str) else "SIMULATED" * value
 
 
 class RowWriter:

@@ -44,16 +44,10 @@ class SuppressionTracker:
         self.latest: float | None = None
         """The suppressed share of the last second."""
         self.burst_began = False
-
-    @property
-    def ratio(self) -> float:
+        self.ratio = 0.0
         """Percent of the usable time in the window."""
-        return 100 * sum(self._suppressed) / max(sum(self._observed), 1)
-
-    @property
-    def ratio_since_awake(self) -> float:
+        self.ratio_since_awake = 0.0
         """The same without what came before awake activity, which must show at once."""
-        return 100 * sum(self._since_awake) / max(sum(self._observed), 1)
 
     @property
     def too_small(self) -> bool:
@@ -110,6 +104,10 @@ class SuppressionTracker:
         self._suppressed.append(share)
         self._since_awake.append(share)
         self._observed.append(observed)
+        if share or self.ratio:
+            percent = 100 / max(sum(self._observed), 1)
+            self.ratio = percent * sum(self._suppressed)
+            self.ratio_since_awake = percent * sum(self._since_awake)
 
     def _follow_activity(self, epoch: Epoch) -> None:
         size_uv = 0.0

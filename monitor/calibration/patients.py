@@ -16,6 +16,7 @@ from monitor.combiner import Combiner
 from monitor.measurement import Measurement, Measurer
 from monitor.montage import build_montage
 from monitor.reading import OK
+from recordings.gathering import gathered
 from recordings.reference import ReferenceTrack, awake_track, read_reference
 
 _LONGEST_BRIDGE_S = 30
@@ -61,10 +62,7 @@ class MeasuredCase:
 
 def measure(items: Iterable[Item], settings: Settings) -> list[Measurement]:
     measurer = Measurer(settings)
-    measurements = [one for item in items for one in measurer.push(item)]
-    for one in measurements:
-        one.seen.channels = ()
-    return measurements
+    return [one for item in gathered(items) for one in measurer.push(item)]
 
 
 def measure_patient(task: Task, *, lag_s: float) -> list[MeasuredCase]:

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from dsp.butterworth import settled_state
 from dsp.filters import StreamingFilter, band_pass, mains_notch
 from dsp.resampling import Resampler
 
@@ -12,6 +13,31 @@ RATES = [100, 125, 128, 178.3, 200, 250, 1000, 1024, 5000]
 
 def tone(frequency, rate, seconds=6):
     return np.sin(2 * np.pi * frequency * np.arange(round(seconds * rate)) / rate)[None]
+
+
+@given(
+    order=st.sampled_from([2, 4, 8]),
+    low=st.floats(0.3, 40),
+    width=st.floats(1, 50),
+    rate=st.sampled_from([200, 1024, 5000]),
+)
+def test_designs_match_scipy(order, low, width, rate):
+    high = low + width
+    designs = {
+        "bandpass": (band_pass(low, high, rate_hz=rate, order=order), order, (low, high)),
+        "highpass": (band_pass(low, None, rate_hz=rate, order=order), order, low),
+        "lowpass": (band_pass(None, high, rate_hz=rate, order=order), order, high),
+        "bandstop": (mains_notch([50], rate_hz=rate), 2, (48.5, 51.5)),
+    }
+    for kind, (ours, *design) in designs.items():
+        theirs = signal.butter(*design, kind, fs=rate, output="sos")
+        responses = [
+            signal.sosfreqz(one, np.geomspace(0.1, 99, 99), fs=rate)[1] for one in (ours, theirs)
+        ]
+        np.testing.assert_allclose(*responses, atol=1e-6)
+        np.testing.assert_allclose(
+            settled_state(ours), signal.sosfilt_zi(ours), rtol=1e-5, atol=1e-6
+        )
 
 
 @given(cuts=st.lists(st.integers(0, 999), max_size=8))

@@ -29,9 +29,13 @@ def test_fading_out_gaps_keeps_the_density():
     assert power_density(frames, rate_hz=200).mean() == pytest.approx(1.0, rel=0.05)
 
 
-def test_the_multitaper_density_of_white_noise_is_its_variance_per_hertz():
-    assert multitaper_density(NOISE.reshape(50, 400), rate_hz=200).mean() == pytest.approx(
-        1, rel=0.05
+def test_the_multitaper_density_matches_periodograms_under_scipys_tapers():
+    epoch = NOISE[0, :400]
+    expected = [
+        signal.periodogram(epoch, 200, taper)[1] for taper in signal.windows.dpss(400, 2, 3)
+    ]
+    np.testing.assert_allclose(
+        multitaper_density(epoch, rate_hz=200)[1:-1], np.mean(expected, 0)[1:-1]
     )
 
 

@@ -9,7 +9,8 @@ def test_help_loads_no_heavy_library():
     script = (
         "import sys; from ui import cli\n"
         "for words in ([], *([name] for name in cli._COMMANDS)): cli.main([*words, '--help'])\n"
-        "sys.exit(' '.join({'numba', 'scipy', 'PySide6', 'mne', 'matplotlib'} & set(sys.modules)) or 0)"
+        "heavy = {'numba', 'scipy', 'PySide6', 'mne', 'matplotlib'} & set(sys.modules)\n"
+        "sys.exit(' '.join(heavy) or 0)"
     )
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
