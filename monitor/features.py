@@ -3,7 +3,7 @@
 import numpy as np
 
 from config.features import BANDS_HZ, STATISTICS
-from dsp.arrays import Floats
+from dsp.arrays import Floats, kernel
 from dsp.quantiles import weighted_quantiles
 
 WINDOW_S = 22
@@ -16,9 +16,8 @@ _SHARES = np.array(list(STATISTICS.values()))
 _BY_AGE = np.linspace(1, 0.35, WINDOW_S)
 _WEIGHTS = [np.roll(_BY_AGE[::-1], newest + 1) for newest in range(WINDOW_S)]
 
-_IN_LEVEL = np.outer(_SHARES == 0.5, [4 <= low < 20 for low, _ in BANDS_HZ]).ravel()
-_LEVEL = _IN_LEVEL / _IN_LEVEL.sum()
-_TO_INPUTS = np.c_[np.eye(len(_LEVEL)) - _LEVEL[:, None], _LEVEL]
+_LEVEL_BANDS = tuple(band for band, (low, _) in enumerate(BANDS_HZ) if 4 <= low < 20)
+_BANDS = len(BANDS_HZ)
 
 
 class FeatureWindow:
@@ -49,12 +48,19 @@ class FeatureWindow:
         return weighted_quantiles(self._rows, weights, _SHARES)
 
 
+@kernel
 def spectrum_inputs(levels_db: Floats) -> Floats:
-    """(..., statistics, bands) -> each band against 4-20 Hz, then the level of 4-20 Hz."""
-    return np.maximum(levels_db.reshape(*levels_db.shape[:-2], -1) @ _TO_INPUTS, _REMOVED_DB)
+    """(statistics, columns) -> each band against 4-20 Hz, then the level of 4-20 Hz."""
+    inputs = np.zeros(len(levels_db) * _BANDS + 1)
+    for band in _LEVEL_BANDS:
+        inputs[-1] += levels_db[MEDIAN, band] / len(_LEVEL_BANDS)
+    for row in range(len(levels_db)):
+        for band in range(_BANDS):
+            inputs[row * _BANDS + band] = max(levels_db[row, band] - inputs[-1], _REMOVED_DB)
+    return inputs
 
 
 def band_levels(inputs: Floats) -> Floats:
-    """The inverse of `spectrum_inputs`."""
+    """The inverse of `spectrum_inputs`, along the last axis."""
     levels = inputs[..., :-1] + inputs[..., -1:]
     return levels.reshape(*inputs.shape[:-1], len(STATISTICS), len(BANDS_HZ))

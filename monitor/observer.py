@@ -160,7 +160,7 @@ class Observer:
             seen.bsr, seen.bsr_since_awake = suppression.ratio, suppression.ratio_since_awake
             seen.suppressed_s, seen.burst_began = suppression.latest, suppression.burst_began
         if summary is not None:
-            seen.spectrum = spectrum_inputs(summary[:, : len(BANDS_HZ)])
+            seen.spectrum = spectrum_inputs(summary)
             seen.permutation_entropy, seen.sef95 = summary[MEDIAN, -2:].tolist()
         if usable:
             seen.emg_db = sum(second.epochs[signal].emg_db for signal in usable) / len(usable)

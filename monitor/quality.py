@@ -77,7 +77,7 @@ class QualityJudge:
     def _mains_alone(self, epoch: Epoch) -> bool:
         """Suppression under hum looks the same, unless EEG was just seen under the same hum."""
         featureless = epoch.slow_db - epoch.noise_db < 3 and epoch.mains_uv > 10 * epoch.rms_uv
-        if epoch.quiet < 0.5 and not featureless and epoch.mains_uv < 60 * epoch.rms_uv:
+        if epoch.quiet < 0.5 and not featureless and epoch.mains_uv < 120 * epoch.rms_uv:
             self._quiet_s = 0
             self._mains_uv.append(epoch.mains_uv)
             return False

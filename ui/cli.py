@@ -1,5 +1,6 @@
 """The `anesmon` command. Each subcommand is the `command` of a module in `ui.commands`."""
 
+import gc
 import importlib
 import os
 import sys
@@ -66,6 +67,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return the exit status: 2, with one sentence, for bad input."""
     # The matrices here are small: BLAS threads would only spin, and burn a core at the bedside.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python's default collects so often that it takes a tenth of the time of loading libraries.
+    gc.set_threshold(50_000)
     try:
         return _anesmon.main(arguments, prog_name="anesmon", standalone_mode=False) or 0
     except click.ClickException as error:

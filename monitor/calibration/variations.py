@@ -55,7 +55,7 @@ def vary_spectra(inputs: Floats, reference: Floats, random: np.random.Generator)
     response += sometimes(0.07) * between(0.5, 1.2) * _QUIET_AMPLIFIER_DB
     cutoff_hz = 29 + 16 * between(0, 1) ** 3
     response -= sometimes(0.1) * 2 * decibels(1 + (_CENTRES_HZ / cutoff_hz) ** between(6, 24))
-    return spectrum_inputs(decibels(power) + response)
+    return np.array([spectrum_inputs(levels) for levels in decibels(power) + response])
 
 
 def _bell(centre_hz: Floats, width_hz: float) -> Floats:
