@@ -151,11 +151,11 @@ def analytic_bands(
     """
     count = data.shape[1]
     centred = data - data.sum(axis=1, keepdims=True) / count
-    spectrum = np.fft.rfft(centred * _taper(count, rate_hz))
+    spectrum = scipy.fft.rfft(centred * _taper(count, rate_hz))
     signals = []
     for band_hz in bands_hz:
         bins, gains, size, margin = _band_plan(count, rate_hz, band_hz)
-        signals.append(np.fft.ifft(spectrum[:, bins] * gains, size)[:, margin:-margin])
+        signals.append(scipy.fft.ifft(spectrum[:, bins] * gains, size)[:, margin:-margin])
     return signals
 
 

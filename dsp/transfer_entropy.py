@@ -56,7 +56,7 @@ def symbolic_transfer_entropy(
         source = _with_history(symbols[:, :-delay], first, source_history, states)
     estimate = _dense_counts if states <= _LANES and first == 0 else _grouped_counts
     table = _n_log_n(count)
-    entropy = estimate(future, present, source, table)
+    entropy: Floats = estimate(future, present, source, table)
     if bias_correction:
         for share in _SURROGATE_SHIFTS:
             cut = int(count * share)

@@ -44,7 +44,7 @@ def _outline(corners: tuple[float, float, float, float]) -> tuple[Floats, Floats
 
 def membership(values: Floats | float, corners: tuple[float, float, float, float]) -> Floats:
     """The degree, 0-1, to which values lie in a trapezoid."""
-    return np.interp(values, *_outline(corners), left=0, right=0)
+    return np.asarray(np.interp(values, *_outline(corners), left=0, right=0))
 
 
 class RulePart:

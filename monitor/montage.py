@@ -70,9 +70,10 @@ def build_montage(channels: Sequence[str], settings: Settings) -> Montage:
         derived.append(weights)
     labels = (*names, *settings.montage.signals)
 
+    notes: list[str] = []
     if settings.montage.index:
         index = list(dict.fromkeys(find_channel(name, labels) for name in settings.montage.index))
-        index_count, notes = len(index), []
+        index_count = len(index)
     else:
         index, notes = _index_signals(names)
         index_count = 2

@@ -11,7 +11,7 @@ from drivers.source import Gap
 from dsp.arrays import Floats, Integers
 from dsp.resampling import exact_rate
 
-_BLOCK_VALUES = 500_000
+_BLOCK_VALUES = 160_000
 _LONGEST_BLOCK_S = 120
 
 

@@ -59,4 +59,4 @@ def vary_spectra(inputs: Floats, reference: Floats, random: np.random.Generator)
 
 
 def _bell(centre_hz: Floats, width_hz: float) -> Floats:
-    return np.exp(-0.5 * ((_CENTRES_HZ - centre_hz) / width_hz) ** 2)
+    return np.asarray(np.exp(-0.5 * ((_CENTRES_HZ - centre_hz) / width_hz) ** 2))
