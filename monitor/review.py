@@ -18,7 +18,7 @@ from monitor.history import History
 from monitor.pipeline import Pipeline, check_stream
 from monitor.reading import Reading
 from monitor.view import TRACE_S, Snapshot, Trace, merged_state
-from recordings.case import Case
+from recordings.case import Case, stored_settings
 from recordings.case_database import CaseDatabase
 from recordings.case_format import NOT_RECORDED
 from recordings.gathering import gathered
@@ -27,11 +27,6 @@ from recordings.replay import with_vitals
 
 _HISTORY_ROWS = 1 << 16
 _JUST_PASSED_S = 2.0
-
-
-def stored_settings(recording: Recording) -> Settings | None:
-    """The settings that a case was monitored with; other recordings have none."""
-    return recording.settings if isinstance(recording, Case) else None
 
 
 class Review:

@@ -155,6 +155,11 @@ class Case(Recording):
             return tuple(sorted(notes, key=lambda note: note.at_s))
 
 
+def stored_settings(recording: Recording) -> Settings | None:
+    """The settings that a case was monitored with; other recordings have none."""
+    return recording.settings if isinstance(recording, Case) else None
+
+
 class _Reader(NamedTuple):
     """Reads the segments of one layout as if they were all there is."""
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from config.errors import InputError
 from config.options import SettingsOptions
 from config.settings import Settings
-from recordings.case import Case
+from recordings.case import stored_settings
 from recordings.formats import SUFFIXES, open_recording
 from recordings.recording import Recording
 
@@ -34,8 +34,7 @@ class Task:
     def open(self) -> tuple[Recording, Settings]:
         """A case file brings its own settings, under those that the user gave."""
         recording = open_recording(self.path, rate=self.rate, scale=self.scale)
-        stored = recording.settings if isinstance(recording, Case) else None
-        return recording, self.setup.load(stored)
+        return recording, self.setup.load(stored_settings(recording))
 
     @property
     def inputs(self) -> list[Path]:
