@@ -98,6 +98,8 @@ def play(path: Path, seconds: float, channels: int) -> Iterator[Figure]:
     def wall_seconds() -> float:
         return wall_clock().timestamp()
 
+    # At this speed every frame redraws everything, and 30 a second would starve the analysis.
+    window.timer.setInterval(500)
     window.timer.timeout.connect(note_frame)
     began = time.monotonic()
     with (

@@ -17,3 +17,8 @@ def import_extra(module: str, *, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs the '{extra}' extra: in the anesmon folder, run "
             f'python -m pip install ".[{extra}]".'
         ) from error
+
+
+def printable(sentence: str) -> str:
+    """The words of a file or a device must not reach the terminal as control characters."""
+    return "".join(letter if letter.isprintable() else " " for letter in sentence)

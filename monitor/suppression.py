@@ -28,6 +28,7 @@ _TOO_SMALL_S = 6
 _OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
 _LONGEST_SETTLING_S = 24
 _ESTABLISHED_RATIO = 5.0
+_JOLT_UV, _ACTIVE_SPAN_UV = 60.0, 15.0
 
 
 class SuppressionTracker:
@@ -39,6 +40,7 @@ class SuppressionTracker:
         self._since_awake: deque[float] = deque(maxlen=WINDOW_S)
         self._observed: deque[bool] = deque(maxlen=WINDOW_S)
         self._undecided_s = self._too_small_s = self._settling_s = self._spiking_s = 0
+        self._spans = deque([0.0], maxlen=2)
         self._awake_epochs = 0
         self._in_suppression = False
         self.latest: float | None = None
@@ -71,7 +73,10 @@ class SuppressionTracker:
 
         Such a silence looks like a first suppression, but begins with a jolt.
         """
-        spike = epoch.span > max(60.0, 12 * epoch.rms_uv)
+        # It stands out from its own epoch, or from the active seconds before it.
+        before = 1.5 * max(self._spans) if min(self._spans) > _ACTIVE_SPAN_UV else np.inf
+        spike = epoch.span > max(_JOLT_UV, min(12 * epoch.rms_uv, before))
+        self._spans.append(epoch.span)
         self._spiking_s = self._spiking_s + 1 if spike else 0
         if self._spiking_s > 2:  # A heart or a pacemaker, and no switch.
             self._settling_s = 0
@@ -80,7 +85,7 @@ class SuppressionTracker:
         if verdict != OK or not self._settling_s:
             return False
         quiet = self.share_below_limit(epoch, amplitudes_uv) > 0
-        self._settling_s = max(0, self._settling_s - (1 if quiet else _LONGEST_SETTLING_S // 2 + 1))
+        self._settling_s = max(0, self._settling_s - (1 if quiet else _LONGEST_SETTLING_S // 3 + 1))
         return quiet and self.ratio < _ESTABLISHED_RATIO
 
     def update(self, epoch: Epoch, amplitudes_uv: Floats) -> None:

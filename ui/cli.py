@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import click
 
-from config.errors import InputError
+from config.errors import InputError, printable
 
 _COMMANDS = {
     "demo": "Monitor a simulated patient.",
@@ -80,5 +80,5 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _refuse(message: str) -> int:
-    print("anesmon:", " ".join(message.split()), file=sys.stderr)
+    print("anesmon:", printable(" ".join(message.split())), file=sys.stderr)
     return 2

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TextIO
 
-from config.errors import InputError
+from config.errors import InputError, printable
 from monitor.alarm import LogEntry
 from monitor.outbox import Outbox
 from monitor.reading import Reading
@@ -48,9 +48,7 @@ class Terminal:
         self.say(f"{mark}at {entry.time_s:.0f} s: {entry.text}")
 
     def say(self, sentence: str) -> None:
-        # A device's words must not reach the terminal as control characters.
-        plain = "".join(letter if letter.isprintable() else " " for letter in sentence)
-        self._err.put(f"anesmon: {plain}\n")
+        self._err.put(f"anesmon: {printable(sentence)}\n")
 
     @property
     def useless(self) -> bool:

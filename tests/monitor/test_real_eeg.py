@@ -80,7 +80,9 @@ def test_waking_from_suppression_shows_at_once(data, asleep, eyes_closed):
     assert np.nanmin(column(readings(eeg, RATE))[320:]) > 70
 
 
-@pytest.mark.parametrize(("case", "start_s"), [(23, 100), (24, 3600), (1, 2000), (3, 50)])
+@pytest.mark.parametrize(
+    ("case", "start_s"), [(23, 100), (24, 3600), (1, 2000), (1, 2600), (1, 3200), (3, 50)]
+)
 def test_low_voltage_wakefulness_and_impedance_checks_are_no_suppression(data, case, start_s):
     eeg = surgery(data, case, start_s, start_s + 250) * (0.06105 if case == 24 else 1)
     assert np.nanmax(column(readings(eeg, RATE), "bsr")) < 10

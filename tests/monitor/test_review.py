@@ -4,8 +4,8 @@ import pytest
 from config.loading import load_settings
 from drivers.source import Event, Gap, Vital
 from monitor.alarm import AlarmKind
-from monitor.review import Review, stored_settings
-from recordings.case import open_case
+from monitor.review import Review
+from recordings.case import open_case, stored_settings
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, Clock, analysed, eeg, monitored, patient
 

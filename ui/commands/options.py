@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from config.errors import InputError
+from config.errors import InputError, printable
 from config.options import SettingsOptions as SettingsOptions
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ POSITIVE = Number(min=0, min_open=True)
 
 def warn(sentence: str) -> None:
     """Tell the user something on standard error, which keeps standard output for results."""
-    click.echo(f"anesmon: {sentence}", err=True)
+    click.echo(f"anesmon: {printable(sentence)}", err=True)
 
 
 @dataclass(frozen=True)

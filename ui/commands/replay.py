@@ -42,7 +42,8 @@ def command(
     if publish and not showing.headless:
         raise InputError("A replay that can seek publishes nothing; add --headless to --publish.")
     recording = files.open(file)
-    from monitor.review import Review, stored_settings
+    from monitor.review import Review
+    from recordings.case import stored_settings
     from recordings.replay import ReplaySource
     from recordings.vitals_csv import read_vitals_csv
 

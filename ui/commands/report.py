@@ -21,7 +21,8 @@ def command(case: Path, out: Path, setup: SettingsOptions, files: FileOptions) -
     """
     if out.suffix.lower() != ".pdf":
         raise InputError(f"A report is a PDF; name {out} with the ending .pdf.")
-    from monitor.review import Review, stored_settings
+    from monitor.review import Review
+    from recordings.case import stored_settings
     from ui.progress import progress_bar
     from ui.report import write_report
 
