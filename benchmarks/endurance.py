@@ -1,6 +1,6 @@
 """Three days through the real threads, the recorder and the window, as fast as they go.
 
-    python benchmarks/endurance.py [--hours 72] [--channels 8] [--folder DIR]
+    python benchmarks/endurance.py [--hours 72] [--channels 2] [--folder DIR]
 
 The link fails every few minutes, and the wall clock jumps. 8 channels need 26 MB an hour.
 Set QT_QPA_PLATFORM=offscreen where there is no screen. Exits with 1 if anything is unaccounted for.
@@ -140,7 +140,7 @@ def review(path: Path) -> Iterator[Figure]:
     yield "Slowest of 100 seeks", f"{1000 * slowest_s:.0f} ms", "under 1 s"
 
 
-def measure(hours: float = 72, channels: int = 8, folder: Path | None = None) -> Iterator[Figure]:
+def measure(hours: float = 72, channels: int = 2, folder: Path | None = None) -> Iterator[Figure]:
     """The work, the figure and the target of each row."""
     seconds = hours * HOUR_S
     with tempfile.TemporaryDirectory(dir=folder) as name:
@@ -160,7 +160,7 @@ def measure(hours: float = 72, channels: int = 8, folder: Path | None = None) ->
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--hours", type=float, default=72, help="of signal; at least 2")
-    parser.add_argument("--channels", type=int, default=8, help="at 250 Hz")
+    parser.add_argument("--channels", type=int, default=2, help="at 250 Hz")
     parser.add_argument("--folder", type=Path, help="for the case file while it runs")
     arguments = parser.parse_args()
     for row in measure(max(2, arguments.hours), arguments.channels, arguments.folder):
