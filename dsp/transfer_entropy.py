@@ -63,7 +63,8 @@ def symbolic_transfer_entropy(
             rotated = np.concatenate((source[:, cut:], source[:, :cut]), axis=1)
             entropy -= estimate(future, present, rotated, table) / len(_SURROGATE_SHIFTS)
     np.fill_diagonal(entropy, 0.0)
-    return entropy / count
+    entropy /= count
+    return entropy
 
 
 def direction_index(transfer_entropy: Floats) -> Floats:
