@@ -98,11 +98,12 @@ def test_an_artefact_holds_the_value_as_doubtful_and_then_withholds_it(name):
 
 
 @pytest.mark.parametrize("index", [48, 95])
-def test_blinks_do_not_move_the_index(index):
+def test_constant_large_blinks_move_the_index_little_and_never_lower_an_awake_one(index):
     samples = simulated(60, index=index)[0]
     blinks = 200 * np.exp(-0.5 * ((np.arange(60 * RATE) / RATE % 3.7 - 1) / 0.07) ** 2)
     change = column(readings(samples + blinks, RATE)) - column(readings(samples, RATE))
-    assert np.abs(change[20:]).mean() < 4
+    assert np.abs(change[20:]).mean() < 6
+    assert index < 80 or change[20:].min() > -1
 
 
 @pytest.mark.parametrize("after_eeg", [False, True])

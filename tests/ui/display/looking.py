@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QPushButton
 
 from ui.display.canvas import Panel
 
-PATIENCE_MS = 300_000
+PATIENCE_MS = 90_000
 
 
 def words(widget):

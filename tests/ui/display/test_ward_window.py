@@ -36,6 +36,9 @@ def test_sixteen_beds_fit_with_value_and_alarm_and_a_silent_one_loses_its_number
             a.geometry().intersects(b.geometry()) for a, b in itertools.combinations(tiles, 2)
         )
 
+        # A sample still on its way would arrive after the jump, and count as fresh.
+        outputs[0].publish(Reading(2, 33.0, "ok", simulated=True), [])
+        qtbot.waitUntil(lambda: tiles[0].bed.index == 33, timeout=PATIENCE_MS)
         clock.now += 5
         window.settle()
         qtbot.waitUntil(lambda: showing(1), timeout=PATIENCE_MS)
