@@ -26,15 +26,13 @@ else:
     pytest_plugins = ["pytestqt.plugin"]
 
 
-class _SkippedFolder(pytest.Dir):
-    def collect(self):
-        pytest.skip(NO_QT)
+def pytest_ignore_collect(collection_path):
+    return True if NO_QT and collection_path == TESTS / "ui" / "display" else None
 
 
-def pytest_collect_directory(path, parent):
-    if NO_QT and path == TESTS / "ui" / "display":
-        return _SkippedFolder.from_parent(parent, path=path)
-    return None
+def pytest_terminal_summary(terminalreporter):
+    if NO_QT:
+        terminalreporter.write_line(f"SKIPPED tests/ui/display: {NO_QT}")
 
 
 settings.register_profile(
