@@ -49,7 +49,6 @@ class Measurer:
         self._reference: tuple[float, float | None] = (0.0, None)
         self._simulated = False
         self._seconds = start_s
-        self._ready: list[Measurement] = []
 
     @property
     def time_s(self) -> float:
@@ -58,18 +57,17 @@ class Measurer:
     def push(self, item: Item) -> list[Measurement]:
         """The seconds that the item completes."""
         if isinstance(item, Samples):
-            self._measure(self._timeline.add_samples(item.data))
-        elif isinstance(item, Gap):
-            self._measure(self._timeline.add_gap(item))
-        elif isinstance(item, StreamInfo):
-            self._begin_segment(item)
-        elif isinstance(item, Vital | Reference):
+            return self._measure(self._timeline.add_samples(item.data))
+        if isinstance(item, Gap):
+            return self._measure(self._timeline.add_gap(item))
+        if isinstance(item, StreamInfo):
+            return self._begin_segment(item)
+        if isinstance(item, Vital | Reference):
             at_s = self.time_s if item.at_s is None else item.at_s
             heapq.heappush(self._notes, (at_s, next(self._arrivals), item))
-        ready, self._ready = self._ready, []
-        return ready
+        return []
 
-    def _begin_segment(self, info: StreamInfo) -> None:
+    def _begin_segment(self, info: StreamInfo) -> list[Measurement]:
         observer = refusal = None
         try:
             observer = Observer(
@@ -79,14 +77,16 @@ class Measurer:
             if not self._described:
                 raise
             refusal = str(error)
-        self._measure(self._timeline.pad_to_second(Gap(0)))
+        padding = self._measure(self._timeline.pad_to_second(Gap(0)))
         self._observer, self._refusal, self._described = observer, refusal, True
         self._timeline = Timeline(
             channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds
         )
         self._simulated = info.simulated
+        return padding
 
-    def _measure(self, blocks: Iterable[Block]) -> None:
+    def _measure(self, blocks: Iterable[Block]) -> list[Measurement]:
+        measurements = []
         for block in blocks:
             for seen, gap in zip(self._observe(block), block.gaps, strict=True):
                 if gap is not None and seen.verdict == status.NO_SIGNAL:
@@ -95,9 +95,10 @@ class Measurer:
                 reference = self._apply_notes()
                 vitals = self._vitals.summarize(self._seconds)
                 inputs = self._inputs.update(self._seconds, seen, vitals)
-                self._ready.append(
+                measurements.append(
                     Measurement(self._seconds, seen, vitals, inputs, reference, self._simulated)
                 )
+        return measurements
 
     def _observe(self, block: Block) -> Iterator[Observation]:
         if self._refusal is not None:
