@@ -24,16 +24,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, befor
 import psutil
 
 from config.loading import load_settings
-from drivers.causes import LINK_CAUSES
+from drivers.gap_causes import LINK_CAUSES
 from drivers.pacing import PacedSource
 from drivers.simulator import SimulatedPatient
 from drivers.source import Gap, Item, Samples
 from drivers.stream_clock import StreamClock
-from monitor.review import Review
-from monitor.runner import Monitor
+from monitor.case.review import Review
+from monitor.live.monitor import Monitor
 from recordings.case import open_case
-from recordings.case_recorder import Recorder
-from recordings.case_writer import CaseWriter
+from recordings.case.recorder import Recorder
+from recordings.case.writer import CaseWriter
 from ui.display.application import run_until_closed
 from ui.display.bedside import BedsideWindow
 from ui.display.launch import require_display
@@ -103,7 +103,7 @@ def play(path: Path, seconds: float, channels: int) -> Iterator[Figure]:
     window.timer.timeout.connect(note_frame)
     began = time.monotonic()
     with (
-        mock.patch("recordings.case_writer._now", wall_clock),
+        mock.patch("recordings.case.writer._now", wall_clock),
         mock.patch("time.time", wall_seconds),
         monitor,
     ):

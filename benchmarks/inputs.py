@@ -8,11 +8,11 @@ import numpy as np
 from benchmarks.validation import held_out_settings, measured
 from config import load_settings
 from drivers.simulator import SimulatedPatient
-from drivers.simulator_course import PatientState
+from drivers.simulator.course import PatientState
 from dsp.agreement import figures
 from monitor.calibration.fitting import Recipe
 from monitor.calibration.patients import MeasuredCase, measure
-from recordings.reference import ReferenceTrack
+from recordings.tables.reference import ReferenceTrack
 
 STAGE_S = 80
 

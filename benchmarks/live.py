@@ -25,10 +25,10 @@ from PySide6.QtCore import QEvent, QObject
 from config.loading import load_settings
 from drivers.simulator import SimulatedSource
 from drivers.source import Samples, StreamInfo
-from monitor.runner import Monitor
+from monitor.live.monitor import Monitor
 from recordings.case import open_case
-from recordings.case_recorder import Recorder
-from recordings.case_writer import CaseWriter
+from recordings.case.recorder import Recorder
+from recordings.case.writer import CaseWriter
 from ui.display.application import run_until_closed
 from ui.display.bedside import BedsideWindow
 from ui.display.launch import require_display

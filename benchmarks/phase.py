@@ -8,8 +8,8 @@ from scipy import fft
 
 from drivers.source import Event, StreamInfo
 from dsp.phase.tones import jittered_onsets
+from monitor.evoked.common import Log
 from monitor.evoked.phase import LEVEL, PhaseOptions, analyze_phase
-from monitor.evoked.signals import Log
 from recordings.formats import open_recording
 from recordings.recording import Recording
 

@@ -10,8 +10,8 @@ from scipy import fft, interpolate, spatial
 from drivers.source import Event, StreamInfo
 from dsp.filters import band_pass, zero_phase
 from dsp.sep.detector import BAND_HZ
-from monitor.evoked.sep import SepOptions, analyze_sep
-from monitor.evoked.signals import Log
+from monitor.evoked.common import Log
+from monitor.evoked.sep.analysis import SepOptions, analyze_sep
 from recordings.recording import Recording
 
 RATE_HZ = 5000

@@ -10,12 +10,12 @@ import numpy as np
 from dsp.filters import band_pass, zero_phase
 from dsp.sources.block import Block
 from dsp.sources.head import fit_sphere
-from monitor.evoked.signals import Log
-from monitor.evoked.source_blocks import SourceOptions
-from monitor.evoked.sources import analyze_sources
-from recordings.positions import place_electrodes
-from recordings.sensors import POOLED, read_block
-from recordings.stimuli import Stimuli
+from monitor.evoked.common import Log
+from monitor.evoked.sources.analysis import analyze_sources
+from monitor.evoked.sources.blocks import SourceOptions
+from recordings.evoked.mne_files import POOLED, read_block
+from recordings.evoked.positions import place_electrodes
+from recordings.tables.stimuli import Stimuli
 
 RATE_HZ = 150
 RIGHT, LEFT = (0.047, 0.012, 0.066), (-0.053, 0.012, 0.066)

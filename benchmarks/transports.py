@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.causes import WAITING
+from drivers.gap_causes import WAITING
 
 ANESMON = (sys.executable, "-m", "ui")
 EMULATORS = {"cyton": "cyton", "daisy": "daisy", "bis": "bis", "lsl": "lsl", "brainflow": "cyton"}

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from config.encoding import decode
 from config.errors import InputError
-from config.text import decode
 
 MAX_BYTES = 1_000_000
 

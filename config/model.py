@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from config.documents import read_document, validate
-from config.features import INPUTS
+from config.model_inputs import INPUTS
 from config.section import Section
 
 

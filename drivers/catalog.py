@@ -13,7 +13,7 @@ _BUILT_IN = {
     "cyton": "drivers.cyton.source:CytonSource",
     "bis": "drivers.bis.source:BisSource",
     "lsl": "drivers.lsl.source:LslSource",
-    "brainflow": "drivers.brainflow_source:BrainFlowSource",
+    "brainflow": "drivers.brainflow.source:BrainFlowSource",
 }
 
 
@@ -91,7 +91,7 @@ def lsl_streams(*, wait_s: float = 1.0) -> list[Device]:
 
 def brainflow_boards() -> list[Device]:
     """The boards that BrainFlow supports, whether in reach or not; none without that extra."""
-    from drivers.brainflow_source import eeg_boards
+    from drivers.brainflow.source import eeg_boards
 
     try:
         boards = eeg_boards()

@@ -5,12 +5,14 @@ timeline. A note's `at_s` is seconds from the start of the stream: live sources 
 meaning "now", and recordings yield the note before the samples that cover its time.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from drivers import gap_causes
 
 
 class LinkError(OSError):
@@ -124,3 +126,21 @@ class VitalsSource(Protocol):
 
     def close(self) -> None:
         """Release the device."""
+
+
+def with_gaps(
+    data: NDArray[np.float64], lost: NDArray[np.int64], *, rate_hz: float
+) -> Iterator[Samples | Gap]:
+    """`data` is (channels, samples); `lost[i]` samples are missing just before sample i."""
+    start = 0
+    for stop in np.flatnonzero(lost):
+        if stop > start:
+            yield Samples(data[:, start:stop])
+        yield lost_samples(int(lost[stop]), rate_hz=rate_hz)
+        start = int(stop)
+    if start < data.shape[1]:
+        yield Samples(data[:, start:])
+
+
+def lost_samples(count: int, *, rate_hz: float) -> Gap:
+    return Gap(count / rate_hz, gap_causes.LOST, "Samples were lost between the device and here.")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from config.errors import InputError
-from recordings.output import replacing, text_cell
+from recordings.safe_write import replacing, text_cell
 
 SUMMARY_VERSION = 1
 Row = Mapping[str, Any]

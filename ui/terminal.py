@@ -9,10 +9,10 @@ from functools import partial
 from typing import TextIO
 
 from config.errors import InputError, printable
-from monitor.alarm import LogEntry
-from monitor.outbox import Outbox
+from monitor.alarms.types import LogEntry
+from monitor.outputs.csv import RowWriter
+from monitor.outputs.sink import Outbox
 from monitor.reading import Reading
-from monitor.rows import RowWriter
 
 _BACKLOG = 24 * 3600
 _POLL_S = 0.2

@@ -7,12 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers import causes
+from drivers import gap_causes
 from drivers.bis import protocol
 from drivers.bis.protocol import BisParser, Message, Scale
-from drivers.chunks import lost_samples
 from drivers.serial_port import SerialPort
-from drivers.source import Gap, Item, LinkError, Reference, Samples, StreamInfo
+from drivers.source import Gap, Item, LinkError, Reference, Samples, StreamInfo, lost_samples
 from drivers.spec import Spec
 
 _ANSWER_S = 2.0
@@ -121,7 +120,7 @@ class BisSource:
         items, self._first = self._first + self._decoder.feed(received), []
         self._undecoded = 0 if items else self._undecoded + len(received)
         if received and self._undecoded > _GARBLED_BYTES and not self._decoder.holding:
-            return [Gap(0, causes.GARBLED, f"{self._port.name} gives no whole BIS packets.")]
+            return [Gap(0, gap_causes.GARBLED, f"{self._port.name} gives no whole BIS packets.")]
         return items
 
     def close(self) -> None:

@@ -5,8 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.chunks import with_gaps
-from drivers.source import Gap, Samples
+from drivers.source import Gap, Samples, with_gaps
 
 BAUD = 115_200
 PACKET_BYTES = 33

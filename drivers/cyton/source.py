@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drivers import causes
+from drivers import gap_causes
 from drivers.cyton import protocol
 from drivers.cyton.protocol import CytonDecoder
 from drivers.serial_port import SerialPort
@@ -61,8 +61,10 @@ class CytonSource:
         self._undecoded = 0 if items else self._undecoded + len(received)
         if received and self._undecoded > 4 * protocol.PACKET_BYTES:
             if self._decoder.stuck:
-                return [Gap(0, causes.REPEATED, "The Cyton sends the same packet over and over.")]
-            return [Gap(0, causes.GARBLED, f"{self._port.name} gives no whole Cyton packets.")]
+                return [
+                    Gap(0, gap_causes.REPEATED, "The Cyton sends the same packet over and over.")
+                ]
+            return [Gap(0, gap_causes.GARBLED, f"{self._port.name} gives no whole Cyton packets.")]
         return items
 
     def close(self) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from config.electrodes import electrode_grid
+from config.names.electrodes import electrode_grid
 from drivers.source import StreamInfo
 from dsp.resampling import Resampler
 

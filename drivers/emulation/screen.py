@@ -1,6 +1,6 @@
 """What an emulated patient monitor is showing."""
 
-from config.vitals import VITAL_KINDS
+from config.names.vitals import VITAL_KINDS
 from drivers.source import Item, Vital
 
 _SHOWN_FOR_S = 60

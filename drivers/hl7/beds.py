@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from config.vital_names import REFERENCE
-from drivers.cuff import CuffClock
-from drivers.hl7.reading import Observations, Report, bed_name
+from config.names.vital_names import REFERENCE
+from drivers.hl7.parse import Observations, Report, bed_name
 from drivers.source import Note, Reference, Vital
+from drivers.vital_ages import CuffClock
 
 _SURVEY_S = 1.5  # A gateway sends its beds in quick succession; the first is held this long.
 _MAX_BEDS = 16

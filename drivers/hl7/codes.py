@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from config.vital_names import REFERENCE, quantity_name
+from config.names.vital_names import REFERENCE, quantity_name
 
 
 class Codes(NamedTuple):

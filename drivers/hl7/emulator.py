@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from datetime import timedelta
 
-from config.vitals import VITAL_KINDS
+from config.names.vitals import VITAL_KINDS
 from drivers.emulation.device import Emulator
 from drivers.emulation.screen import Screen
 from drivers.hl7 import codes, mllp
-from drivers.hl7.writing import Observation, local_now, observation_report
+from drivers.hl7.compose import Observation, local_now, observation_report
 from drivers.source import Item, Samples
 
 _UNIT_CODES = {text: str(code) for code, text in codes.UNITS.items()}

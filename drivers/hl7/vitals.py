@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from config.errors import InputError
 from drivers.hl7 import mllp
 from drivers.hl7.beds import BedFilter
-from drivers.hl7.reading import Report
-from drivers.hl7.writing import header
+from drivers.hl7.compose import header
+from drivers.hl7.parse import Report
 from drivers.source import Note
 from drivers.spec import Spec
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pylsl
 
-from config.channels import Channel
-from config.vitals import VITAL_KINDS
+from config.names.channels import Channel
+from config.names.vitals import VITAL_KINDS
 from drivers.emulation.device import Emulator
 from drivers.emulation.screen import Screen
 from drivers.lsl.streams import describe_channels

@@ -9,8 +9,8 @@ import numpy as np
 import pylsl
 from pylsl.util import TimeoutError as LslTimeoutError
 
-from config.channels import Role, assign_roles, microvolts_per
 from config.errors import InputError
+from config.names.channels import Role, assign_roles, microvolts_per
 from drivers.lsl.markers import Markers
 from drivers.lsl.stamps import GapFinder
 from drivers.lsl.streams import Finder, channels_of, is_simulated, link_errors

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers import causes
-from drivers.chunks import lost_samples
-from drivers.source import Gap, Samples
+from drivers import gap_causes
+from drivers.source import Gap, Samples, lost_samples
 
 _HISTORY_S = 3.0
 _LEARNING_S = 1.0
@@ -44,7 +43,7 @@ class GapFinder:
         """`data` is (channels, samples), with a stamp in seconds for each sample."""
         current = np.isfinite(stamps) & (stamps > self._newest - _MAX_BACKWARD_S)
         if len(stamps) and not current.any():
-            return [Gap(0, causes.REPEATED, "The stream's time stamps have gone back.")]
+            return [Gap(0, gap_causes.REPEATED, "The stream's time stamps have gone back.")]
         self._data = np.concatenate([self._data, data[:, current]], axis=1)
         self._stamps = np.concatenate([self._stamps, stamps[current]])
         items: list[Samples | Gap] = []

@@ -8,7 +8,7 @@ import pylsl
 from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
-from config.channels import Channel
+from config.names.channels import Channel
 from drivers.source import LinkError
 
 READINGS_TYPE = "DepthOfAnesthesia"

@@ -7,12 +7,12 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import pylsl
 
-from config.labels import split_unit
-from config.vital_names import REFERENCE, Quantity, identify_quantity
+from config.names.labels import split_unit
+from config.names.vital_names import REFERENCE, Quantity, identify_quantity
 from drivers.lsl.streams import Finder, channels_of, link_errors
-from drivers.readout import Readout
 from drivers.source import LinkError, Note, Reference, Vital
 from drivers.spec import Spec
+from drivers.vital_ages import Readout
 
 _READ_S = 0.2
 _REOPEN_AFTER_S = 60

@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable, Sequence
 
-from drivers.readout import Readout
 from drivers.s5 import protocol
 from drivers.serial_port import SerialPort
 from drivers.source import LinkError, Note, Vital
 from drivers.spec import Spec
+from drivers.vital_ages import Readout
 
 _INTERVAL_S = 5
 _ASK_AGAIN_S = 12

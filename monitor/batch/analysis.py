@@ -11,13 +11,13 @@ from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Item
 from monitor.batch.tasks import Task
+from monitor.outputs.csv import RowWriter
 from monitor.pipeline import Pipeline
-from monitor.rows import RowWriter
-from recordings.gathering import gathered
-from recordings.output import replacing
+from monitor.pipeline.batching import gathered
+from recordings.playback import with_vitals
 from recordings.recording import Recording
-from recordings.replay import with_vitals
-from recordings.vitals_csv import read_vitals_csv
+from recordings.safe_write import replacing
+from recordings.tables.vitals import read_vitals_csv
 
 
 def task_items(task: Task, recording: Recording) -> Iterator[Item]:

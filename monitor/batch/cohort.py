@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 from config.errors import InputError, import_extra
 from monitor.batch.tasks import Task
-from recordings.output import replacing
+from recordings.safe_write import replacing
 
 Value = TypeVar("Value")
 

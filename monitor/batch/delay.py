@@ -7,7 +7,7 @@ from drivers.source import Samples
 from dsp.arrays import Floats
 from monitor.pipeline import Pipeline
 from recordings.recording import Recording
-from recordings.reference import ReferenceTrack
+from recordings.tables.reference import ReferenceTrack
 
 STRETCH_S = 60
 THRESHOLD = 70

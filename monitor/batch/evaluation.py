@@ -14,7 +14,7 @@ from dsp.arrays import Floats
 from monitor.batch.analysis import write_readings
 from monitor.batch.delay import splice_delays
 from monitor.batch.tasks import Task
-from recordings.reference import ReferenceTrack, read_reference
+from recordings.tables.reference import ReferenceTrack, read_reference
 
 
 @dataclass(frozen=True, eq=False)

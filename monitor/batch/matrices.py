@@ -11,10 +11,10 @@ from config.errors import InputError
 from config.settings import Settings
 from dsp.arrays import Floats
 from dsp.envelope import BANDS_HZ
-from monitor.connectivity import ConnectivityMeter
-from monitor.epochs import Epoch, EpochMeter, Second, check_rate
-from monitor.montage import Montage, build_montage
-from monitor.timeline import Timeline
+from monitor.pipeline.connectivity import ConnectivityMeter
+from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
+from monitor.pipeline.montage import Montage, build_montage
+from monitor.pipeline.seconds import Timeline
 from recordings.recording import Recording
 
 _OUTLIER_DB = 15.0

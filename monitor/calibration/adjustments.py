@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from config.features import INPUTS
 from config.model import Rule
+from config.model_inputs import INPUTS
 from dsp.arrays import Floats
-from monitor.fuzzy_parts import membership
+from monitor.pipeline.rules import membership
 
 _FAR = 1e5
 _LEAST_EXAMPLES = 120

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from config.errors import InputError
-from config.features import INPUT_GROUPS, INPUTS
 from config.model import FittedRule, Model, Rule, Scale
+from config.model_inputs import INPUT_GROUPS, INPUTS
 from dsp.arrays import Floats
 from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
 from monitor.calibration.adjustments import fit_rules
 from monitor.calibration.patients import MeasuredCase
 from monitor.calibration.variations import vary_spectra
 from monitor.calibration.wording import describe_rules
-from monitor.combiner import CONNECTIVITY_RANGE, VITALS_RANGE
+from monitor.pipeline.combiner import CONNECTIVITY_RANGE, VITALS_RANGE
 
 _PART_OF = {
     **dict.fromkeys(("spectrum", "entropy"), "eeg"),

@@ -12,12 +12,12 @@ from dsp.arrays import Floats
 from monitor.batch.analysis import task_items
 from monitor.batch.evaluation import ScoredCase
 from monitor.batch.tasks import Task
-from monitor.combiner import Combiner
-from monitor.measurement import Measurement, Measurer
-from monitor.montage import build_montage
+from monitor.pipeline.batching import gathered
+from monitor.pipeline.combiner import Combiner
+from monitor.pipeline.measurement import Measurement, Measurer
+from monitor.pipeline.montage import build_montage
 from monitor.reading import OK
-from recordings.gathering import gathered
-from recordings.reference import ReferenceTrack, awake_track, read_reference
+from recordings.tables.reference import ReferenceTrack, awake_track, read_reference
 
 _LONGEST_BRIDGE_S = 30
 _MOST_BSR = 20

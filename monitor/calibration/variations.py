@@ -6,10 +6,10 @@ activity, and reads quiet or paralysed wakefulness as sedation.
 
 import numpy as np
 
-from config.features import BANDS_HZ
+from config.model_inputs import BANDS_HZ
 from dsp.arrays import Floats
 from dsp.spectra import decibels
-from monitor.features import band_levels, spectrum_inputs
+from monitor.pipeline.band_features import band_levels, spectrum_inputs
 
 _CENTRES_HZ = np.mean(BANDS_HZ, axis=1)
 _BETA = (_CENTRES_HZ > 14) & (_CENTRES_HZ < 23)

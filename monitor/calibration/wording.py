@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from config.features import BAND_INPUTS, BANDS_HZ
+from config.model_inputs import BAND_INPUTS, BANDS_HZ
 from dsp.arrays import Floats
 
 _RHYTHMS = {

@@ -16,7 +16,7 @@ from dsp.phase.modes import empirical_modes, mean_frequency
 from dsp.phase.significance import p_values, surrogate_onsets, window_maxima
 from dsp.phase.tones import entrained_frequency
 from dsp.trials import bridge_gaps, cut_trials, intact_trials
-from monitor.evoked.signals import Log, Stretch, read_stretch, require_trials, within
+from monitor.evoked.common import Log, Stretch, read_stretch, require_trials, within
 from recordings.recording import Recording
 from recordings.results import column_rows, table_csv
 

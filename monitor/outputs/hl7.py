@@ -3,10 +3,10 @@
 import secrets
 from collections.abc import Sequence
 
+from drivers.hl7.compose import Observation, local_now, observation_report
 from drivers.hl7.sender import Sender
-from drivers.hl7.writing import Observation, local_now, observation_report
 from drivers.spec import Spec
-from monitor.alarm import Alarm
+from monitor.alarms.types import Alarm
 from monitor.reading import Reading
 
 _SYSTEM = "99ANESMON"  # A local code system: this index must never be filed as BIS.

@@ -7,18 +7,18 @@ from collections.abc import Sequence
 
 import pylsl
 
-from config.channels import Channel
 from config.errors import InputError
+from config.names.channels import Channel
 from config.settings import TargetSettings
-from drivers.causes import LINK_CAUSES
+from drivers.gap_causes import LINK_CAUSES
 from drivers.lsl.streams import READINGS_TYPE, describe_channels
 from drivers.spec import Spec
-from monitor.alarm import Alarm, AlarmKind
-from monitor.freshness import ENDED, FAILED, STALLED
-from monitor.outputs.summary import DEFAULT_NAME, FORMAT_VERSION, OTHER
+from monitor.alarms.types import Alarm, AlarmKind
+from monitor.live.ring_buffer import OVERRUN
+from monitor.live.watchdog import ENDED, FAILED, STALLED
 from monitor.reading import OK, Reading
-from monitor.ring import OVERRUN
 from monitor.status import EXPLANATIONS, HELD
+from monitor.ward.decoder import DEFAULT_NAME, FORMAT_VERSION, OTHER
 
 _CAUSES = (*EXPLANATIONS, *LINK_CAUSES, STALLED, FAILED, ENDED, OVERRUN)
 _STATUSES = tuple(dict.fromkeys((OK, OTHER, *_CAUSES, *(HELD + cause for cause in _CAUSES))))

@@ -7,26 +7,26 @@ from pathlib import Path
 import numpy as np
 
 from config.errors import InputError
-from recordings.formats.assembly import assemble
-from recordings.formats.contents import Contents
+from recordings.formats.common.assembly import assemble
+from recordings.formats.common.contents import Contents
 from recordings.recording import Recording
 
 _READERS = {
-    **dict.fromkeys((".edf", ".bdf", ".rec"), "edf"),
-    **dict.fromkeys((".mat", ".set"), "matlab"),
-    **dict.fromkeys((".csv", ".tsv", ".txt"), "text"),
+    **dict.fromkeys((".edf", ".bdf", ".rec"), "edf.reader"),
+    **dict.fromkeys((".mat", ".set"), "matlab.reader"),
+    **dict.fromkeys((".csv", ".tsv", ".txt"), "text.reader"),
     **dict.fromkeys((".fif", ".fif.gz"), "fif"),
-    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf"),
+    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf.reader"),
     ".vhdr": "brainvision",
-    ".vital": "vital",
+    ".vital": "vitaldb",
     ".r2a": "bis",
     ".anesmon": "case",
 }
 _SIGNATURES = {
-    b"0       ": "edf",
-    b"\xffBIOSEMI": "edf",
-    b"MATLAB ": "matlab",
-    b"XDF:": "xdf",
+    b"0       ": "edf.reader",
+    b"\xffBIOSEMI": "edf.reader",
+    b"MATLAB ": "matlab.reader",
+    b"XDF:": "xdf.reader",
     b"SQLite format 3": "case",
 }
 _COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".spa": ".r2a"}
@@ -80,4 +80,6 @@ def _identify(path: Path) -> tuple[Path, str]:
             return path, reader
     with path.open("rb") as file:
         head = file.read(16)
-    return path, next((name for mark, name in _SIGNATURES.items() if head.startswith(mark)), "text")
+    return path, next(
+        (name for mark, name in _SIGNATURES.items() if head.startswith(mark)), "text.reader"
+    )

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from config.channels import Channel
-from config.text import decode
-from config.vital_names import REFERENCE, Quantity
-from recordings.cells import Clock, parse_number
-from recordings.formats.binary import SampleFile, companion
-from recordings.formats.contents import Contents, Group, cut_off
-from recordings.formats.notes import quantity_note
-from recordings.formats.timeline import Timeline
+from config.encoding import decode
+from config.names.channels import Channel
+from config.names.vital_names import REFERENCE, Quantity
+from recordings.formats.common.binary import SampleFile, companion
+from recordings.formats.common.contents import Contents, Group, cut_off
+from recordings.formats.common.notes import quantity_note
+from recordings.formats.common.sample_map import Timeline
+from recordings.tables.cells import Clock, parse_number
 
 _RATE_HZ = 128.0
 _FULL_SCALE_UV = 1675.42688

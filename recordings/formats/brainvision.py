@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from config.channels import Channel
+from config.encoding import decode
 from config.errors import InputError
-from config.text import decode
+from config.names.channels import Channel
 from drivers.source import Event
-from recordings.formats.binary import SampleFile, companion
-from recordings.formats.contents import Blank, Contents, Group, check_shape, cut_off
-from recordings.formats.timeline import Timeline
+from recordings.formats.common.binary import SampleFile, companion
+from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
+from recordings.formats.common.sample_map import Timeline
 
 _FORMATS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _MAX_TEXT_BYTES = 64 << 20

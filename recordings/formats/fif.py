@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from config.channels import Channel
 from config.errors import InputError, import_extra
+from config.names.channels import Channel
 from drivers.source import Event
-from recordings.formats.contents import Blank, Contents, Group, check_shape, cut_off
-from recordings.formats.edf_header import GAP_ANNOTATION
-from recordings.formats.timeline import Timeline
+from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
+from recordings.formats.common.sample_map import Timeline
+from recordings.formats.edf.header import GAP_ANNOTATION
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from drivers.emulation.faults import parse_fault
 from drivers.emulation.player import play
 from drivers.source import Gap, Samples, StreamInfo
-from monitor.connections import open_source, open_vitals
+from monitor.live.connections import open_source, open_vitals
 
 TIMEOUT_S = 60
 LABELS = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")

@@ -3,12 +3,12 @@ import pylsl
 import pytest
 
 from config.errors import InputError
-from drivers import causes
-from drivers.brainflow_source import Counter, lost_before
+from drivers import gap_causes
+from drivers.brainflow.source import Counter, lost_before
 from drivers.cyton.emulator import CytonEmulator
 from drivers.emulation.terminal import Terminal
 from drivers.source import DeviceState, Event, Gap, StreamInfo
-from monitor.connections import open_source
+from monitor.live.connections import open_source
 from tests.drivers import rig
 from tests.drivers.rig import of, read_until
 
@@ -39,7 +39,7 @@ def test_the_synthetic_board_has_labels_a_battery_and_markers_and_is_simulated()
     assert (info.labels[:3], info.rate_hz, info.simulated) == (("Fz", "C3", "Cz"), 250, True)
     assert 0 < of(DeviceState, items)[0].battery_percent <= 100
     assert of(Event, items)[0].text == "7"
-    assert causes.LOST not in rig.causes_of(items)
+    assert gap_causes.LOST not in rig.causes_of(items)
 
 
 @rig.needs_terminal
@@ -53,10 +53,10 @@ def test_lost_packets_are_gaps_and_a_stopped_link_serves_no_old_samples(tmp_path
         read = read_until(
             source,
             lambda i: (
-                rig.sample_count(i) and isinstance(i[-1], Gap) and i[-1].cause == causes.SILENT
+                rig.sample_count(i) and isinstance(i[-1], Gap) and i[-1].cause == gap_causes.SILENT
             ),
         )
-    assert {gap.seconds for gap in of(Gap, read) if gap.cause == causes.LOST} == {1 / 250}
+    assert {gap.seconds for gap in of(Gap, read) if gap.cause == gap_causes.LOST} == {1 / 250}
     samples = rig.joined(read)
     assert np.unique(samples, axis=1).shape == samples.shape
 

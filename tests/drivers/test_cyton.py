@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from config.loading import load_settings
-from drivers import causes
+from drivers import gap_causes
 from drivers.cyton.emulator import CytonEmulator
 from drivers.cyton.protocol import FULL_SCALE_UV, CytonDecoder, encode_packet, impedances_kohm
 from drivers.cyton.source import CytonSource
@@ -149,7 +149,7 @@ def test_we_and_brainflow_read_the_same_microvolts_over_a_terminal(tmp_path, cha
             read.append(rig.read_samples(source, 400))
     ours, theirs = map(joined, read)
     assert of(StreamInfo, read[0])[0].simulated
-    assert causes.LOST not in causes_of(read[0] + read[1])
+    assert gap_causes.LOST not in causes_of(read[0] + read[1])
     np.testing.assert_allclose(ours[:, :300], data[:, :300], atol=STEP_UV)
     # BrainFlow passes on the Daisy's invalid first packet.
     np.testing.assert_allclose(ours[:, :300], theirs[:, daisy:][:, :300], atol=1e-4)
@@ -177,8 +177,8 @@ def test_each_fault_on_the_wire_is_named_and_the_link_recovers(tmp_path):
         rig.playing(Board(tmp_path, info), items, faults=faults) as spec,
         rig.connected(spec) as source,
     ):
-        read = read_until(source, lambda items: causes.DISCONNECTED in causes_of(items))
-        assert causes.GARBLED in causes_of(read)
+        read = read_until(source, lambda items: gap_causes.DISCONNECTED in causes_of(items))
+        assert gap_causes.GARBLED in causes_of(read)
         assert not of(StreamInfo, read_until(source, lambda items: of(Samples, items)))
 
 

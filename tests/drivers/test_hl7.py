@@ -11,7 +11,7 @@ from config.errors import InputError
 from drivers.hl7 import mllp
 from drivers.hl7.beds import BedFilter
 from drivers.hl7.emulator import Hl7Emulator
-from drivers.hl7.reading import Report
+from drivers.hl7.parse import Report
 from drivers.hl7.vitals import MAX_CONNECTIONS
 from drivers.source import Reference, Vital
 from tests.drivers import rig

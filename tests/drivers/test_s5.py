@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.cuff import CuffClock
 from drivers.emulation.terminal import Terminal
 from drivers.s5.emulator import S5Emulator
 from drivers.s5.protocol import S5Parser, decode_numerics, decode_request, encode_request
 from drivers.source import Vital
+from drivers.vital_ages import CuffClock
 from tests.drivers import rig
 
 REQUEST = bytes.fromhex(

@@ -5,7 +5,7 @@ from scipy import signal
 import dsp
 from config.errors import InputError
 from drivers.simulator import SimulatedPatient
-from drivers.simulator_course import OPERATION, PatientState
+from drivers.simulator.course import OPERATION, PatientState
 from drivers.source import Samples, Vital
 
 

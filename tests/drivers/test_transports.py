@@ -5,13 +5,13 @@ import pytest
 from scipy.signal import resample_poly
 
 from config.loading import load_settings
-from drivers import causes
+from drivers import gap_causes
 from drivers.bis.emulator import BisEmulator
 from drivers.cyton.emulator import CytonEmulator
 from drivers.emulation.amplifier import Amplifier
 from drivers.emulation.terminal import Terminal
+from drivers.link.repeats import RepeatDetector
 from drivers.lsl.emulator import LslEmulator
-from drivers.repeats import RepeatDetector
 from drivers.source import StreamInfo
 from monitor.pipeline import Pipeline
 from recordings.formats import open_recording
@@ -23,7 +23,7 @@ SECONDS = 80
 def indices(items):
     pipeline = Pipeline(load_settings())
     readings = [reading for item in items for reading in pipeline.push(item)]
-    signal = [reading.index for reading in readings if reading.status != causes.WAITING]
+    signal = [reading.index for reading in readings if reading.status != gap_causes.WAITING]
     return np.array(signal[:SECONDS], dtype=float)
 
 

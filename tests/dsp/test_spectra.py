@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from dsp.epoch_artefacts import window_epochs
 from dsp.quantiles import weighted_quantiles
 from dsp.spectra import multitaper_density, periodicity, power_density, spectral_edge
-from dsp.transients import window_epochs
 
 NOISE = np.random.default_rng(0).normal(0, 10, (1, 20_000))
 

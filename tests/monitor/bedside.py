@@ -7,12 +7,12 @@ import time
 from config.loading import load_settings
 from drivers.pacing import PacedSource
 from drivers.simulator import SimulatedPatient
-from drivers.simulator_course import PatientState
+from drivers.simulator.course import PatientState
 from drivers.source import Samples
+from monitor.live.monitor import Monitor
 from monitor.pipeline import Pipeline
-from monitor.runner import Monitor
-from recordings.case_recorder import Recorder
-from recordings.case_writer import CaseWriter
+from recordings.case.recorder import Recorder
+from recordings.case.writer import CaseWriter
 
 SETTINGS = load_settings()
 PATIENCE_S = 300

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 
 from drivers.simulator import SimulatedPatient
-from drivers.simulator_course import PatientState
+from drivers.simulator.course import PatientState
 from drivers.source import Samples
 from recordings.formats import open_recording
 

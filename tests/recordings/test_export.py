@@ -12,15 +12,15 @@ from numpy.testing import assert_allclose
 
 from config.loading import load_settings
 from drivers.source import Event, Gap, Samples, StreamInfo, Vital
-from monitor.case_rows import reading_row
+from monitor.case.storage import reading_row
+from monitor.outputs.csv import RowWriter
 from monitor.reading import Reading
-from monitor.rows import RowWriter
-from recordings.case_format import AlarmRow
-from recordings.case_writer import CaseWriter, StreamRow
+from recordings.case.schema import AlarmRow
+from recordings.case.writer import CaseWriter, StreamRow
 from recordings.export import export_recording
 from recordings.formats import open_recording
 from recordings.recording import Recording
-from recordings.vitals_csv import read_vitals_csv
+from recordings.tables.vitals import read_vitals_csv
 from tests.recordings.formats.samples import gaps, signal, whole
 
 EVENTS = (Event("7", at_s=0.5), Event("propofol 50 µg", "drug", 2.0))

@@ -10,8 +10,8 @@ import pytest
 
 from config import Settings, load_settings
 from monitor import analyze
-from monitor.case_rows import stored_reading
-from monitor.rows import RowWriter
+from monitor.case.storage import stored_reading
+from monitor.outputs.csv import RowWriter
 from recordings import open_recording
 from tests.release import pin
 

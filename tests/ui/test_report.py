@@ -5,8 +5,8 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from drivers.source import Event, Gap
-from monitor.alarm import AlarmKind, LogEntry, Priority
-from monitor.review import Review
+from monitor.alarms.types import AlarmKind, LogEntry, Priority
+from monitor.case.review import Review
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, eeg, monitored, patient
 from ui.report import report_pages, write_report

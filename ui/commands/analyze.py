@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from config.errors import InputError
-from ui.commands.cohorts import (
+from ui.commands.common.cohorts import (
     FORCE,
     Cohort,
     cohort_options,
@@ -15,7 +15,7 @@ from ui.commands.cohorts import (
     refuse_if_any_failed,
     tell_remarks,
 )
-from ui.commands.options import PATH, warn
+from ui.commands.common.options import PATH, warn
 from ui.progress import progress_bar
 
 

@@ -10,9 +10,16 @@ from typing import TYPE_CHECKING
 import click
 
 from config.errors import InputError
-from config.features import INPUT_GROUPS
-from ui.commands.cohorts import LAG, REFERENCE, Cohort, cohort_options, follow, refuse_if_any_failed
-from ui.commands.options import PATH, split_names
+from config.model_inputs import INPUT_GROUPS
+from ui.commands.common.cohorts import (
+    LAG,
+    REFERENCE,
+    Cohort,
+    cohort_options,
+    follow,
+    refuse_if_any_failed,
+)
+from ui.commands.common.options import PATH, split_names
 from ui.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -63,8 +70,8 @@ def command(
     Select the model with `model = "MODEL.json"` in a settings file.
     """
     from monitor.calibration import fitting
-    from recordings.output import replacing
     from recordings.results import check_folder
+    from recordings.safe_write import replacing
     from ui.scores import report_scores
 
     groups = split_names(inputs.lower() if inputs else inputs)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from config.errors import InputError
-from ui.commands.options import (
+from ui.commands.common.options import (
     PATH,
     FileOptions,
     Number,

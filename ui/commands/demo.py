@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import click
 
-from ui.commands.monitoring import (
+from ui.commands.common.monitoring import (
     Session,
     Showing,
     open_sinks,
@@ -12,7 +12,7 @@ from ui.commands.monitoring import (
     showing_options,
     speed_option,
 )
-from ui.commands.options import SettingsOptions, settings_options
+from ui.commands.common.options import SettingsOptions, settings_options
 
 
 @click.command("demo")

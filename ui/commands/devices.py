@@ -6,7 +6,7 @@ from contextlib import closing
 import click
 
 from config.errors import InputError
-from ui.commands.options import POSITIVE
+from ui.commands.common.options import POSITIVE
 
 _SECTIONS = {
     "serial": ("Serial ports", "none found"),
@@ -56,7 +56,7 @@ def _check(spec: str, *, wait_s: float) -> None:
 
     from drivers.source import DeviceState, Gap, Samples, StreamInfo
     from drivers.spec import Spec
-    from monitor.connections import open_source
+    from monitor.live.connections import open_source
 
     if Spec(spec).kind == "cyton" and Spec(spec).text("impedance") is None:
         spec += ("&" if "?" in spec else "?") + "impedance=yes"

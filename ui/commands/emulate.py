@@ -15,7 +15,7 @@ import click
 
 from config.errors import InputError
 from drivers.emulation.faults import BYTE_FAULTS, FAULTS, parse_fault
-from ui.commands.options import PATH, POSITIVE, FileOptions, file_options, warn
+from ui.commands.common.options import PATH, POSITIVE, FileOptions, file_options, warn
 
 if TYPE_CHECKING:
     from drivers.emulation.device import Emulator

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from ui.commands.cohorts import (
+from ui.commands.common.cohorts import (
     FORCE,
     LAG,
     REFERENCE,
@@ -16,7 +16,7 @@ from ui.commands.cohorts import (
     refuse_if_any_failed,
     tell_remarks,
 )
-from ui.commands.options import PATH
+from ui.commands.common.options import PATH
 
 
 @click.command("evaluate")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import click
 
 from config.errors import InputError
-from ui.commands.options import PATH, FileOptions, file_options, warn
+from ui.commands.common.options import PATH, FileOptions, file_options, warn
 
 if TYPE_CHECKING:
     from recordings.case import Case
@@ -29,7 +29,7 @@ def command(case: Path, out: Path, table: str | None, files: FileOptions) -> Non
     EDF+ and BDF+ hold the EEG, with gaps, events and alarms as annotations.
     """
     from drivers.source import Event
-    from monitor.case_rows import stored_log
+    from monitor.case.storage import stored_log
     from recordings.case import Case
     from recordings.export import export_recording
 
@@ -52,11 +52,11 @@ def command(case: Path, out: Path, table: str | None, files: FileOptions) -> Non
 
 
 def _write_readings(case: "Case", out: Path) -> None:
-    from monitor.case_rows import stored_reading
+    from monitor.case.storage import stored_reading
+    from monitor.outputs.csv import RowWriter
     from monitor.reading import Reading
-    from monitor.rows import RowWriter
-    from recordings.case_format import NOT_RECORDED
-    from recordings.output import replacing
+    from recordings.case.schema import NOT_RECORDED
+    from recordings.safe_write import replacing
 
     seconds = range(1, int(case.end_s + 1e-6) + 1)
     with replacing(out) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ui.commands.options import PATH, POSITIVE, FileOptions, Number, file_options
+from ui.commands.common.options import PATH, POSITIVE, FileOptions, Number, file_options
 from ui.evoked.job import SEED, Job, job_options, open_logged, progress
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from config.errors import InputError
-from ui.commands.monitoring import (
+from ui.commands.common.monitoring import (
     Session,
     Showing,
     open_sinks,
@@ -15,7 +15,13 @@ from ui.commands.monitoring import (
     speed_option,
     stopping_on_signals,
 )
-from ui.commands.options import PATH, FileOptions, SettingsOptions, file_options, settings_options
+from ui.commands.common.options import (
+    PATH,
+    FileOptions,
+    SettingsOptions,
+    file_options,
+    settings_options,
+)
 
 
 @click.command("replay")
@@ -42,10 +48,10 @@ def command(
     if publish and not showing.headless:
         raise InputError("A replay that can seek publishes nothing; add --headless to --publish.")
     recording = files.open(file)
-    from monitor.review import Review
+    from monitor.case.review import Review
     from recordings.case import stored_settings
-    from recordings.replay import ReplaySource
-    from recordings.vitals_csv import read_vitals_csv
+    from recordings.playback import ReplaySource
+    from recordings.tables.vitals import read_vitals_csv
 
     settings = setup.load(stored_settings(recording))
     signs = read_vitals_csv(vitals, started=recording.started) if vitals else ()

@@ -6,7 +6,13 @@ from pathlib import Path
 import click
 
 from config.errors import InputError
-from ui.commands.options import PATH, FileOptions, SettingsOptions, file_options, settings_options
+from ui.commands.common.options import (
+    PATH,
+    FileOptions,
+    SettingsOptions,
+    file_options,
+    settings_options,
+)
 
 
 @click.command("report")
@@ -21,7 +27,7 @@ def command(case: Path, out: Path, setup: SettingsOptions, files: FileOptions) -
     """
     if out.suffix.lower() != ".pdf":
         raise InputError(f"A report is a PDF; name {out} with the ending .pdf.")
-    from monitor.review import Review
+    from monitor.case.review import Review
     from recordings.case import stored_settings
     from ui.progress import progress_bar
     from ui.report import write_report

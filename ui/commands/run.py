@@ -7,8 +7,14 @@ from typing import TYPE_CHECKING
 import click
 
 from config.errors import InputError
-from ui.commands.monitoring import Session, Showing, open_sinks, publish_option, showing_options
-from ui.commands.options import PATH, SettingsOptions, settings_options, warn
+from ui.commands.common.monitoring import (
+    Session,
+    Showing,
+    open_sinks,
+    publish_option,
+    showing_options,
+)
+from ui.commands.common.options import PATH, SettingsOptions, settings_options, warn
 
 if TYPE_CHECKING:
     from config.settings import Settings
@@ -58,11 +64,11 @@ def command(
     if sum((record is not None, no_record, earlier is not None)) > 1:
         raise InputError("Give only one of --record, --no-record and --continue.")
     from drivers.pacing import PacedSource
-    from monitor.connections import open_source, open_vitals
-    from monitor.state import Past
+    from monitor.live.connections import open_source, open_vitals
+    from monitor.live.state import Past
     from recordings.case import open_case
-    from recordings.case_recorder import Recorder
-    from recordings.case_writer import CaseWriter, default_path
+    from recordings.case.recorder import Recorder
+    from recordings.case.writer import CaseWriter, default_path
 
     case = open_case(earlier) if earlier else None
     settings = _continued_settings(case, setup) if case else setup.load()

@@ -6,7 +6,7 @@ from typing import Literal
 import click
 
 from config.errors import InputError
-from ui.commands.options import PATH, FileOptions, Number, file_options
+from ui.commands.common.options import PATH, FileOptions, Number, file_options
 from ui.evoked.job import SEED, Job, job_options, open_logged, progress
 
 _SHARE = Number(0, 1, min_open=True, max_open=True)
@@ -79,8 +79,8 @@ def command(
     detector: Path | None, amplifier_noise: float, impedance: float, seed: int,
 ) -> None:  # fmt: skip
     """Measure the N20 and the high-frequency bursts, and detect the bursts in single trials."""
-    from monitor.evoked.sep import SepOptions, analyze_sep, check_rate
-    from recordings.detector_file import read_detector
+    from monitor.evoked.sep.analysis import SepOptions, analyze_sep, check_rate
+    from recordings.evoked.detector_file import read_detector
     from ui.evoked.sep_picture import draw
 
     if detector and job.channels:

@@ -9,7 +9,14 @@ from typing import Any
 import click
 
 from config.errors import InputError, import_extra
-from ui.commands.options import PATH, POSITIVE, FileOptions, Number, file_options, split_names
+from ui.commands.common.options import (
+    PATH,
+    POSITIVE,
+    FileOptions,
+    Number,
+    file_options,
+    split_names,
+)
 from ui.evoked.job import Job, job_options, open_logged, progress
 
 _SI_PER_UNIT = {"mag": 1e-12, "grad": 1e-12, "eog": 1e-6, "eeg": 1e-6}
@@ -105,9 +112,9 @@ def command(*, blocks: tuple[Path, ...], job: Job, files: FileOptions, **given: 
 
 
 def _run(paths: tuple[Path, ...], job: Job, files: FileOptions, given: dict[str, Any]) -> None:
-    from monitor.evoked.source_blocks import LIMITS, SourceOptions
-    from monitor.evoked.sources import analyze_sources
-    from recordings import sensors
+    from monitor.evoked.sources.analysis import analyze_sources
+    from monitor.evoked.sources.blocks import LIMITS, SourceOptions
+    from recordings.evoked import mne_files
     from ui.evoked.sources_picture import draw
 
     options = SourceOptions(
@@ -121,23 +128,27 @@ def _run(paths: tuple[Path, ...], job: Job, files: FileOptions, given: dict[str,
         limits=LIMITS | {kind: limit * _SI_PER_UNIT[kind] for kind, limit in given["reject"]},
         treatments=given["treatment"],
         grid_mm=given["grid"],
-        forwards=[sensors.read_forward(path) for path in given["forward"]],
-        noise=given["noise_covariance"] and sensors.read_noise(given["noise_covariance"]),
-        empty_room=given["empty_room"] and sensors.read_noise(given["empty_room"]),
+        forwards=[mne_files.read_forward(path) for path in given["forward"]],
+        noise=given["noise_covariance"] and mne_files.read_noise(given["noise_covariance"]),
+        empty_room=given["empty_room"] and mne_files.read_noise(given["empty_room"]),
         points_mm=given["point"],
         continuous=given["continuous"],
     )
     if options.continuous:
-        options = replace(options, baseline_s=sensors.TILE_S / 2, window_s=(0, sensors.TILE_S / 2))
+        options = replace(
+            options, baseline_s=mne_files.TILE_S / 2, window_s=(0, mne_files.TILE_S / 2)
+        )
     stimuli = None if options.continuous else job.stimuli
     blocks, conditions = [], []
     with progress() as log:
         for number, path in enumerate(paths):
-            block, own = sensors.read_block(
+            block, own = mne_files.read_block(
                 path, stimuli, partial(open_logged, job=job, files=files, log=log)
             )
             if given["head_positions"] and not block.stored_s:
-                positions = sensors.read_head_positions(given["head_positions"][number], block.raw)
+                positions = mne_files.read_head_positions(
+                    given["head_positions"][number], block.raw
+                )
                 block = replace(block, head_positions=positions)
             blocks.append(block)
             conditions += [name for name in own if name not in conditions]

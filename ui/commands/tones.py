@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from config.errors import InputError
-from ui.commands.options import PATH, Number, warn
+from ui.commands.common.options import PATH, Number, warn
 from ui.evoked.job import SEED
 
 _LEAD_IN_S = 2.0
@@ -70,7 +70,7 @@ def command(
     import numpy as np
 
     from dsp.phase.tones import entrained_frequency, hann_tone, jittered_onsets
-    from recordings.tone_file import RATE_HZ, write_tones
+    from recordings.evoked.tone_file import RATE_HZ, write_tones
 
     if out.suffix.lower() != ".wav":
         raise InputError(f"--out must end in .wav, and is {out}.")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import click
 
-from ui.commands.monitoring import Showing
-from ui.commands.options import PATH, POSITIVE
+from ui.commands.common.monitoring import Showing
+from ui.commands.common.options import PATH, POSITIVE
 
 _GLANCE_S = 5
 
@@ -26,7 +26,7 @@ def command(duration: float | None, screenshot: Path | None) -> None:
     A bed that falls silent shows "no signal" within 5 seconds.
     """
     Showing(screenshot=screenshot).check()
-    from monitor.outputs.ward import Ward
+    from monitor.ward.beds import Ward
     from ui.display.application import run_window
     from ui.display.ward_window import WardWindow
 

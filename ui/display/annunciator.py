@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from monitor.alarm import Alarm, Priority
+from monitor.alarms.types import Alarm, Priority
 from ui.display.sound import Speaker
 
 _REPEAT_S = {Priority.HIGH: 8.0, Priority.MEDIUM: 15.0, Priority.LOW: 60.0}

@@ -21,7 +21,7 @@ from PySide6.QtGui import QFontDatabase, QGuiApplication
 from PySide6.QtWidgets import QApplication, QWidget
 
 from config.errors import InputError
-from recordings.output import replacing
+from recordings.safe_write import replacing
 from ui.display import theme
 from ui.display.scaled_window import ScaledWindow
 

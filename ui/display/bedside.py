@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QDialog, QWidget
 
-from monitor.alarm import AlarmKind
-from monitor.view import Snapshot
+from monitor.alarms.types import AlarmKind
+from monitor.case.view import Snapshot
 from ui.display import controls, theme
 from ui.display.annunciator import Annunciator
 from ui.display.event_page import EventPage
@@ -19,7 +19,7 @@ from ui.display.sound import Speaker
 from ui.display.window import TREND, CaseWindow
 
 if TYPE_CHECKING:
-    from monitor.runner import Monitor
+    from monitor.live.monitor import Monitor
 
 _EVENT = "Event"
 _CONFIRMATION_S = 5

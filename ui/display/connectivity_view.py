@@ -9,13 +9,13 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainterPath, QPen
 from PySide6.QtWidgets import QWidget
 
-from config.electrodes import electrode_grid, electrode_name
+from config.names.electrodes import electrode_grid, electrode_name
 from monitor.reading import Matrices, Reading
 from ui.display import controls, theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import channel_name, number
+from ui.wording import channel_name, number
 
 _FLOW = "Flow (STE)"
 _BANDS = {"Envelope θ": "theta", "Envelope α": "alpha", "Envelope β": "beta"}

@@ -5,7 +5,7 @@ import numpy as np
 from drivers.source import StreamInfo
 from dsp.arrays import Floats
 from dsp.filters import StreamingFilter, band_pass, mains_notch
-from monitor.view import Trace, View
+from monitor.case.view import Trace, View
 
 LOW_HZ = 0.5
 _HIGH_HZ = 45.0

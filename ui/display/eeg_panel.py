@@ -8,12 +8,12 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from drivers.source import StreamInfo
+from monitor.case.view import View
 from monitor.reading import OK, STARTING, Reading
-from monitor.view import View
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel, stroke
 from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz
-from ui.display.wording import channel_name
+from ui.wording import channel_name
 
 GAINS_UV = (25, 50, 100, 200, 500)
 SWEEPS_S = (2, 4, 8, 15, 30)

@@ -9,7 +9,7 @@ from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import channel_name, number
+from ui.wording import channel_name, number
 
 _HIGH_IMPEDANCE_KOHM = 20
 _ROW_HEIGHT = 26

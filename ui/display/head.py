@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from config.electrodes import electrode_grid
+from config.names.electrodes import electrode_grid
 from ui.display import theme
 from ui.display.canvas import CENTRE, Box, Canvas
 

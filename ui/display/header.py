@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from config.settings import Settings
-from monitor.alarm import Alarm, Priority
-from monitor.view import Snapshot
+from monitor.alarms.types import Alarm, Priority
+from monitor.case.view import Snapshot
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.display.wording import clock, number
+from ui.wording import clock, number
 
 # Plate, ink and flashes a second.
 _LOOKS = {

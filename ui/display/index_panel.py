@@ -5,7 +5,7 @@ from monitor.reading import Reading
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import DASHES, number, sentence_case, state_in_words, target_arrow
+from ui.wording import DASHES, number, sentence_case, state_in_words, target_arrow
 
 
 def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool) -> None:

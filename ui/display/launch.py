@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from ui.display.screen import working_screen
 
 if TYPE_CHECKING:
-    from monitor.review import Review
-    from monitor.runner import Monitor
+    from monitor.case.review import Review
+    from monitor.live.monitor import Monitor
     from ui.display.window import CaseWindow
 
 

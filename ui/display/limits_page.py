@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QBoxLayout, QLabel, QPushButton, QWidget
 from config.alarms import AlarmSettings
 from config.errors import InputError
 from ui.display import controls
-from ui.display.wording import duration
+from ui.wording import duration
 
 if TYPE_CHECKING:
-    from monitor.runner import Monitor
+    from monitor.live.monitor import Monitor
 
 _ROWS = (
     ("Index above", "index_high", "index_high_delay_s"),

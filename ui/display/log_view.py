@@ -5,9 +5,9 @@ from collections.abc import Callable
 from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QListView, QScroller
 
-from monitor.view import View
+from monitor.case.view import View
 from ui.display import controls
-from ui.display.wording import case_log, clock
+from ui.wording import case_log, clock
 
 
 class LogView(controls.Page):

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from config.vitals import VITAL_KINDS
+from config.names.vitals import VITAL_KINDS
 from monitor.reading import Reading, VitalState
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.display.wording import DASHES, SUPPRESSION_PERCENT, channel_name, duration, number
+from ui.wording import DASHES, SUPPRESSION_PERCENT, channel_name, duration, number
 
 _POOR_QUALITY = 50
 _EMG_RANGE_DB = (-5, 35)

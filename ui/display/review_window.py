@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QSlider
 
-from monitor.view import Snapshot
+from monitor.case.view import Snapshot
 from ui.display import controls, theme
 from ui.display.window import CaseWindow
-from ui.display.wording import clock
+from ui.wording import clock
 
 if TYPE_CHECKING:
-    from monitor.review import Review
+    from monitor.case.review import Review
 
 _SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600)
 _FASTEST = 1e6

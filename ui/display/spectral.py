@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsp.arrays import Floats
-from monitor.history import SpectralArray, Trend
+from monitor.case.history import SpectralArray, Trend
 
 SPECTRUM_DB = (-20, 20)
 SPECTRUM_TOP_HZ = 30

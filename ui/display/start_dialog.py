@@ -16,11 +16,11 @@ from PySide6.QtWidgets import (
 )
 
 from drivers.catalog import Device, list_devices
-from recordings.case_writer import default_path
+from recordings.case.writer import default_path
 from recordings.formats import SUFFIXES
 from ui.display import controls, theme
 from ui.display.application import run_until_closed
-from ui.display.wording import DISCLAIMER
+from ui.wording import DISCLAIMER
 
 LIVE, REPLAY, DEMO = "Monitor a patient", "Replay a file", "Demo"
 _PROFILES = {"Surgery": "surgery", "ICU": "icu"}

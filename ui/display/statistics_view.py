@@ -1,9 +1,9 @@
 """Time in range, time in suppression and the burst count of the whole case."""
 
-from monitor.view import View
+from monitor.case.view import View
 from ui.display import theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel
-from ui.display.wording import duration, totals
+from ui.wording import duration, totals
 
 _COLOURS = ("#d8dee6", theme.TARGET, "#4f7fd0", theme.FAINT)
 

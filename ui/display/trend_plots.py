@@ -9,11 +9,11 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QMouseEvent
 
 from drivers.source import Event
-from monitor.history import SpectralArray, Trend
+from monitor.case.history import SpectralArray, Trend
 from ui.display import theme
 from ui.display.canvas import PAD
 from ui.display.spectral import SPECTRUM_DB, SPECTRUM_TOP_HZ, side_name, steady_edge
-from ui.display.wording import time_ticks
+from ui.wording import time_ticks
 
 SPECTRUM_COLOURS = (0.88 * pg.colormap.get("turbo").getLookupTable(nPts=256)).astype(np.uint8)
 _MOST_MARKS = 300

@@ -6,13 +6,13 @@ import numpy as np
 from PySide6.QtGui import QColor, QFontMetricsF
 from PySide6.QtWidgets import QWidget
 
-from monitor.history import SPAN_S
-from monitor.view import View
+from monitor.case.history import SPAN_S
+from monitor.case.view import View
 from ui.display import controls, theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Canvas, Panel
 from ui.display.spectral import SPECTRUM_DB
 from ui.display.trend_plots import SPECTRUM_COLOURS, TrendPlots
-from ui.display.wording import duration, number
+from ui.wording import duration, number
 
 SPANS_S = tuple(60 * m for m in (2, 5, 10, 20, 30, 60, 120, 240, 480, 720, 1440, 2880, 4320))
 _SHORTEST_OWN_SPAN_S = 300

@@ -7,13 +7,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from PySide6.QtGui import QResizeEvent
 
-from monitor.outputs.ward import TREND_S, Bed
+from monitor.ward.beds import TREND_S, Bed
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Box, Canvas, Panel, stroke
 from ui.display.header import StatePanel, draw_alarm, is_lit
 from ui.display.index_panel import draw_value, value_in_words
 from ui.display.scaled_window import ScaledWindow
-from ui.display.wording import DISCLAIMER, duration, sentence_case, target_arrow
+from ui.wording import DISCLAIMER, duration, sentence_case, target_arrow
 
 _TILE = (250, 128)
 _REFRESH_MS = 100

@@ -6,7 +6,7 @@ from monitor.reading import FiredRule
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Canvas
 from ui.display.numerics import ReadingPanel
-from ui.display.wording import number, sentence_case
+from ui.wording import number, sentence_case
 
 _PART_NAMES = {
     "eeg": "EEG",

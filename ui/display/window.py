@@ -7,9 +7,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
+from monitor.case.view import Snapshot, View
 from monitor.reading import Reading
-from monitor.view import Snapshot, View
-from ui.display import controls, theme, wording
+from ui import wording
+from ui.display import controls, theme
 from ui.display.connectivity_view import ConnectivityView
 from ui.display.eeg_panel import EegPanel
 from ui.display.electrode_view import ElectrodeView

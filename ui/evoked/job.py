@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ui.commands.options import PATH, FileOptions, Handler, Number, split_names, warn
+from ui.commands.common.options import PATH, FileOptions, Handler, Number, split_names, warn
 from ui.progress import progress_bar
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from monitor.evoked.signals import Log
+    from monitor.evoked.common import Log
     from recordings.recording import Recording
-    from recordings.stimuli import Stimuli
+    from recordings.tables.stimuli import Stimuli
 
 SEED = click.option(
     "--seed", type=click.IntRange(min=0), default=0, help="Of the random numbers.  [default: 0]"
@@ -45,7 +45,7 @@ class Job:
         log: "Log",
     ) -> None:
         """Write the results, and say in a line what was found."""
-        from monitor.evoked.signals import NOTICE
+        from monitor.evoked.common import NOTICE
         from recordings.results import summary_json, write_results
         from ui.pictures.png import as_png
 
@@ -91,7 +91,7 @@ def job_options(handler: Handler) -> Handler:
         channels: str | None, **others: Any,
     ) -> Any:  # fmt: skip
         from recordings.results import check_folder
-        from recordings.stimuli import Stimuli
+        from recordings.tables.stimuli import Stimuli
 
         check_folder(out)
         if onsets is None and events is not None and events.lower().endswith(_TABLE_SUFFIXES):
@@ -105,7 +105,7 @@ def job_options(handler: Handler) -> Handler:
 @contextmanager
 def progress() -> Iterator["Log"]:
     """A bar on a terminal. Elsewhere, a line for each step."""
-    from monitor.evoked.signals import Log
+    from monitor.evoked.common import Log
 
     with progress_bar("Analysing") as show:
 

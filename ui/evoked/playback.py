@@ -11,7 +11,7 @@ from pathlib import Path
 import pylsl
 
 from config.errors import InputError
-from recordings.tone_file import MARKER
+from recordings.evoked.tone_file import MARKER
 from ui.display.sound import PLAYERS
 
 STREAM_NAME = "anesmon-tones"

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dsp.sep.response import BANDS_HZ
-from monitor.evoked.sep import SepResult
-from monitor.evoked.sep_average import Average
-from monitor.evoked.sep_detection import Detection
+from monitor.evoked.sep.analysis import SepResult
+from monitor.evoked.sep.average import Average
+from monitor.evoked.sep.detection import Detection
 
 _SPAN_MS = (-20, 60)
 _EXCERPT_S = 4

@@ -5,10 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Circle
 
-from monitor.evoked.source_blocks import Session
-from monitor.evoked.source_estimates import SourceMap
-from monitor.evoked.source_signals import SourceSignals
-from monitor.evoked.sources import SourcesResult
+from monitor.evoked.sources.analysis import SourcesResult
+from monitor.evoked.sources.blocks import Session
+from monitor.evoked.sources.estimates import SourceMap
+from monitor.evoked.sources.signals import SourceSignals
 
 _MOST_MAPS = 8
 _METHOD_NAMES = {"lcmv": "LCMV", "minimum_norm": "Minimum norm"}

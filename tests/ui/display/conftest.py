@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 
 from drivers.source import Samples
-from monitor.runner import Monitor
+from monitor.live.monitor import Monitor
 from tests.monitor.bedside import SETTINGS, Clock, HandSource, until
 from ui.display.application import application
 from ui.display.bedside import BedsideWindow

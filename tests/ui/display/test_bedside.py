@@ -8,7 +8,7 @@ from drivers.source import Gap, Samples
 from tests.monitor.bedside import eeg, patient, until
 from tests.ui.display.looking import says, touch, type_in, words
 from ui.display import theme
-from ui.display.wording import DASHES
+from ui.wording import DASHES
 
 ASLEEP = patient(40, channels=8)
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from drivers.source import Gap, Samples, StreamInfo
+from monitor.live.recent_eeg import TraceBuffer
 from monitor.reading import ChannelState, Reading
-from monitor.trace import TraceBuffer
 from tests.ui.display.looking import pixels, says, touch
 from ui.display.eeg_buffer import EegBuffer
 from ui.display.eeg_panel import EegPanel

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from config.names.vitals import VITAL_KINDS
 from config.settings import TargetSettings
-from config.vitals import VITAL_KINDS
 from drivers.simulator import LABELS
-from monitor.alarm import Priority
+from monitor.alarms.types import Priority
 from monitor.reading import ChannelState, FiredRule, Matrices, Reading, VitalState
 from monitor.status import EXPLANATIONS
 from tests.ui.display.looking import pixels, says, touch, words
@@ -15,7 +15,7 @@ from ui.display.header import is_lit
 from ui.display.index_panel import IndexPanel
 from ui.display.numerics import VitalsPanel
 from ui.display.why_view import WhyView
-from ui.display.wording import DASHES
+from ui.wording import DASHES
 
 
 @pytest.fixture

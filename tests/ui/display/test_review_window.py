@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 
 from config.errors import InputError
 from drivers.source import Event, Reference
-from monitor.review import Review
+from monitor.case.review import Review
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, Clock, eeg, patient
 from tests.ui.display.looking import says, touch, type_in

@@ -5,7 +5,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from monitor.alarm import Alarm, AlarmKind, Priority
+from monitor.alarms.types import Alarm, AlarmKind, Priority
 from tests.monitor.bedside import until
 from ui.display.annunciator import Annunciator
 from ui.display.sound import RATE_HZ, Speaker, burst

@@ -3,14 +3,14 @@ from contextlib import ExitStack, closing
 
 from PySide6.QtGui import QImage
 
-from monitor.alarm import Alarm, AlarmKind, Priority
-from monitor.connections import open_output
-from monitor.outputs.ward import Ward
+from monitor.alarms.types import Alarm, AlarmKind, Priority
+from monitor.live.connections import open_output
 from monitor.reading import Reading
+from monitor.ward.beds import Ward
 from tests.monitor.bedside import Clock
 from tests.ui.display.looking import PATIENCE_MS, says, words
 from ui.display.ward_window import WardWindow
-from ui.display.wording import DASHES
+from ui.wording import DASHES
 
 
 def test_sixteen_beds_fit_with_value_and_alarm_and_a_silent_one_loses_its_number(show, qtbot):

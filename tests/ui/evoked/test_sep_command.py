@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.sep import RATE_HZ, analyze, real_average, surrogate
 from config.errors import InputError
-from monitor.evoked.sep import SepOptions, analyze_sep
-from monitor.evoked.signals import Log
-from recordings.detector_file import detector_json, read_detector
+from monitor.evoked.common import Log
+from monitor.evoked.sep.analysis import SepOptions, analyze_sep
+from recordings.evoked.detector_file import detector_json, read_detector
 
 
 @pytest.fixture(scope="module")

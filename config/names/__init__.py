@@ -1,0 +1,1 @@
+"""What channels, electrodes and vital signs are called."""

@@ -1,0 +1,87 @@
+"""What each channel of a file or stream is: EEG, markers, a vital sign, or none of these."""
+
+import re
+from collections.abc import Sequence
+from enum import Enum, auto
+from typing import NamedTuple
+
+from config.names.electrodes import electrode_name
+from config.names.labels import simplify
+from config.names.vital_names import identify_quantity
+
+_MICROVOLTS = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3}
+_VOLTAGE = re.compile(r"(milli|micro|nano|[mnuµμ?\ufffd]|âµ|î¼|)v(olts?)?")
+_NO_UNIT = re.compile(r"|na|au|none|unknown|counts?|raw|adc|lsb|bits?|digital|unitless|arb.*")
+_MARKER = re.compile(
+    r"(dig|edf)?(d?trig(ger)?|trg|mark(er)?|stim(ulus|uli)?|sti|event|status|annotation|ttl)s?"
+    r"(marker|channel|code|id|type|value)?\d*|elements"
+)
+_NOT_EEG = re.compile(
+    r".*(e[ckmo]g|aux|accel|gyro|battery|imped|quality|count|packet|resp|pleth|ppg).*"
+    r"|(acc|mag|gsr|eda|ergo|erg\d|temp|sp[o0]2|sa[o0]2|co2|abp|art|cvp|flow|airflow|nasal|thor|abd"
+    r"|chest|chin|leg|snor|pos|pulse|photic|light|dc\d|dig|analog|other|audio|gaze|mocap|notused|time|date"
+    r"|sample|index|refeeg|hsi|headband|valid|delta|theta|alpha|beta|gamma|sqi|sef|bsr).*"
+    r"|[xyz]|loc|roc|hr|hl|sr|ref|gnd|cms|drl|ii?i?|av[rlf]"
+)
+_NEUTRAL = re.compile(
+    r"(ch|chan|channel|e|electrode|exgchannel|signal|raw|[am])\d+|left|right|frontal"
+)
+
+
+class Channel(NamedTuple):
+    label: str
+    unit: str = ""
+    kind: str = ""
+    """The source's own word for the type of channel, such as `eeg` or `stim`."""
+
+
+class Role(Enum):
+    EEG = auto()
+    MARKER = auto()
+    QUANTITY = auto()
+    OTHER = auto()
+    UNSURE = auto()
+    """Taken for EEG only where there is nothing more like it."""
+
+
+def microvolts_per(unit: str) -> float | None:
+    """None for anything but a voltage. mne-lsl writes powers of ten of a volt, such as -6."""
+    if unit.strip() in ("0", "-3", "-6", "-9"):
+        return 10.0 ** (6 + int(unit))
+    match = _VOLTAGE.fullmatch(unit.strip().lower())
+    return _MICROVOLTS.get(match[1], 1.0) if match else None
+
+
+def is_marker_label(label: str) -> bool:
+    return bool(_MARKER.fullmatch(simplify(label)))
+
+
+def assign_roles(channels: Sequence[Channel]) -> list[Role]:
+    """The role of each channel; never `UNSURE`."""
+    roles = [_role(channel) for channel in channels]
+    unsure = Role.OTHER if Role.EEG in roles else Role.EEG
+    return [unsure if role is Role.UNSURE else role for role in roles]
+
+
+def _role(channel: Channel) -> Role:
+    word, kind = simplify(channel.label), channel.kind.lower()
+    is_voltage = microvolts_per(channel.unit) is not None
+    if is_marker_label(kind) or is_marker_label(channel.label):
+        return Role.MARKER
+    if identify_quantity(channel.label, channel.unit):
+        return Role.QUANTITY
+    if not is_voltage and not _NO_UNIT.fullmatch(simplify(channel.unit)):
+        return Role.OTHER
+    if kind != "eeg" and _NOT_EEG.fullmatch(kind):
+        return Role.OTHER
+    if kind == "misc":
+        return Role.OTHER if _NOT_EEG.fullmatch(word) else Role.UNSURE
+    if electrode_name(channel.label):
+        return Role.EEG
+    if _NOT_EEG.fullmatch(word.removeprefix("eeg")):
+        return Role.OTHER
+    if re.fullmatch(r"exg\d+", word):  # BioSemi's spare inputs, mostly used for eyes and heart.
+        return Role.UNSURE
+    if is_voltage or kind == "eeg" or "eeg" in word or _NEUTRAL.fullmatch(word):
+        return Role.EEG
+    return Role.UNSURE

@@ -1,0 +1,1 @@
+"""Wireless amplifiers, through BrainFlow."""

@@ -1,0 +1,47 @@
+"""The ages of vital signs, on links that repeat them without saying when they were taken."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from config.names.vitals import VITAL_KINDS
+from drivers.source import Vital
+
+
+class CuffClock:
+    """A measurement is as old as the time since any of its three pressures last changed."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, float] = {}
+        self._since = 0.0
+
+    def aged(self, vitals: Sequence[Vital], now: float) -> list[Vital]:
+        values = {
+            vital.name: vital.value
+            for vital in vitals
+            if VITAL_KINDS[vital.name].intermittent and vital.value is not None
+        }
+        if not values.items() <= self._values.items():
+            self._values, self._since = self._values | values, now
+        return [
+            replace(vital, age_s=max(vital.age_s, now - self._since))
+            if vital.name in values
+            else vital
+            for vital in vitals
+        ]
+
+
+class Readout:
+    """Ages the cuff pressure, and says "no value" only of what this device itself has measured.
+
+    Otherwise it would wipe out the values of a second monitor on the same patient.
+    """
+
+    def __init__(self) -> None:
+        self._cuff = CuffClock()
+        self._measured: set[str] = set()
+
+    def news(self, vitals: Iterable[Vital], now: float) -> list[Vital]:
+        own = [vital for vital in vitals if vital.value is not None or vital.name in self._measured]
+        for vital in own:
+            (self._measured.discard if vital.value is None else self._measured.add)(vital.name)
+        return self._cuff.aged(own, now)

@@ -1,0 +1,1 @@
+"""What can be looked at, live or afterwards?"""

@@ -1,0 +1,236 @@
+"""Playing a recording or a case with pause, speed and seeking. No Qt."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial, reduce
+from typing import Self
+
+import numpy as np
+
+from config.settings import Settings
+from drivers.source import DeviceState, Event, StreamInfo, Vital
+from monitor.alarms.logic import AlarmLogic, state_after
+from monitor.alarms.types import LogEntry
+from monitor.case.history import History
+from monitor.case.storage import load_history, reading_row, stored_log, stored_reading
+from monitor.case.view import TRACE_S, Snapshot, Trace, merged_state
+from monitor.pipeline import Pipeline, check_stream
+from monitor.pipeline.batching import gathered
+from monitor.reading import Reading
+from recordings.case import Case, stored_settings
+from recordings.case.database import CaseDatabase
+from recordings.case.schema import NOT_RECORDED
+from recordings.playback import with_vitals
+from recordings.recording import Recording
+
+_HISTORY_ROWS = 1 << 16
+_JUST_PASSED_S = 2.0
+
+
+class Review:
+    """A `View` of any moment of a recording, within a `with` block.
+
+    A case with its own settings gives the readings and alarms as they were shown. Anything else
+    is analysed by a thread, far ahead of the playing position. `speed` 0 follows that thread.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        settings: Settings,
+        *,
+        speed: float = 1.0,
+        duration_s: float | None = None,
+        vitals: Sequence[Vital] = (),
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self.recording = recording
+        self.settings = settings
+        self.speed = speed
+        self.duration_s = min(recording.duration_s, duration_s or math.inf)
+        self.history = History(span_s=math.ceil(self.duration_s), rows=_HISTORY_ROWS)
+        self.playing = True
+        self.stopped = False
+        self._closes_at_end = duration_s is not None
+        self._clock = clock
+        self._case = recording if isinstance(recording, Case) else None
+        self._events = tuple(e for e in recording.events if (e.at_s or 0) <= self.duration_s)
+        self._log: list[LogEntry] = []
+        self._position_s = self._filled_s = 0.0
+        self._moved_at = clock()
+        self._moment: Snapshot | None = None
+        self._failure: Exception | None = None
+        self._filled = threading.Event()
+        self._lock = threading.RLock()
+        self.as_shown = settings == stored_settings(recording) and not vitals
+        """Readings and alarms come from the case file, and are not computed again."""
+        if self._case is not None and self.as_shown:
+            self._database = self._case.database
+            self._log = [e for e in stored_log(self._case) if e.time_s <= self.duration_s]
+            self._filling = load_history(self._case, self.history, until_s=self.duration_s)
+        else:
+            check_stream(settings, self._info_at(0))
+            self._database = CaseDatabase()
+            self._filling = self._analyse(vitals)
+        self._thread = threading.Thread(target=self._fill, name="review", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        self.stop()
+        self._thread.join()
+        if self._failure is not None and kind is None:
+            raise self._failure
+
+    def stop(self) -> None:
+        """Ask for the end. It takes no lock, so a signal handler may call it."""
+        self.stopped = True
+
+    @property
+    def progress(self) -> float:
+        """How much of the trend is there, 0-1."""
+        return (
+            1.0 if self._filled.is_set() else min(0.999, self._filled_s / max(1, self.duration_s))
+        )
+
+    def wait(self) -> None:
+        """Wait until the whole trend is there."""
+        while not self._filled.wait(0.2):
+            pass  # Windows cannot interrupt an endless wait.
+        if self._failure is not None:
+            raise self._failure
+
+    @property
+    def finished(self) -> bool:
+        return self._filled.is_set() and self.position_s >= self.duration_s
+
+    @property
+    def closing(self) -> bool:
+        return self.stopped or self._failure is not None or (self._closes_at_end and self.finished)
+
+    @property
+    def position_s(self) -> float:
+        with self._lock:
+            self._advance()
+            return self._position_s
+
+    def _advance(self) -> None:
+        now = self._clock()
+        if self.playing:
+            step_s = (now - self._moved_at) * self.speed if self.speed else math.inf
+            ready_s = min(self._ready_s(), self.duration_s)
+            self._position_s = max(self._position_s, min(self._position_s + step_s, ready_s))
+            self.playing = self._position_s < self.duration_s
+        self._moved_at = now
+
+    def _ready_s(self) -> float:
+        return math.inf if self.as_shown or self._filled.is_set() else self._filled_s
+
+    def play(self) -> None:
+        """At the end, this starts again from the beginning."""
+        with self._lock:
+            if self.position_s >= self.duration_s:
+                self._position_s = 0.0
+            self.playing = True
+
+    def pause(self) -> None:
+        with self._lock:
+            self._advance()
+            self.playing = False
+
+    def set_speed(self, speed: float) -> None:
+        with self._lock:
+            self._advance()
+            self.speed = speed
+
+    def seek(self, time_s: float) -> None:
+        with self._lock:
+            self._position_s = min(max(0.0, time_s), self.duration_s)
+            self._moved_at = self._clock()
+
+    def next_event(self) -> None:
+        """Go to the next event or alarm, if there is one."""
+        now_s = self.position_s
+        self.seek(min((mark for mark in self._marks() if mark > now_s), default=now_s))
+
+    def previous_event(self) -> None:
+        """Go back to an event or alarm, or the start; while playing, past one just passed."""
+        before_s = self.position_s - (_JUST_PASSED_S * self.speed if self.playing else 0)
+        self.seek(max((mark for mark in self._marks() if mark < before_s), default=0))
+
+    def _marks(self) -> list[float]:
+        raised = [entry.time_s for entry in self.alarm_log() if entry.action == "raised"]
+        return [event.at_s or 0.0 for event in self._events] + raised
+
+    def events(self) -> tuple[Event, ...]:
+        return self._events
+
+    def alarm_log(self) -> tuple[LogEntry, ...]:
+        return tuple(self._log)
+
+    def snapshot(self) -> Snapshot:
+        position_s = self.position_s
+        second, moment = math.floor(position_s + 1e-6), self._moment
+        if second > self._ready_s():
+            waiting = Reading(second, status="analysing", detail="This part is still to come.")
+            return Snapshot(position_s, waiting, self._info_at(position_s))
+        if moment is None or moment.reading.time_s != second:
+            moment = self._moment = self._moment_at(second)
+        info = self._info_at(position_s)
+        return Snapshot(
+            position_s, moment.reading, info, moment.alarms, moment.armed, device=moment.device
+        )
+
+    def _moment_at(self, second: int) -> Snapshot:
+        reading = stored_reading(self._database, second)
+        if reading is None:
+            reading = Reading(second, status=NOT_RECORDED) if second else Reading(0)
+        alarms, armed = state_after(entry for entry in self.alarm_log() if entry.time_s <= second)
+        reports = self._case.device_states(second) if self._case else []
+        device = reduce(merged_state, reports, DeviceState())
+        return Snapshot(second, reading, alarms=alarms, armed=armed, device=device)
+
+    def _info_at(self, time_s: float) -> StreamInfo:
+        segment = self._case.segment_at(time_s) if self._case else None
+        return segment.info if segment else self.recording.info
+
+    def eeg(self, seconds: float) -> Trace:
+        position_s = self.position_s
+        info = self._info_at(position_s)
+        read = partial(self._case.read_as, info) if self._case else self.recording.read
+        stop = math.floor(position_s * info.rate_hz + 1e-6)
+        data = np.full((len(info.labels), round(min(seconds, TRACE_S) * info.rate_hz)), np.nan)
+        if count := min(stop, data.shape[1]):
+            data[:, -count:] = read(stop - count, stop)
+        with np.errstate(over="ignore"):
+            return Trace(info, stop / info.rate_hz, data.astype(np.float32))
+
+    def _fill(self) -> None:
+        try:
+            for time_s in self._filling:
+                self._filled_s = time_s
+                if self.stopped:
+                    break
+        except Exception as error:  # noqa: BLE001 - a thread's boundary
+            self._failure = error
+        self._filled.set()
+
+    def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
+        pipeline = Pipeline(self.settings, details=True, matrices=True)
+        alarms = AlarmLogic(self.settings.alarms, self._log.append)
+        for item in gathered(with_vitals(self.recording.items(chunk_s=30), vitals)):
+            if isinstance(item, Event):
+                alarms.notice(item)
+            readings = [one for one in pipeline.push(item) if one.time_s <= self.duration_s]
+            if readings:
+                for reading in readings:
+                    alarms.update(reading)
+                self._database.add_readings(map(reading_row, readings))
+                self.history.add(readings)
+                yield readings[-1].time_s
+            if pipeline.time_s >= self.duration_s:
+                return

@@ -1,0 +1,96 @@
+"""From the specs of `--source`, `--vitals` and `--publish` to the objects behind them.
+
+A malformed spec raises `InputError` at once; a device that is absent is waited for.
+"""
+
+import os
+from pathlib import Path
+
+from config.errors import InputError
+from config.settings import Settings
+from drivers.catalog import create_driver
+from drivers.link import Link, LinkOptions
+from drivers.source import Source, VitalsSource
+from drivers.spec import Spec
+from monitor.outputs.sink import Sink
+
+
+def open_source(text: str) -> Source:
+    """An EEG source, not yet opened, that turns every loss of its link into gaps."""
+    spec = Spec(text)
+    source: Source
+    if spec.kind == "sim":
+        source = _simulated(spec)
+    else:
+        driver = create_driver(spec)
+        if spec.kind != "lsl" and (markers := spec.text("markers")):
+            from drivers.lsl.markers import WithMarkers
+
+            driver = WithMarkers(driver, markers)
+        source = Link(driver, LinkOptions.from_spec(spec))
+    spec.refuse_unknown()
+    return source
+
+
+def open_vitals(text: str) -> VitalsSource:
+    """A source of vital signs, not yet opened."""
+    spec = Spec(text)
+    source: VitalsSource
+    match spec.kind:
+        case "hl7":
+            from drivers.hl7.vitals import Hl7Vitals
+
+            source = Hl7Vitals(spec)
+        case "s5":
+            from drivers.s5.vitals import S5Vitals
+
+            source = S5Vitals(spec)
+        case "lsl":
+            from drivers.lsl.vitals import LslVitals
+
+            source = LslVitals(spec)
+        case _:
+            return _vitals_file(Path(text))
+    spec.refuse_unknown()
+    return source
+
+
+def open_output(text: str, *, settings: Settings | None = None) -> Sink:
+    """An output, which starts to publish at once."""
+    spec = Spec(text)
+    match spec.kind:
+        case "hl7":
+            from monitor.outputs.hl7 import Hl7Output
+
+            return Hl7Output(spec)
+        case "lsl":
+            from monitor.outputs.lsl import LslOutput
+
+            return LslOutput(spec, target=(settings or Settings()).target)
+    raise InputError(f"Cannot publish to '{text}'; use lsl, lsl:NAME or hl7://HOST:PORT.")
+
+
+def _simulated(spec: Spec) -> Source:
+    from drivers.simulator import SimulatedSource
+
+    if spec.target:
+        raise spec.error("sim takes no name; options follow a question mark, as in sim?speed=10")
+    speed = spec.number("speed", low=0, high=1e6)
+    return SimulatedSource(
+        speed=1.0 if speed is None else speed,
+        seed=int(spec.number("seed", low=0, high=2**32) or 0),
+        channels=int(spec.number("channels", low=1, high=64) or 8),
+        rate_hz=spec.number("rate", low=100, high=5000) or 250,
+    )
+
+
+def _vitals_file(path: Path) -> VitalsSource:
+    from recordings.playback import TimedVitals
+    from recordings.tables.vitals import read_vitals_csv
+
+    if not os.path.exists(path):  # noqa: PTH110 - Unlike Path's, it takes any text.
+        raise InputError(
+            f"There is no file '{path}'; vitals come from a CSV file, hl7://HOST:PORT, s5:PORT "
+            "or lsl:NAME."
+        )
+    return TimedVitals(read_vitals_csv(path))

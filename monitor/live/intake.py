@@ -1,0 +1,84 @@
+"""Joins EEG, vital signs and events from their threads into one ordered stream."""
+
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
+from monitor.live.ring_buffer import Ring
+from recordings.case.recorder import Recorder
+
+_LIVE_PATIENCE_S = 0.25
+
+
+class Intake:
+    """Gives every note its time, and hands the very same items to the ring and the recorder.
+
+    The recorder is fed here, so that EEG reaches the disk even while analysis is held up.
+    """
+
+    def __init__(
+        self,
+        ring: Ring,
+        recorder: Recorder | None,
+        *,
+        start_s: int,
+        duration_s: float | None,
+        live: bool,
+        clock: Callable[[], float],
+    ) -> None:
+        self.closed = False
+        self._ring = ring
+        self._recorder = recorder
+        self._start_s = start_s
+        self._end_s = None if duration_s is None else start_s + duration_s
+        self._live = live
+        self._now = clock
+        self._stream = StreamClock(start_s)
+        self._overrunning = False
+        self._lock = threading.RLock()
+
+    def put(self, items: Iterable[Item]) -> None:
+        """Take items from any thread. Only samples wait for room, and live ones only briefly."""
+        for item in items:
+            if not isinstance(item, Samples):
+                self._admit(item)
+                continue
+            step = max(1, self._ring.capacity // 2 // len(item.data))
+            for start in range(0, item.data.shape[1], step):
+                piece = Samples(item.data[:, start : start + step])
+                if not self._overrunning:
+                    patience_s = _LIVE_PATIENCE_S if self._live else None
+                    self._ring.wait_for_room(piece.data.size, patience_s)
+                self._overrunning = isinstance(self._admit(piece), Gap)
+
+    def wait_for_demand(self) -> None:
+        """Hold back a source that can wait, until what it gave before is on its way."""
+        if not self._live:
+            self._ring.wait_until_empty()
+            if self._recorder is not None:
+                self._recorder.catch_up()
+
+    def _admit(self, item: Item) -> Item:
+        with self._lock:
+            if self.closed:
+                return item
+            stream = self._stream
+            if not isinstance(item, StreamInfo | Samples | Gap):
+                at_s = stream.time_s if item.at_s is None else item.at_s + self._start_s
+                item = replace(item, at_s=at_s)
+            elif self._end_s is not None:
+                item = stream.cut(item, self._end_s)
+            item = self._ring.put(item, now=self._now(), rate_hz=stream.rate_hz)
+            if self._recorder is not None:
+                self._recorder.add_item(item)
+            stream.advance(item)
+            if self._end_s is not None and stream.time_s >= self._end_s - 1e-9:
+                self.close()
+            return item
+
+    def close(self) -> None:
+        with self._lock:
+            self.closed = True
+            self._ring.close()

@@ -1,0 +1,180 @@
+"""What a running monitor shows, and the controls on it. Safe from any thread."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from config.alarms import AlarmSettings
+from config.documents import validate
+from config.settings import Settings
+from drivers.source import DeviceState, Event, Item, StreamInfo
+from monitor.alarms.logic import AlarmLogic, state_after
+from monitor.alarms.types import AUDIO_PAUSE_S, Alarm, LogEntry, Priority
+from monitor.case.history import History
+from monitor.case.storage import alarm_row, load_history, reading_row, stored_log
+from monitor.case.view import Snapshot, Trace, merged_state
+from monitor.live.recent_eeg import TraceBuffer
+from monitor.live.watchdog import Freshness
+from monitor.reading import Reading
+from recordings.case import Case
+from recordings.case.recorder import Recorder
+from recordings.case.writer import SettingsRow
+
+
+@dataclass(frozen=True)
+class Past:
+    """What a continued case brings along."""
+
+    history: History = field(default_factory=History)
+    events: tuple[Event, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    end_s: float = 0.0
+
+    @classmethod
+    def of(cls, case: Case) -> "Past":
+        history = History()
+        list(load_history(case, history, until_s=case.end_s))
+        return cls(history, case.events, tuple(stored_log(case)), case.end_s)
+
+
+class MonitorState:
+    """The part of `Monitor` that has no thread of its own."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        *,
+        live: bool,
+        recorder: Recorder | None,
+        past: Past,
+        on_log: Callable[[LogEntry], None] | None,
+        clock: Callable[[], float],
+    ) -> None:
+        self.settings = settings
+        self.history = past.history
+        self.live = live
+        """The source cannot wait, and ending the monitor ends a case."""
+        self._start_s = recorder.writer.start_s if recorder else 0
+        self._recorder = recorder
+        self._on_log = on_log
+        self._clock = clock
+        self._lock = threading.RLock()
+        self._freshness = Freshness(clock(), live=live)
+        self._trace = TraceBuffer(self._start_s)
+        self._reading = Reading(self._start_s, detail="The analysis is being prepared.")
+        self._withheld = self._reading
+        self._info: StreamInfo | None = None
+        self._device = DeviceState()
+        self._problems: tuple[str, ...] = ()
+        restart = recorder.writer.restart if recorder else None
+        self._events = (*past.events, restart) if restart else past.events
+        self._log = past.log
+        self._paused_until: float | None = None
+        standing, armed = state_after(past.log)
+        self._alarms = AlarmLogic(settings.alarms, self._record, armed=armed)
+        self._alarms.time_s = past.end_s
+        for alarm in standing:
+            self._alarms.record("cleared", alarm, detail="the monitor was stopped")
+        self._alarms.time_s = self._start_s
+        for event in past.events:
+            if not any(e.action == "disarmed" and e.time_s >= (event.at_s or 0) for e in past.log):
+                self._alarms.notice(event)
+
+    def snapshot(self) -> Snapshot:
+        with self._lock:
+            now = self._clock()
+            return Snapshot(
+                time_s=self._trace.time_s,
+                reading=self._current(now),
+                info=self._info,
+                alarms=self._alarms.active,
+                armed=self._alarms.armed,
+                audio_paused_s=max(0.0, (self._paused_until or now) - now),
+                device=self._device,
+                problems=self._problems,
+            )
+
+    def eeg(self, seconds: float) -> Trace | None:
+        return self._trace.latest(seconds)
+
+    def events(self) -> tuple[Event, ...]:
+        return self._events
+
+    def alarm_log(self) -> tuple[LogEntry, ...]:
+        return self._log
+
+    def acknowledge(self) -> None:
+        """Silence the alarms that are active now."""
+        with self._lock:
+            self._alarms.acknowledge()
+
+    def pause_audio(self) -> None:
+        """Silence all alarms for `AUDIO_PAUSE_S`, or until a new one of high priority."""
+        with self._lock:
+            self._paused_until = self._clock() + AUDIO_PAUSE_S
+            self._alarms.record("audio paused")
+
+    def resume_audio(self) -> None:
+        with self._lock:
+            if self._paused_until is not None:
+                self._paused_until = None
+                self._alarms.record("audio resumed")
+
+    def set_armed(self, armed: bool) -> None:
+        with self._lock:
+            self._alarms.set_armed(armed)
+
+    def set_limits(self, **changes: float) -> None:
+        """Change fields of `AlarmSettings`, or raise `InputError` and change none."""
+        with self._lock:
+            values = self.settings.alarms.model_dump() | changes
+            limits = validate(AlarmSettings, values, origin="the alarm limits")
+            self.settings = self.settings.model_copy(update={"alarms": limits})
+            self._alarms.set_limits(limits)
+            if self._recorder is not None:
+                self._recorder.add(SettingsRow(self._alarms.time_s, self.settings))
+
+    def _objection(self, now: float) -> tuple[str, str] | None:
+        return self._freshness.objection(now)
+
+    def _current(self, now: float) -> Reading:
+        objection, last = self._objection(now), self._reading
+        if objection is None:
+            return last
+        status, detail = objection
+        withheld = Reading(last.time_s, status=status, detail=detail, simulated=last.simulated)
+        if withheld != self._withheld:
+            self._withheld = withheld
+        return self._withheld
+
+    def _show_item(self, item: Item) -> None:
+        self._trace.push(item)
+        if isinstance(item, StreamInfo):
+            with self._lock:
+                self._info, self._device = item, DeviceState()
+                self._reading = replace(self._reading, simulated=item.simulated)
+        elif isinstance(item, DeviceState):
+            self._device = merged_state(self._device, item)
+        elif isinstance(item, Event):
+            with self._lock:
+                self._events = tuple(sorted((*self._events, item), key=lambda e: e.at_s or 0.0))
+                self._alarms.notice(item)
+
+    def _show_reading(self, reading: Reading, *, arrived: float) -> Sequence[Alarm]:
+        self.history.add([reading])
+        if self._recorder is not None:
+            self._recorder.add(reading_row(reading))
+        with self._lock:
+            self._reading = reading
+            self._freshness.produced(arrived=arrived)
+            self._alarms.update(reading, vitals_problem=next(iter(self._problems), None))
+            return self._alarms.active
+
+    def _record(self, entry: LogEntry) -> None:
+        self._log = (*self._log, entry)
+        if self._recorder is not None:
+            self._recorder.add(alarm_row(entry))
+        if self._on_log is not None:
+            self._on_log(entry)
+        if entry.action == "raised" and entry.priority is Priority.HIGH:
+            self.resume_audio()

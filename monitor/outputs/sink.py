@@ -1,0 +1,76 @@
+"""What an output is, and the outbox that keeps a slow one from holding up the monitor."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Generic, Protocol, TypeVar
+
+from monitor.alarms.types import Alarm
+from monitor.reading import Reading
+
+
+class Sink(Protocol):
+    """A receiver of the current reading, such as an LSL outlet. One thread calls it."""
+
+    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
+        """Pass on a reading and the active alarms, most urgent first. It never blocks.
+
+        While analysis is stalled it gets a withheld reading each second, with `time_s` standing.
+        """
+
+    @property
+    def problem(self) -> str | None:
+        """A sentence on why readings do not get through, or None while all is well."""
+
+    def close(self) -> None:
+        """Release the connection."""
+
+
+Value = TypeVar("Value")
+
+
+class Outbox(Generic[Value]):
+    """Calls `deliver` on a thread of its own. Beyond `limit`, the oldest values are dropped."""
+
+    def __init__(self, deliver: Callable[[Value], None], *, name: str, limit: int) -> None:
+        self.error: Exception | None = None
+        """What the latest delivery raised."""
+        self.dropped = 0
+        self._deliver = deliver
+        self._waiting: deque[Value] = deque(maxlen=limit)
+        self._closed = False
+        self._changed = threading.Condition()
+        self._thread = threading.Thread(target=self._run, name=name, daemon=True)
+        self._thread.start()
+
+    def put(self, value: Value) -> None:
+        with self._changed:
+            self.dropped += len(self._waiting) == self._waiting.maxlen
+            self._waiting.append(value)
+            self._changed.notify_all()
+
+    def wait_until_empty(self, timeout_s: float) -> bool:
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._waiting, timeout_s)
+
+    def close(self, timeout_s: float) -> bool:
+        """Deliver what is left, and say whether that was done in time."""
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        self._thread.join(timeout_s)
+        return not self._thread.is_alive()
+
+    def _run(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._closed)
+                if not self._waiting:
+                    return
+                value = self._waiting.popleft()
+                self._changed.notify_all()
+            try:
+                self._deliver(value)
+                self.error = None
+            except Exception as error:  # noqa: BLE001 - a thread's boundary
+                self.error = error

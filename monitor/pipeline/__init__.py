@@ -1,0 +1,117 @@
+"""The one pipeline behind live monitoring, replay and batch analysis."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from config.settings import Settings
+from drivers.source import Item, Samples, StreamInfo
+from drivers.stream_clock import is_restart
+from monitor.pipeline.batching import gathered
+from monitor.pipeline.combiner import Combiner
+from monitor.pipeline.epochs import check_rate
+from monitor.pipeline.measurement import Measurement, Measurer
+from monitor.pipeline.montage import build_montage
+from monitor.pipeline.rules import membership
+from monitor.reading import Reading
+from monitor.status import EXPLANATIONS, HELD
+from recordings.recording import Recording
+
+
+class Pipeline:
+    """Turns the items of a stream into one `Reading` per second of signal.
+
+    It has no clock and no thread. Its readings depend only on the past, and not on how the
+    samples were cut into chunks. `details` fills `Reading.rules` and `Reading.spectra`, and
+    `matrices` fills `Reading.matrices`.
+    """
+
+    def __init__(
+        self, settings: Settings, *, start_s: int = 0, details: bool = False, matrices: bool = False
+    ) -> None:
+        self._settings, self._details, self._matrices = settings, details, matrices
+        self._start_afresh(start_s)
+
+    def _start_afresh(self, start_s: int) -> None:
+        self._measurer = Measurer(
+            self._settings, start_s=start_s, spectra=self._details, matrices=self._matrices
+        )
+        self._combiner = Combiner(self._settings, explain=self._details)
+
+    @property
+    def time_s(self) -> float:
+        """The stream time that has been taken in."""
+        return self._measurer.time_s
+
+    def push(self, item: Item) -> list[Reading]:
+        """The readings that the item completes.
+
+        Raises `InputError` if the settings do not fit the first `StreamInfo`. If they do not fit
+        a later one, the index is withheld. Where a continued case restarts, all is forgotten.
+        """
+        if is_restart(item):
+            self._start_afresh(round(self.time_s))
+        return [self._read(measurement) for measurement in self._measurer.push(item)]
+
+    def _read(self, measurement: Measurement) -> Reading:
+        seen, vitals, pairs = measurement.seen, measurement.vitals, measurement.seen.connectivity
+        status, parts, nociception, rules = self._combiner.update(seen, measurement.inputs)
+        index, index_eeg, adj_connectivity, adj_vitals = parts or (None,) * 4
+        return Reading(
+            time_s=float(measurement.time_s),
+            index=index,
+            status=status,
+            detail=seen.detail or EXPLANATIONS.get(status.removeprefix(HELD), ""),
+            sqi=seen.sqi,
+            emg_db=seen.emg_db,
+            bsr=seen.bsr,
+            sef95=seen.sef95,
+            ste_xy=pairs.ste_xy,
+            ste_yx=pairs.ste_yx,
+            ste_di=pairs.ste_di,
+            aec_theta=pairs.aec_theta,
+            aec_alpha=pairs.aec_alpha,
+            aec_beta=pairs.aec_beta,
+            hr=vitals.hr,
+            map=vitals.map,
+            index_eeg=index_eeg,
+            adj_connectivity=adj_connectivity,
+            adj_vitals=adj_vitals,
+            nociception=nociception,
+            permutation_entropy=seen.permutation_entropy,
+            suppressed_s=seen.suppressed_s,
+            bursts=int(seen.burst_began),
+            reference=measurement.reference,
+            simulated=measurement.simulated,
+            notes=seen.notes,
+            pairs=pairs.pairs,
+            channels=seen.channels,
+            vitals=vitals.states,
+            rules=rules,
+            spectra=seen.spectra,
+            matrices=seen.matrices,
+        )
+
+
+def analyze(recording: Recording, settings: Settings) -> Iterator[Reading]:
+    """The readings of a whole recording."""
+    pipeline = Pipeline(settings)
+    for item in gathered(recording.items()):
+        yield from pipeline.push(item)
+
+
+def check_stream(settings: Settings, info: StreamInfo) -> None:
+    """Raise `InputError` if the settings cannot be applied to these channels."""
+    check_rate(info.rate_hz)
+    build_montage(info.labels, settings)
+
+
+def warm_up(settings: Settings | None = None) -> None:
+    """Compile or load every kernel, so that no later reading has to wait for one."""
+    base = settings or Settings()
+    pipeline = Pipeline(Settings(ste=base.ste, envelope=base.envelope), details=True, matrices=True)
+    pipeline.push(StreamInfo(("Fp1", "Fp2"), 250))
+    noise = np.random.default_rng(0).normal(0, 8, (2, 250 * (max(base.ste.window_s, 10) + 2)))
+    pipeline.push(Samples(noise[:, :250]))
+    pipeline.push(Samples(noise[:, 250:]))
+    membership(0.0, (0, 1, 2, 3))

@@ -1,0 +1,111 @@
+"""Transfer entropy and envelope correlation of the latest window."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from config.settings import Settings
+from dsp.arrays import Floats
+from dsp.envelope import BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
+from dsp.epoch_artefacts import RATE_HZ
+from dsp.filters import StreamingFilter, band_pass
+from dsp.transfer_entropy import symbolic_transfer_entropy
+from monitor.pipeline.epochs import Second
+from monitor.pipeline.montage import Montage
+from monitor.reading import Matrices
+
+_BANDS = tuple(BANDS_HZ.values())
+_SHORTEST_ENVELOPE_S = 8
+
+
+class PairValues(NamedTuple):
+    """Means over the pairs in use."""
+
+    pairs: tuple[tuple[str, str], ...] = ()
+    ste_xy: float | None = None
+    ste_yx: float | None = None
+    ste_di: float | None = None
+    aec_theta: float | None = None
+    aec_alpha: float | None = None
+    aec_beta: float | None = None
+
+
+class ConnectivityMeter:
+    """Call `advance` once a second. A window holds only samples since a signal's last artefact."""
+
+    def __init__(self, montage: Montage, settings: Settings) -> None:
+        self._montage, self._ste, self._envelope = montage, settings.ste, settings.envelope
+        signals = len(montage.labels)
+        band = band_pass(*self._ste.band_hz, rate_hz=RATE_HZ)
+        self._band_filter = StreamingFilter(band, channels=signals)
+        self._banded = np.zeros((signals, self._ste.window_s * RATE_HZ))
+        self._wide = np.empty((signals, 0))
+        self._clean_s = [0] * signals
+        envelope_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
+        self._needed_s = max(self._ste.window_s, envelope_s)
+
+    def advance(self, second: Second, clean: Sequence[bool]) -> None:
+        self._wide = second.recent
+        banded = self._band_filter.process(second.recent[:, -RATE_HZ:])
+        self._banded = np.concatenate((self._banded[:, RATE_HZ:], banded), axis=1)
+        whole = np.isfinite(banded.sum(axis=1)).tolist()
+        self._clean_s = [
+            seconds + 1 if is_clean and is_whole else 0
+            for seconds, is_clean, is_whole in zip(self._clean_s, clean, whole, strict=True)
+        ]
+
+    def chosen_pairs(self) -> PairValues:
+        montage, needed_s = self._montage, self._needed_s
+        ready = [
+            (x, y) for x, y in montage.pairs if min(self._clean_s[x], self._clean_s[y]) >= needed_s
+        ]
+        pairs = (ready or montage.pairs)[: montage.pair_count]
+        names = tuple((montage.labels[x], montage.labels[y]) for x, y in pairs)
+        if not ready:
+            return PairValues(names)
+        signals = sorted({signal for pair in pairs for signal in pair})
+        ste, *aec = self._matrices(signals).tolist()
+        values = [
+            (ste[x][y], ste[y][x], ste[x][y] - ste[y][x], *(band[x][y] for band in aec))
+            for x, y in (map(signals.index, pair) for pair in pairs)
+        ]
+        return PairValues(names, *map(_mean, zip(*values, strict=True)))
+
+    def all_pairs(self) -> Matrices:
+        signals = [
+            signal for signal, seconds in enumerate(self._clean_s) if seconds >= self._needed_s
+        ]
+        matrices = np.full((1 + len(BANDS_HZ), len(self._clean_s), len(self._clean_s)), np.nan)
+        if len(signals) > 1:
+            matrices[:, np.array(signals)[:, None], signals] = self._matrices(signals)
+        aec = dict(zip(BANDS_HZ, matrices[1:], strict=True))
+        return Matrices(self._montage.labels, matrices[0], aec)
+
+    def _matrices(self, signals: list[int]) -> Floats:
+        """Transfer entropy, then the envelope correlation of each band."""
+        ste, envelope = self._ste, self._envelope
+        entropy = symbolic_transfer_entropy(
+            self._banded[signals],
+            order=ste.order,
+            lag=ste.lag,
+            delay=ste.delay,
+            target_history=ste.target_history,
+            source_history=ste.source_history,
+            bias_correction=ste.bias_correction,
+        )
+        window_s = min(envelope.window_s, *(self._clean_s[signal] for signal in signals))
+        transform = analytic_bands if envelope.transform == "analytic" else fourier_bands
+        bands = transform(self._wide[signals, -window_s * RATE_HZ :], _BANDS, rate_hz=RATE_HZ)
+        correlations = [
+            envelope_correlation(
+                band, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
+            )
+            for band in bands
+        ]
+        return np.array([entropy, *correlations])
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    present = [value for value in values if value == value]
+    return sum(present) / len(present) if present else None

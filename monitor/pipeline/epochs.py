@@ -1,0 +1,184 @@
+"""Whole seconds of signal in, measurements of the two seconds that end with each out."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from config.errors import InputError
+from config.model_inputs import BANDS_HZ
+from config.settings import Settings
+from dsp.arrays import Floats, Integers
+from dsp.epoch_artefacts import EPOCH, RATE_HZ, window_epochs
+from dsp.filters import StreamingFilter, band_pass, mains_notch
+from dsp.ordinal import permutation_entropy
+from dsp.raw_statistics import raw_statistics
+from dsp.resampling import Resampler
+from dsp.spectra import decibels, periodicity, power_density, spectral_edge
+
+PERIODICITY_S = 6
+RATE_RANGE_HZ = (100, 20_000)
+
+_RESOLUTION_HZ = RATE_HZ / EPOCH
+_FREQUENCIES = np.arange(EPOCH // 2 + 1) * _RESOLUTION_HZ
+_LARGEST_UV = 1e12
+
+
+class Epoch(NamedTuple):
+    """One signal at one second. It begins with the fields of `RawStatistics` and `Transients`."""
+
+    missing: float
+    frozen: float
+    level: float
+    clipped: float
+    span: float
+    step: float
+    kept: float
+    blink: float
+    quiet: float
+    peak: float
+    lost: float
+    spike: float
+    sustained: float
+    mains_uv: float
+    rms_uv: float
+    periodicity: float
+    slow_db: float
+    """Mean density at 1-8 Hz, in dB re 1 µV²/Hz; the next at 4-16 Hz and 30-45 Hz."""
+    rhythm_db: float
+    noise_db: float
+    tone_db: float
+    """The highest density at 26-45 Hz."""
+    emg_db: float
+
+
+class Second(NamedTuple):
+    epochs: list[Epoch]
+    features: Floats
+    """(signals, bands + 2): each band's density in dB, then permutation entropy and SEF95."""
+    amplitudes_uv: Floats
+    """(signals, blocks), as from `window_epochs`."""
+    recent: Floats
+    """The filtered signals up to this second, at 200 Hz."""
+
+
+def check_rate(rate_hz: float) -> None:
+    lowest, highest = RATE_RANGE_HZ
+    if not 0.995 * lowest <= rate_hz <= highest:
+        raise InputError(
+            f"The rate is {rate_hz:g} Hz, and the monitor needs {lowest} to {highest} Hz."
+        )
+
+
+class _RollingSignal:
+    """Puts the seconds that came before in front of each new stretch; NaN before the start."""
+
+    def __init__(self, *, channels: int, seconds: int) -> None:
+        self._before = np.full((channels, seconds * RATE_HZ), np.nan)
+
+    def extend(self, data: Floats) -> Floats:
+        joined = np.concatenate((self._before, data), axis=1)
+        self._before = joined[:, data.shape[1] :].copy()
+        return joined
+
+
+def _mean_over(low_hz: float, high_hz: float) -> Floats:
+    inside = (low_hz <= _FREQUENCIES) & (high_hz > _FREQUENCIES)
+    return np.asarray(inside / inside.sum())
+
+
+_BAND_MEANS = np.array([_mean_over(*band) for band in BANDS_HZ[:-1]]).T
+
+
+class EpochMeter:
+    """Filters the signals of one stream, resamples them to 200 Hz and measures them."""
+
+    def __init__(self, *, signals: int, rate_hz: float, settings: Settings) -> None:
+        def causal(
+            low: float | None, high: float | None, order: int, rate: float
+        ) -> StreamingFilter:
+            return StreamingFilter(
+                band_pass(low, high, rate_hz=rate, order=order), channels=signals
+            )
+
+        mains = (settings.mains_hz,) if settings.mains_hz else (50, 60)
+        notch = mains_notch(mains, rate_hz=rate_hz)
+        self._high_pass = causal(0.5, None, 2, rate_hz)
+        self._notch = StreamingFilter(notch, channels=signals) if len(notch) else None
+        self._resampler = Resampler(from_hz=rate_hz, to_hz=RATE_HZ, channels=signals)
+        self._surplus = np.empty((signals, 0))
+        self._slow, self._fast = causal(None, 30, 4, RATE_HZ), causal(8, None, 2, RATE_HZ)
+        self._lead_s = max(PERIODICITY_S, settings.envelope.window_s, settings.ste.window_s)
+        self._wide_history = _RollingSignal(channels=signals, seconds=self._lead_s)
+        self._slow_history = _RollingSignal(channels=signals, seconds=1)
+        self._fast_history = _RollingSignal(channels=signals, seconds=1)
+        muscle = (_FREQUENCIES >= 30) & (min(90.0, 0.4 * rate_hz) >= _FREQUENCIES)
+        for centre in (50, 60):
+            muscle &= np.abs(_FREQUENCIES - centre) > 3
+        whole = _mean_over(1, 45) * 44
+        self._summaries = np.c_[whole, _mean_over(1, 8), _mean_over(4, 16), muscle * _RESOLUTION_HZ]
+
+    def measure(self, signals: Floats, edges: Integers) -> Iterator[Second]:
+        """`signals` is (signals, samples) in µV, and `edges` bound the whole seconds in it."""
+        signals = np.clip(np.where(np.isinf(signals), np.nan, signals), -_LARGEST_UV, _LARGEST_UV)
+        centred = self._high_pass.process(signals)
+        notched = self._notch.process(centred) if self._notch else centred
+        # At a fractional rate, a whole number of input samples may reach past the second's end.
+        wide = np.concatenate((self._surplus, self._resampler.process(notched)), axis=1)
+        wide, self._surplus = np.split(wide, [(len(edges) - 1) * RATE_HZ], axis=1)
+        slow = self._slow.process(wide)
+        fast = self._fast_history.extend(self._fast.process(slow))
+        slow = self._slow_history.extend(slow)
+        wide = self._wide_history.extend(wide)
+        lead = self._lead_s * RATE_HZ
+
+        frames, amplitudes, transients = window_epochs(wide[:, lead - RATE_HZ :].copy(), slow, fast)
+        density = power_density(frames, rate_hz=RATE_HZ)
+        power, slow_power, rhythm, muscle = np.moveaxis(density @ self._summaries, -1, 0)
+        # A median, so that a line at one frequency is not taken for muscle; ln 2 makes it a mean.
+        noise = np.median(density[..., _bins(30, 45)], axis=-1) / np.log(2)
+        # Every other sample serves: what repeats at 200 Hz repeats at 100 Hz.
+        long_windows = _windows(np.nan_to_num(wide).astype("f4"), PERIODICITY_S, len(frames))[
+            ..., ::2
+        ]
+        short_windows = _windows(np.nan_to_num(slow), 2, len(frames)).reshape(-1, EPOCH)
+        table = np.stack(
+            [
+                *raw_statistics(signals, edges),
+                *transients,
+                _rms_by_second(centred - notched, edges),
+                np.sqrt(power),
+                periodicity(long_windows, shortest=RATE_HZ // 2),
+                *decibels(np.array([slow_power, rhythm, noise])),
+                decibels(density[..., _bins(26, 45)].max(axis=-1)),
+                decibels(muscle),
+            ],
+            axis=-1,
+        )
+        features = np.dstack(
+            (
+                decibels(density @ _BAND_MEANS),
+                decibels(noise),
+                permutation_entropy(short_windows, lag=2).reshape(power.shape),
+                spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
+            )
+        )
+        for second, rows in enumerate(table.tolist()):
+            recent = wide[:, : lead + (second + 1) * RATE_HZ]
+            yield Second(list(map(Epoch._make, rows)), features[second], amplitudes[second], recent)
+
+
+def _bins(low_hz: float, high_hz: float) -> slice:
+    return slice(round(low_hz / _RESOLUTION_HZ), round(high_hz / _RESOLUTION_HZ) + 1)
+
+
+def _windows(signals: Floats, seconds: int, count: int) -> Floats:
+    """(count, signals, samples): the windows that end with each of the last `count` seconds."""
+    every_second = sliding_window_view(signals, seconds * RATE_HZ, axis=1)[:, ::RATE_HZ]
+    return every_second[:, -count:].swapaxes(0, 1)
+
+
+def _rms_by_second(signals: Floats, edges: Integers) -> Floats:
+    sums = np.add.reduceat(np.nan_to_num(signals) ** 2, edges[:-1], axis=1)
+    return np.asarray(np.sqrt(sums / np.diff(edges)).T)

@@ -1,0 +1,151 @@
+"""Which signals feed the index and the connectivity, from the channel labels and the settings."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from config.errors import InputError
+from config.names.electrodes import electrode_grid, electrode_name
+from config.settings import Settings
+from dsp.arrays import Floats
+
+MAX_CHANNELS = 256
+
+_LAST_FRONTAL_ROW = 2
+_FIRST_POSTERIOR_ROW = 5
+_PUBLISHED_PAIRS = (("Fpz", "Pz"), ("Fp2", "FT9"), ("Fpz", "Oz"), ("FT9", "FT10"))
+
+
+@dataclass(frozen=True, eq=False)
+class Montage:
+    """Signals are the electrodes in use, then the derived ones; all numbers are signal numbers."""
+
+    labels: tuple[str, ...]
+    electrodes: tuple[int, ...]
+    """Their rows in the stream."""
+    derived: tuple[dict[int, float], ...]
+    index: tuple[int, ...]
+    """The best first; the first `index_count` that work are used."""
+    index_count: int
+    pairs: tuple[tuple[int, int], ...]
+    """Likewise, with the more frontal signal first in each."""
+    pair_count: int
+    notes: tuple[str, ...]
+
+    def apply(self, data: Floats) -> Floats:
+        """(stream channels, samples) -> (signals, samples)."""
+        signals = np.zeros((len(self.labels), data.shape[1]))
+        signals[: len(self.electrodes)] = data[list(self.electrodes)]
+        with np.errstate(invalid="ignore", over="ignore"):
+            for row, weights in enumerate(self.derived, len(self.electrodes)):
+                for electrode, weight in weights.items():
+                    signals[row] += weight * signals[electrode]
+        return signals
+
+    def side(self, signal: int) -> Literal["left", "right", "middle"]:
+        _, column = electrode_grid(self.labels[signal]) or (0, 0)
+        return "left" if column < 0 else "right" if column > 0 else "middle"
+
+
+def build_montage(channels: Sequence[str], settings: Settings) -> Montage:
+    """Raises `InputError` for a name that the stream does not have."""
+    chosen = dict.fromkeys(find_channel(name, channels) for name in settings.channels)
+    electrodes = tuple(chosen or range(len(channels)))
+    if not 1 <= len(electrodes) <= MAX_CHANNELS:
+        raise InputError(
+            f"There are {len(electrodes)} channels, and the monitor takes 1 to {MAX_CHANNELS}; "
+            "choose some with --channels."
+        )
+    names = [channels[row] for row in electrodes]
+    derived = []
+    for name, terms in settings.montage.signals.items():
+        if name.casefold() in map(str.casefold, names):
+            raise InputError(f"The derived signal '{name}' has the name of a channel; rename it.")
+        weights = {find_channel(term, names): weight for term, weight in terms.items() if weight}
+        if not weights:
+            raise InputError(f"The derived signal '{name}' needs a weight other than 0.")
+        derived.append(weights)
+    labels = (*names, *settings.montage.signals)
+
+    notes: list[str] = []
+    if settings.montage.index:
+        index = list(dict.fromkeys(find_channel(name, labels) for name in settings.montage.index))
+        index_count = len(index)
+    else:
+        index, notes = _index_signals(names)
+        index_count = 2
+    if settings.montage.pairs:
+        pairs = [_named_pair(pair, labels) for pair in settings.montage.pairs]
+        pair_count = len(pairs)
+    else:
+        pairs, pair_count = _default_pairs(names)
+    if not pairs:
+        notes.append("Connectivity is unavailable with one signal.")
+    return Montage(
+        labels, electrodes, tuple(derived), tuple(index), index_count,
+        tuple(pairs), pair_count, tuple(notes),
+    )  # fmt: skip
+
+
+def find_channel(name: str, labels: Sequence[str]) -> int:
+    """The position of a label, given as it stands, in another case, or by its electrode."""
+    electrode = electrode_name(name) if name.strip().isalnum() else None
+    for matches in (
+        [label == name for label in labels],
+        [label.strip().casefold() == name.strip().casefold() for label in labels],
+        [electrode is not None and electrode_name(label) == electrode for label in labels],
+    ):
+        if sum(matches) == 1:
+            return matches.index(True)
+        if any(matches):
+            found = ", ".join(itertools.compress(labels, matches))
+            raise InputError(f"The channel '{name}' could be any of {found}; give its full label.")
+    shown = ", ".join(labels[:40]) + (", ..." if len(labels) > 40 else "")
+    raise InputError(f"There is no channel '{name}'; the channels are {shown}.")
+
+
+def _placed(labels: Sequence[str]) -> dict[int, tuple[int, int]]:
+    """Grid positions of the labelled electrodes, from front to back and from the middle out."""
+    grid = {row: place for row, label in enumerate(labels) if (place := electrode_grid(label))}
+    ranked = sorted(grid.items(), key=lambda item: (item[1][0], abs(item[1][1]) or 1.5, item[1][1]))
+    return dict(ranked)
+
+
+def _index_signals(labels: Sequence[str]) -> tuple[list[int], list[str]]:
+    placed = _placed(labels)
+    frontal = [signal for signal, (row, _) in placed.items() if row <= _LAST_FRONTAL_ROW]
+    if frontal:
+        return frontal, []
+    unknown = [signal for signal in range(len(labels)) if signal not in placed]
+    signals = unknown or list(placed)
+    used = " and ".join(labels[signal] for signal in signals[:2])
+    if unknown:
+        return signals, [f"No label names a frontal electrode: {used} assumed to be frontal."]
+    return signals, [f"No frontal electrode: the index uses {used}, where it is not validated."]
+
+
+def _named_pair(names: tuple[str, str], labels: Sequence[str]) -> tuple[int, int]:
+    x, y = (find_channel(name, labels) for name in names)
+    if x == y:
+        raise InputError(f"The pair {names[0]}-{names[1]} needs two different signals.")
+    place_x, place_y = electrode_grid(labels[x]), electrode_grid(labels[y])
+    return (y, x) if place_x and place_y and place_y[0] < place_x[0] else (x, y)
+
+
+def _default_pairs(labels: Sequence[str]) -> tuple[list[tuple[int, int]], int]:
+    """A pair across the forehead and one from front to back, then stand-ins for them."""
+    placed = _placed(labels)
+    ranked = (
+        list(placed) if len(placed) > 1 else [*placed, *sorted({*range(len(labels))} - {*placed})]
+    )
+    by_name = {electrode_name(labels[signal]): signal for signal in placed}
+    published = [(by_name[x], by_name[y]) for x, y in _PUBLISHED_PAIRS if {x, y} <= by_name.keys()]
+    posterior = [signal for signal, (row, _) in placed.items() if row >= _FIRST_POSTERIOR_ROW]
+    posterior.sort(key=lambda signal: (abs(placed[signal][0] - 6), abs(placed[signal][1])))
+    lengthwise = [(x, y) for y in posterior[:2] for x in ranked[:2] if x not in posterior]
+    neighbours = list(itertools.combinations(ranked[:4], 2))
+    pairs = list(dict.fromkeys(neighbours[:1] + published + lengthwise + neighbours))
+    return pairs, 2 if published or lengthwise else 1

@@ -1,0 +1,1 @@
+"""Receiving the readings that other monitors publish."""

@@ -1,0 +1,168 @@
+"""Every monitor that publishes over LSL, as a list of beds."""
+
+import math
+import re
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+import pylsl
+from numpy.typing import NDArray
+from pylsl.util import LostError
+from pylsl.util import TimeoutError as LslTimeoutError
+
+from drivers.lsl.streams import READINGS_TYPE, new_inlet
+from monitor.alarms.types import AlarmKind, Priority
+from monitor.ward.decoder import DEFAULT_NAME, Decoder, Summary
+
+TREND_S = 30 * 60
+SILENT_AFTER_S = 4.0
+MAX_BEDS = 128
+
+_FORGET_AFTER_S = 3600
+_STILL_LISTED_S = 10  # Discovery goes on listing a stream for a while after its end.
+_POLL_S = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bed(Summary):
+    """A bed as it is now. A silent one has no index, and the "no signal" alarm."""
+
+    name: str
+    """Unique in the ward. It is the sender's text: show it as plain text."""
+    silent: bool
+    trend: NDArray[np.float64] = field(compare=False)
+    """The index once a second, oldest first and ending now, with NaN for none; up to `TREND_S`."""
+
+
+@dataclass(eq=False)
+class _Feed:
+    name: str
+    origin: tuple[str, str]
+    """The stream's name and host, by which a restarted monitor finds its place again."""
+    uid: str
+    heard: float
+    sampled: float
+    lost: bool = False
+    inlet: pylsl.StreamInlet | None = None
+    decoder: Decoder | None = None
+    summary: Summary = field(default_factory=Summary)
+    trend: deque[float] = field(default_factory=lambda: deque(maxlen=TREND_S))
+
+    def silent(self, now: float) -> bool:
+        return self.lost or now - self.heard > SILENT_AFTER_S
+
+
+class Ward:
+    """A context manager that listens in a thread of its own. A bed that went stays for an hour."""
+
+    def __init__(self, *, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock = clock
+        self._feeds: list[_Feed] = []
+        self._replaced: dict[str, float] = {}
+        self._lock = threading.Lock()
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._listen, name="ward", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self._thread.join()
+
+    def beds(self) -> tuple[Bed, ...]:
+        """In the order of their names. Silence is judged here, whatever the thread is doing."""
+        now = self._clock()
+        with self._lock:
+            beds = [_bed(feed, now) for feed in self._feeds]
+        return tuple(sorted(beds, key=lambda bed: _natural(bed.name)))
+
+    def _listen(self) -> None:
+        resolver = pylsl.ContinuousResolver("type", READINGS_TYPE)
+        while not self._stop.wait(_POLL_S):
+            for feed in self._feeds:
+                self._pull(feed)
+            for stream in resolver.results():
+                self._admit(stream)
+            with self._lock:
+                self._pass_time(self._clock())
+        for feed in self._feeds:
+            feed.inlet = None
+
+    def _admit(self, stream: pylsl.StreamInfo) -> None:
+        uid = stream.uid()
+        feed = next((feed for feed in self._feeds if feed.uid == uid), None)
+        if feed is None and uid not in self._replaced:
+            with self._lock:
+                feed = self._place(uid, (stream.name(), stream.hostname()))
+        if feed is not None and feed.inlet is None:
+            feed.inlet = new_inlet(stream)
+
+    def _place(self, uid: str, origin: tuple[str, str]) -> _Feed | None:
+        """A restarted monitor takes its old place, but not its trend: the patient may be new."""
+        now = self._clock()
+        old = next((f for f in self._feeds if f.origin == origin and f.silent(now)), None)
+        if old is not None:
+            self._feeds.remove(old)
+            self._replaced[old.uid] = now + _STILL_LISTED_S
+        if len(self._feeds) >= MAX_BEDS:
+            return None
+        self._feeds.append(_Feed(self._free_name(*origin), origin, uid, heard=now, sampled=now))
+        return self._feeds[-1]
+
+    def _free_name(self, name: str, host: str) -> str:
+        name = host if name == DEFAULT_NAME else name
+        taken = {feed.name for feed in self._feeds}
+        choices = [name, *(f"{name} ({host}, {number})" for number in range(2, MAX_BEDS + 2))]
+        return next(choice for choice in choices if choice not in taken)
+
+    def _pull(self, feed: _Feed) -> None:
+        if feed.inlet is None:
+            return
+        try:
+            feed.decoder = feed.decoder or Decoder(feed.inlet.info(0))
+            rows, _ = feed.inlet.pull_chunk()
+        except LslTimeoutError:
+            return  # The description is on its way.
+        except LostError:
+            feed.inlet, feed.lost = None, True
+            return
+        if len(rows):
+            summary = feed.decoder.decode(rows[-1])
+            with self._lock:
+                feed.summary, feed.heard, feed.lost = summary, self._clock(), False
+
+    def _pass_time(self, now: float) -> None:
+        self._feeds = [feed for feed in self._feeds if now - feed.heard < _FORGET_AFTER_S]
+        self._replaced = {uid: at for uid, at in self._replaced.items() if now < at}
+        for feed in self._feeds:
+            if seconds := int(now - feed.sampled):
+                index = None if feed.silent(now) else feed.summary.index
+                feed.trend += [math.nan] * (seconds - 1) + [math.nan if index is None else index]
+                feed.sampled += seconds
+
+
+def _bed(feed: _Feed, now: float) -> Bed:
+    summary, silent = feed.summary, feed.silent(now)
+    if silent:
+        summary = replace(
+            summary,
+            index=None,
+            status=AlarmKind.NO_SIGNAL.value,
+            doubtful=False,
+            alarm=AlarmKind.NO_SIGNAL.value,
+            priority=Priority.MEDIUM,
+            acknowledged=False,
+        )
+    return Bed(**vars(summary), name=feed.name, silent=silent, trend=np.array(feed.trend))
+
+
+def _natural(name: str) -> str:
+    """So that bed 2 comes before bed 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), name.casefold())

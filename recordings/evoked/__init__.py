@@ -1,0 +1,1 @@
+"""Files that only `phase`, `sep` and `sources` use."""

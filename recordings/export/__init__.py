@@ -1,0 +1,97 @@
+"""A recording for other programs: its EEG as EDF+, BDF+ or CSV, and its notes as CSV."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from config.errors import InputError
+from config.names.vitals import VITAL_KINDS
+from drivers.source import Event
+from recordings.formats.common.contents import BLOCK_VALUES
+from recordings.formats.edf.writer import annotation_text, write_edf
+from recordings.recording import Recording
+from recordings.safe_write import replacing, text_cell
+
+Row = Sequence[object]
+
+_SAMPLE_BYTES = {".edf": 2, ".bdf": 3}
+_COARSE_STEP_UV = 0.1
+
+
+def export_recording(
+    recording: Recording, path: Path, *, table: str = "eeg", events: Sequence[Event] | None = None
+) -> list[str]:
+    """Write by the ending of `path`, and return sentences on what was lost.
+
+    `table` chooses what a CSV file holds: `eeg`, `vitals` or `events`. `events` replaces the
+    recording's own.
+    """
+    suffix = path.suffix.lower()
+    events = recording.events if events is None else events
+    if table == "eeg" and not recording.sample_count:
+        raise InputError("The recording holds no EEG to export.")
+    if suffix == ".csv":
+        rows = {"eeg": _eeg_rows, "vitals": _vitals_rows, "events": _event_rows}[table]
+        _write_csv(path, rows(recording, events), simulated=recording.info.simulated)
+        return []
+    if suffix not in _SAMPLE_BYTES or table != "eeg":
+        endings = ".edf, .bdf or .csv" if table == "eeg" else f".csv for a table of {table}"
+        raise InputError(f"Name {path} with the ending {endings}.")
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        step_uv = write_edf(recording, events, file, sample_bytes=_SAMPLE_BYTES[suffix])
+    if step_uv > _COARSE_STEP_UV:
+        finer = ".bdf" if suffix == ".edf" else ".csv"
+        return [f"{path.name} has steps of up to {step_uv:.2g} µV; {finer} keeps more detail."]
+    return []
+
+
+def _write_csv(path: Path, rows: Iterator[Row], *, simulated: bool) -> None:
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow([*next(rows), *["simulated"] * simulated])
+        writer.writerows(((*row, "SIMULATED") for row in rows) if simulated else rows)
+
+
+def _eeg_rows(recording: Recording, events: Iterable[Event]) -> Iterator[Row]:
+    """A row for each sample, gaps included, with any event beside its sample."""
+    labels, rate_hz = recording.info.labels, recording.info.rate_hz
+    texts: defaultdict[int, list[str]] = defaultdict(list)
+    for event in events:
+        texts[round((event.at_s or 0.0) * rate_hz)].append(annotation_text(event))
+    yield ["time_s", *(text_cell(f"{label} (uV)") for label in labels), *["event"] * bool(texts)]
+    step = max(1, BLOCK_VALUES // 8 // len(labels))
+    for start in range(0, recording.sample_count, step):
+        data = recording.read(start, min(start + step, recording.sample_count)).T
+        cells = data.round(4).astype(object)
+        cells[~np.isfinite(data)] = None
+        for sample, values in enumerate(cells.tolist(), start):
+            event_cell = [text_cell("; ".join(texts.get(sample, ())))] if texts else []
+            yield [f"{sample / rate_hz:.7f}", *values, *event_cell]
+
+
+def _vitals_rows(recording: Recording, _: Iterable[Event]) -> Iterator[Row]:
+    """A row for each moment at which something was measured."""
+    found = {vital.name for vital in recording.vitals}
+    units = {name: kind.unit for name, kind in VITAL_KINDS.items() if name in found}
+    if not units:
+        raise InputError("The recording holds no vital signs.")
+    yield ["time_s", *(f"{name} ({unit})" if unit else name for name, unit in units.items())]
+    measured = sorted(
+        (round((vital.at_s or 0.0) - vital.age_s, 3), vital.name, round(vital.value, 3))
+        for vital in recording.vitals
+        if vital.value is not None
+    )
+    for at_s, group in groupby(measured, key=lambda measurement: measurement[0]):
+        values = {name: value for _, name, value in group}
+        yield [at_s, *map(values.get, units)]
+
+
+def _event_rows(_: Recording, events: Iterable[Event]) -> Iterator[Row]:
+    yield ["time_s", "kind", "text", "channel"]
+    for event in events:
+        words = (event.kind, event.text, event.channel)
+        yield [round(event.at_s or 0.0, 7), *map(text_cell, words)]

@@ -1,0 +1,91 @@
+"""What a format's reader finds in a file, before channels are chosen and units converted."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.errors import InputError
+from config.names.channels import Channel
+from drivers.source import Event, Reference, Vital
+from recordings.formats.common.sample_map import Timeline
+
+MAX_CHANNELS = 2048
+MAX_RATE_HZ = 100_000.0
+MAX_DURATION_S = 31 * 86400.0
+BLOCK_VALUES = 1 << 18
+"""How many numbers are held at once while a file is scanned or copied."""
+
+Read = Callable[[Sequence[int], int, int], NDArray[np.float64]]
+"""Given channel positions, `start` and `stop`: a new (channels, samples) array, as stored."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """Channels that were sampled together."""
+
+    channels: Sequence[Channel]
+    timeline: Timeline
+    read: Read
+    codes: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """For a channel of text markers, by position: what each stored number, from 1, stands for."""
+
+    def blocks(self, position: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
+        """One channel's stored samples in pieces, each with the number of its first sample."""
+        step = max(1024, BLOCK_VALUES // len(self.channels))
+        for start in range(0, self.timeline.stored_count, step):
+            stop = min(start + step, self.timeline.stored_count)
+            yield start, self.read([position], start, stop)[0]
+
+
+class Blank(NamedTuple):
+    """Stored samples that only fill a gap, in one channel or, with no label, in all."""
+
+    start_s: float
+    seconds: float
+    label: str = ""
+
+
+@dataclass(kw_only=True)
+class Contents:
+    groups: list[Group]
+    format_name: str
+    events: list[Event] = field(default_factory=list)
+    notes: list[Vital | Reference] = field(default_factory=list)
+    blanks: list[Blank] = field(default_factory=list)
+    started: datetime | None = None
+    simulated: bool = False
+    full_scale: float | None = None
+    """Where the amplifier rails, in the file's unit."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_shape(path: Path, channel_count: int, rate_hz: float) -> None:
+    """Refuse what no amplifier gives, before any memory is set aside for it."""
+    if not 0 < channel_count <= MAX_CHANNELS:
+        raise InputError(
+            f"{path} claims {channel_count} channels; anesmon reads 1 to {MAX_CHANNELS}."
+        )
+    if not 1 <= rate_hz <= MAX_RATE_HZ:
+        raise InputError(
+            f"{path} would be sampled at {rate_hz:g} Hz; anesmon reads 1 to {MAX_RATE_HZ:g} Hz."
+        )
+
+
+def required_rate(path: Path, rate: float | None) -> float:
+    if rate is None:
+        raise InputError(f"{path} does not state its sampling rate; give it with --rate HZ.")
+    return rate
+
+
+def cut_off(path: Path) -> str:
+    return f"{path.name} is cut off; what it holds up to there is used."
+
+
+def unix_date(seconds: float) -> datetime | None:
+    """The moment, if the number can be a Unix time of this century."""
+    return datetime.fromtimestamp(seconds, UTC) if 9e8 < seconds < 4e9 else None

@@ -1,0 +1,175 @@
+"""XDF, as LabRecorder writes it: one stream is the EEG, and others give markers and vitals."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.errors import InputError
+from config.names.channels import Role, assign_roles, is_marker_label, microvolts_per
+from config.names.electrodes import electrode_name
+from config.names.vital_names import identify_quantity
+from drivers.source import Event
+from recordings.formats.common.contents import BLOCK_VALUES, Contents, Group, cut_off
+from recordings.formats.common.notes import marker_events, quantity_note
+from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.spool import Column
+from recordings.formats.common.stamps import timing_from_stamps
+from recordings.formats.xdf.streams import Stream, read_streams
+
+Floats = NDArray[np.float64]
+
+_CLOCK_JUMP_S = 1.0
+_SMOOTHING_S = 5.0
+_SLOW_HZ = 20.0
+
+
+def read(path: Path, rate: float | None) -> Contents:
+    streams, is_whole = read_streams(path)
+    candidates = [stream for stream in streams if stream.values.count and not _is_markers(stream)]
+    if not candidates:
+        problem = "has no stream of samples" if is_whole else "is cut off before its first samples"
+        raise InputError(f"{path} {problem}.")
+    eeg = max(candidates, key=_likeness_to_eeg)
+    stamps = _on_recorder_clock(eeg)
+    timing = timing_from_stamps(
+        path, stamps, eeg.values.count, stated_hz=eeg.rate_hz or None, given_hz=rate
+    )
+    contents = Contents(
+        groups=[Group(eeg.channels, timing.timeline, eeg.values.read)],
+        format_name="XDF file",
+        simulated="SIMULATED" in eeg.name,
+        warnings=timing.warnings + [cut_off(path)] * (not is_whole),
+    )
+    to_timeline = _time_map(stamps, timing.timeline)
+    unused = [
+        stream.name
+        for stream in streams
+        if stream is not eeg
+        and stream.stamps.count
+        and not _add_notes(stream, to_timeline, contents)
+    ]
+    if unused:
+        contents.warnings.append(
+            f"The EEG of {path.name} is its stream '{eeg.name}'; left out: {', '.join(unused)}."
+        )
+    return contents
+
+
+def _is_markers(stream: Stream) -> bool:
+    return stream.dtype is None or is_marker_label(stream.kind)
+
+
+def _likeness_to_eeg(stream: Stream) -> tuple[float, ...]:
+    labels = [channel.label for channel in stream.channels]
+    return (
+        Role.EEG in assign_roles(stream.channels),
+        not 0 < stream.rate_hz < _SLOW_HZ,
+        stream.kind.lower() == "eeg",
+        any(map(electrode_name, labels)),
+        any(word in f"{stream.name} {stream.kind} {labels}".lower() for word in ("eeg", "exg")),
+        any(microvolts_per(channel.unit) for channel in stream.channels),
+        100 <= stream.rate_hz <= 20_000,
+        stream.values.count * len(labels),
+    )
+
+
+def _on_recorder_clock(stream: Stream) -> Column:
+    """The stamps, corrected by a line through the clock offsets between restarts of the sender."""
+    raw, count = stream.stamps.column(0), stream.stamps.count
+    if not stream.offsets:
+        return raw
+    offsets = np.array(stream.offsets)
+    steps = np.diff(offsets, axis=0)
+    runs = np.split(offsets, np.flatnonzero(np.abs(steps[:, 1]) > _CLOCK_JUMP_S) + 1)
+    runs = [run for run in runs if len(run) > 1] or runs  # A lone offset is a bad measurement.
+    edges = [0]
+    for before, after in pairwise(runs):
+        edges.append(_first_restarted(raw, edges[-1], count, before[:, 0], after[:, 0]))
+    centres, levels, slopes = np.array([_robust_line(run) for run in runs]).T
+
+    def corrected(start: int, stop: int) -> Floats:
+        run = np.searchsorted(edges, np.arange(start, stop), side="right") - 1
+        stamps = raw(start, stop)
+        return np.asarray(stamps + levels[run] + slopes[run] * (stamps - centres[run]))
+
+    return corrected
+
+
+def _first_restarted(stamps: Column, first: int, count: int, before: Floats, after: Floats) -> int:
+    """The first sample on the restarted clock, given the times of each clock's offsets."""
+    latest = -np.inf
+    for start in range(first, count, BLOCK_VALUES):
+        block = stamps(start, min(start + BLOCK_VALUES, count))
+        if after[0] > before[-1]:
+            restarted = block > (before[-1] + after[0]) / 2
+        else:
+            restarted = np.diff(block, prepend=latest) < -_CLOCK_JUMP_S
+            restarted |= block < (after[0] + before[0]) / 2 - 60
+        if restarted.any():
+            return start + int(restarted.argmax())
+        latest = block[-1]
+    return count
+
+
+def _robust_line(points: Floats) -> tuple[float, float, float]:
+    """A centre, the level there and the slope, all from medians."""
+    times, offsets = points.T
+    half = len(points) // 2
+    spans = points[half : 2 * half] - points[:half]
+    spans = spans[spans[:, 0] > 0]
+    slope = float(np.median(spans[:, 1] / spans[:, 0])) if len(spans) else 0.0
+    centre = float(np.median(times))
+    return centre, float(np.median(offsets - slope * (times - centre))), slope
+
+
+def _time_map(stamps: Column, timeline: Timeline) -> Callable[[Floats], Floats]:
+    """From the recorder's clock to the timeline. Medians remove the stamps' jitter."""
+    step = max(1, round(_SMOOTHING_S * timeline.rate_hz))
+    knots = []
+    for first, last in pairwise([*timeline.stored_starts.tolist(), timeline.stored_count]):
+        for start in range(first, last, step):
+            stop = min(start + step, last)
+            placed = timeline.place(np.arange(start, stop)) / timeline.rate_hz
+            shift = float(np.median(placed - stamps(start, stop)))
+            knots.append((placed.mean() - shift, shift))
+            if start == first:
+                knots.insert(-1, (placed[0] - shift, shift))
+            if stop == last:
+                knots.append((placed[-1] - shift, shift))
+    clock, shifts = np.array(knots).T
+    clock = np.fmax.accumulate(clock)
+    return lambda times: times + np.interp(times, clock, shifts)
+
+
+def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents: Contents) -> bool:
+    """Take markers or vital signs from a stream; False if it has neither."""
+    stamps, count = _on_recorder_clock(stream), stream.stamps.count
+    if stream.rate_hz > _SLOW_HZ and stream.dtype:
+        if not _is_markers(stream):
+            return False
+        levels = Group(stream.channels, Timeline.of(1.0, count), stream.values.read)
+        for event in marker_events(levels, 0) or []:
+            sample = round(event.at_s or 0)
+            at_s = float(to_timeline(stamps(sample, sample + 1))[0])
+            contents.events.append(Event(event.text, at_s=at_s, channel=stream.name))
+        return True
+    times = to_timeline(stamps(0, count)).tolist()
+    used = False
+    for position, (label, unit, _) in enumerate(stream.channels if stream.dtype else ()):
+        if quantity := identify_quantity(label or stream.name, unit):
+            values = stream.values.column(position)(0, count).tolist()
+            contents.notes += map(partial(quantity_note, quantity), values, times)
+            used = True
+    if used or not (_is_markers(stream) or (not stream.rate_hz and len(stream.channels) == 1)):
+        return used
+    texts = stream.texts or [f"{code:.10g}" for code in stream.values.column(0)(0, count)]
+    contents.events += [
+        Event(text, at_s=at_s, channel=stream.name)
+        for text, at_s in zip(texts, times, strict=True)
+        if text and not (text == "0" and stream.rate_hz)
+    ]
+    return True

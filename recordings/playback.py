@@ -1,0 +1,66 @@
+"""Files as inputs to the monitor: a recording as a source, and a table of vital signs."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from drivers.pacing import PacedSource
+from drivers.source import Item, Note, Vital
+from drivers.stream_clock import StreamClock
+from recordings.recording import Recording
+
+
+class ReplaySource(PacedSource):
+    """Plays a recording at `speed` times real time; 0 is as fast as it is read."""
+
+    def __init__(
+        self, recording: Recording, *, speed: float = 1.0, vitals: Sequence[Vital] = ()
+    ) -> None:
+        super().__init__(with_vitals(recording.items(chunk_s=10), vitals), speed=speed)
+
+
+def with_vitals(items: Iterable[Item], vitals: Sequence[Vital]) -> Iterator[Item]:
+    """A stream with further vital signs, sorted by `at_s`, in place of its own of those names."""
+    names, clock, waiting = {vital.name for vital in vitals}, StreamClock(), list(vitals)[::-1]
+    for item in items:
+        if isinstance(item, Vital) and item.name in names:
+            continue
+        clock.advance(item)
+        while waiting and (waiting[-1].at_s or 0.0) < clock.time_s:
+            yield waiting.pop()
+        yield item
+
+
+_READ_S = 0.2
+_AHEAD_S = 3.0
+
+
+class TimedVitals:
+    """Hands over each value shortly before its `at_s`, at which time it takes effect."""
+
+    def __init__(
+        self, vitals: Iterable[Vital], *, clock: Callable[[], float] = time.monotonic
+    ) -> None:
+        self._waiting = deque(vitals)
+        self._end_s = (self._waiting[-1].at_s or 0.0) if self._waiting else 0.0
+        self._clock = clock
+        self._began = clock()
+
+    @property
+    def problem(self) -> str | None:
+        ended = self._clock() - self._began > self._end_s + _AHEAD_S
+        return "The file of vital signs has ended." if ended else None
+
+    def open(self) -> None:
+        self._began = self._clock()
+
+    def read(self) -> Sequence[Note]:
+        until_s, due = self._clock() - self._began + _AHEAD_S, []
+        while self._waiting and (self._waiting[0].at_s or 0.0) <= until_s:
+            due.append(self._waiting.popleft())
+        if not due:
+            time.sleep(_READ_S)
+        return due
+
+    def close(self) -> None:
+        self._waiting.clear()

@@ -1,0 +1,262 @@
+"""How a text table is laid out: its encoding, separator, decimal mark, headings and first row."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+from config.encoding import detect_encoding
+from config.errors import InputError
+from config.names.labels import split_unit
+from recordings.tables.cells import MISSING, is_clock, is_number
+
+_COMMENT = re.compile(r'[ "]*(#(?!N/A|[A-Z/0]+!)|%|//|```)')
+_SUMMARY = re.compile(r"(grand )?total|sum(me)?|mean|average|median", re.IGNORECASE)
+_HEAD_BYTES = 1 << 20
+_HEAD_LINES = 300
+_MAX_COLUMNS = 2048
+_MAX_HEADING_CHARACTERS = 200
+_COMMA_NUMBER = re.compile(r"[-+−]?\d+(,\d+)?([eE][-+]?\d+)?")
+_UNIT_CELL = re.compile(
+    r"[(\[]?([muµμn]?[sv]|sec|seconds|min|microvolts?|mmhg|kpa|bpm|1?/min|%|°?[cf]|hh:mm:ss|-|)[)\]]?",
+    re.IGNORECASE,
+)
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """What the first lines of a table say about the rest."""
+
+    path: Path
+    encoding: str
+    separator: str | None
+    """None is any run of white space."""
+    decimal_comma: bool
+    names: tuple[str, ...]
+    """One per column; empty strings where there is no heading."""
+    preamble: tuple[str, ...]
+    """All lines before the first row of values."""
+    sample: tuple[list[str], ...]
+    """The first rows of values, each with a cell per column."""
+
+    def open_at_values(self) -> TextIO:
+        stream = self.path.open(encoding=self.encoding, errors="replace")
+        for _ in self.preamble:
+            stream.readline()
+        return stream
+
+    def cells(self, line: str) -> list[str] | None:
+        """A line's cells, at least one per column. None for a comment, a total or headings."""
+        if is_comment(line):
+            return None
+        cells = _split(line.lstrip("\ufeff"), self.separator)
+        if any(cells) and any(self.names) and _are_headings(cells, self.names):
+            return None
+        if cells and _SUMMARY.fullmatch(cells[0]):
+            return None
+        return cells + [""] * (len(self.names) - len(cells))
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_clock(cell)
+
+
+def detect_layout(path: Path) -> Layout:
+    """Work out the layout from the start of a file, or say why it is no table."""
+    encoding, lines = _head(path)
+    content = [(at, line) for at, line in enumerate(lines) if line.strip() and not is_comment(line)]
+    separator = _separator([line for _, line in content])
+    rows = [(at, cells) for at, line in content if any(cells := _split(line, separator))]
+    if any(len(cells) > _MAX_COLUMNS for _, cells in rows):
+        raise InputError(
+            f"{path} has more than {_MAX_COLUMNS} columns; time must run down the rows."
+        )
+    valued = [cells for _, cells in rows if _has_value(cells)]
+    body = valued[len(valued) // 2 :] or [cells for _, cells in rows[1:] if _all_missing(cells)]
+    if not body:
+        raise InputError(f"{path} holds no rows of numbers.")
+    width = Counter(map(len, body)).most_common(1)[0][0]
+    first, names = _headings(rows, body, width)
+    start = rows[first - 1][0] + 1 if names else rows[first][0]
+    if not names:
+        names = _commented_headings(lines[:start], separator, width)
+    # A separator at the end of every line makes no column.
+    while width > 1 and not any(any(cells[width - 1 :]) for cells in (names, *valued)):
+        width, names = width - 1, names[: width - 1]
+    names += [""] * (width - len(names))
+    sample = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[first:][-_HEAD_LINES:]]
+    return Layout(
+        path=path,
+        encoding=encoding,
+        separator=separator,
+        decimal_comma=_has_decimal_comma(sample),
+        names=tuple(name[:_MAX_HEADING_CHARACTERS] for name in names),
+        preamble=tuple(lines[:start]),
+        sample=tuple(sample),
+    )
+
+
+def _head(path: Path) -> tuple[str, list[str]]:
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    encoding = detect_encoding(head)
+    text = head.decode(encoding, errors="replace")
+    if not text.strip():
+        raise InputError(f"{path} is empty.")
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path} is a workbook or an archive; save its table as CSV.")
+    if len(re.findall("[\0-\x08\x0e-\x19]", text[:4096].rstrip("\0"))) > 2:
+        raise InputError(f"{path} is neither text nor a kind of file that anesmon reads.")
+    lines = re.split("\r\n|\r|\n", text)
+    if len(head) == _HEAD_BYTES and len(lines) > 1:
+        lines.pop()
+    if text.lstrip().startswith(("{", "<")):
+        raise InputError(f"{path} is JSON or markup, not a table.")
+    # The values may begin with a long stretch of missing ones.
+    with_digits = list(
+        islice((at for at, line in enumerate(lines) if re.search(r"\d", line)), _HEAD_LINES)
+    )
+    return encoding, lines[: with_digits[-1] + 1 if len(with_digits) == _HEAD_LINES else None]
+
+
+def _split(line: str, separator: str | None) -> list[str]:
+    line = line.rstrip("\r\n")
+    if '"' not in line or len(line) > csv.field_size_limit():
+        return [cell.strip() for cell in line.split(separator)]
+    reader = csv.reader(
+        [line if separator else line.strip()], delimiter=separator or " ", skipinitialspace=True
+    )
+    return [cell.strip() for cell in next(reader)]
+
+
+def _has_value(cells: list[str]) -> bool:
+    return any(map(is_value, cells))
+
+
+def _all_missing(cells: list[str]) -> bool:
+    return all(cell.lower() in MISSING for cell in cells)
+
+
+def _are_headings(cells: list[str], names: tuple[str, ...]) -> bool:
+    return not _has_value(cells) and list(names[: len(cells)]) == cells
+
+
+def _separator(lines: list[str]) -> str | None:
+    """The separator that cuts most lines into values. One column gets one that does not occur."""
+    if lines and (declared := re.fullmatch(r'"?sep=(.)"?', lines[0].strip(), re.IGNORECASE)):
+        return declared[1]
+    valued = [line for line in lines if re.search(r"\d", line)]
+    tail = valued[len(valued) // 2 :][-20:]
+
+    def fits(separator: str | None) -> bool:
+        rows = [_split(line, separator) for line in tail]
+        return sum(len(cells) > 1 and _has_value(cells) for cells in rows) * 2 >= len(tail)
+
+    for separator in ";\t|":
+        if fits(separator):
+            return separator
+    if _is_one_column(lines, tail):
+        return ";"
+    spaced = fits(None)
+    if spaced and all(is_value(word) for line in tail for word in line.split()):
+        return None
+    return "," if fits(",") or not spaced else None
+
+
+def _is_one_column(lines: list[str], tail: list[str]) -> bool:
+    """Whether `12,5`, or `08:00:12,5`, is one value rather than two."""
+    if not all(is_clock(line.strip()) or _COMMA_NUMBER.fullmatch(line.strip()) for line in tail):
+        return False
+    headings = [line for line in lines if not is_value(line.strip())]
+    if not any("," in line for line in tail):
+        return True
+    if headings:
+        return "," not in headings[-1]
+    # Whole numbers have no leading zero and no negative zero, and come in pairs on every line.
+    return any(re.search(r"^-0,|,0\d|^[^,]*$", line.strip()) for line in lines)
+
+
+def _headings(rows: list[Row], body: list[list[str]], width: int) -> tuple[int, list[str]]:
+    """The position of the first row of values, and the headings above it, if any."""
+    numeric = [
+        column
+        for column in range(width)
+        if all(
+            is_value(cells[column]) or cells[column].lower() in MISSING
+            for cells in islice(body, 20)
+            if column < len(cells)
+        )
+    ]
+
+    def wide(cells: list[str]) -> bool:
+        return sum(map(bool, cells)) * 2 > width or (width == 2 and cells[1:2] not in ([], [""]))
+
+    def wordy(cells: list[str]) -> bool:
+        return wide(cells) and not _has_value(cells) and not _all_missing(cells)
+
+    def starts_values(position: int) -> bool:
+        cells = rows[position][1]
+        chosen = [cells[column] for column in numeric if column < len(cells)]
+        fits = all(is_value(cell) or cell.lower() in MISSING for cell in chosen)
+        if fits and len(cells) >= width and wide(cells):
+            return _has_value(cells) or _all_missing(cells)
+        # A short or spoilt row may be a title, and whole numbers may be the names of channels.
+        has_values = any(is_value(cell) and (fits or not cell.isdigit()) for cell in cells)
+        return has_values and not any(wordy(row) for _, row in rows[position:][:6])
+
+    first = next(filter(starts_values, range(len(rows))), len(rows) - 1)
+    above = [position for position in range(first) if wide(rows[position][1])]
+    if not above:
+        # A data frame without column names is saved with 0, 1, 2... as its headings.
+        numbered = [cell for cell in rows[first][1] if cell]
+        counts = numbered == [str(number) for number in range(len(numbered))]
+        if counts and first + 1 < len(rows) and all("." in cells[-1] for cells in body):
+            return first + 1, [""]
+        return first, []
+    worded = [position for position in above if wordy(rows[position][1])]
+    position = (worded or above)[-1]
+    names = rows[position][1]
+    if position and all(map(_UNIT_CELL.fullmatch, names)) and position - 1 in above:
+        units = [unit.strip("()[]-") for unit in names] + [""] * width
+        return position + 1, [
+            f"{name} ({unit})" if unit and not split_unit(name)[1] else name
+            for name, unit in zip(rows[position - 1][1], units, strict=False)
+        ]
+    if all(map(_UNIT_CELL.fullmatch, rows[position + 1][1])) and position + 2 < len(rows):
+        position += 1
+    return position + 1, list(names)
+
+
+def _commented_headings(lines: list[str], separator: str | None, width: int) -> list[str]:
+    """NumPy and others write the headings as the last comment."""
+    comments = [line.lstrip("#%/ ") for line in lines if is_comment(line)]
+    cells = _split(comments[-1], separator) if comments else []
+    plain = not any(re.search("[=:]", cell) for cell in cells)
+    return cells if len(cells) == width and plain else []
+
+
+def _has_decimal_comma(rows: list[list[str]]) -> bool:
+    """Go by the last mark in each number; one before exactly three digits might be grouping."""
+    sure: Counter[str] = Counter()
+    unsure: Counter[str] = Counter()
+    for cell in islice((cell for cells in rows for cell in cells), 5000):
+        if is_number(cell) and (marks := re.findall("[.,]", cell)):
+            if len(marks) > 1 and len(set(marks)) == 1:
+                sure["," if marks[0] == "." else "."] += 1
+            else:
+                might_group = re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell)
+                (unsure if might_group else sure)[marks[-1]] += 1
+    votes = sure or unsure
+    return votes[","] > votes["."]

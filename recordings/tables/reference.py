@@ -1,0 +1,100 @@
+"""What an index is compared with: another monitor's values, or periods of a known state."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from config.errors import InputError
+from config.names.labels import simplify
+from recordings.recording import Recording
+from recordings.tables.table import Table, read_table
+
+_AWAKE_WORDS = ("awake", "wake", "conscious", "responsive")
+_UNCONSCIOUS_WORDS = (
+    "unconscious", "unresponsive", "asleep", "anesthetised", "anesthetized", "anaesthetised",
+    "anaesthetized", "anesthesia", "anaesthesia",
+)  # fmt: skip
+_VALUE_NAMES = ("bis", "reference", "bispectral index", "value", "index")
+
+AWAKE_VALUE, UNCONSCIOUS_VALUE = 94.0, 42.0
+"""What stands for each state in a track of periods."""
+
+
+class ReferenceTrack(NamedTuple):
+    """Values, 0-100, and the whole second of the reading that each is compared with."""
+
+    seconds: NDArray[np.int64]
+    values: NDArray[np.float64]
+    periods: bool = False
+    """Only the state is known: every value is `AWAKE_VALUE` or `UNCONSCIOUS_VALUE`."""
+
+
+def awake_track(recording: Recording) -> ReferenceTrack:
+    seconds = np.arange(1, int(recording.duration_s) + 1)
+    return ReferenceTrack(seconds, np.full(len(seconds), AWAKE_VALUE), periods=True)
+
+
+def read_reference(recording: Recording, table: Path | None, *, lag_s: float) -> ReferenceTrack:
+    """From a table if one is given, else from the recording. Values trail the EEG by `lag_s`."""
+    if table is None:
+        pairs = [(note.at_s, note.value) for note in recording.reference]
+        times, values = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
+        track = _from_values(times - lag_s, values, recording)
+    else:
+        track = _from_table(read_table(table), table, recording, lag_s)
+    if not len(track.seconds):
+        raise InputError(
+            f"{table} has no value within the recording's {recording.duration_s:.0f} s."
+            if table
+            else "The recording has no BIS values; give a table with --reference."
+        )
+    return track
+
+
+def _from_values(
+    times: NDArray[np.float64], values: NDArray[np.float64], recording: Recording
+) -> ReferenceTrack:
+    seconds = np.round(times)
+    usable = (seconds >= 1) & (seconds <= recording.duration_s) & (values >= 0) & (values <= 100)
+    order = np.argsort(seconds[usable], kind="stable")
+    return ReferenceTrack(seconds[usable][order].astype(np.int64), values[usable][order])
+
+
+def _from_table(table: Table, path: Path, recording: Recording, lag_s: float) -> ReferenceTrack:
+    start, end = table.find("start", "from", "onset", "begin"), table.find("end", "to", "stop")
+    state = table.find("state", "label")
+    if start is not None and end is not None and state is not None:
+        return _from_periods(table, path, recording, (start, end, state))
+    time, value = table.find_time(), table.find(*_VALUE_NAMES)
+    if time is None or value is None:
+        raise InputError(f"{path} needs the columns time and bis, or start, end and state.")
+    values = table.numbers(value)
+    if (values > 100).any():
+        row = int(np.argmax(values > 100))
+        raise InputError(
+            f"Line {table.line_numbers[row]} of {path} has {values[row]:g}; a reference is 0-100."
+        )
+    return _from_values(table.seconds(time, started=recording.started) - lag_s, values, recording)
+
+
+def _from_periods(
+    table: Table, path: Path, recording: Recording, columns: tuple[int, int, int]
+) -> ReferenceTrack:
+    starts, ends = (table.seconds(column, started=recording.started) for column in columns[:2])
+    seconds = np.arange(1, int(recording.duration_s) + 1)
+    values = np.full(len(seconds), np.nan)
+    rows = zip(table.line_numbers, starts, ends, table.texts(columns[2]), strict=True)
+    for line, start, end, state in rows:
+        if simplify(state) not in _AWAKE_WORDS + _UNCONSCIOUS_WORDS:
+            raise InputError(f"Line {line} of {path} has '{state}'; write awake or unconscious.")
+        if not start < end:
+            raise InputError(f"The period in line {line} of {path} must end after it starts.")
+        value = AWAKE_VALUE if simplify(state) in _AWAKE_WORDS else UNCONSCIOUS_VALUE
+        inside = values[slice(*np.searchsorted(seconds, (start, end), side="right"))]
+        if (np.abs(inside - value) > 0).any():
+            raise InputError(f"The period in line {line} of {path} contradicts an earlier one.")
+        inside[:] = value
+    known = np.isfinite(values)
+    return ReferenceTrack(seconds[known], values[known], periods=True)

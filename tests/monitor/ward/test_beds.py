@@ -1,0 +1,84 @@
+import math
+import time
+from contextlib import ExitStack, closing
+
+import pylsl
+
+from config.loading import load_settings
+from monitor.alarms.types import Alarm, AlarmKind, Priority
+from monitor.live.connections import open_output
+from monitor.reading import Reading
+from monitor.ward.beds import SILENT_AFTER_S, Ward
+from tests.drivers.rig import TIMEOUT_S, unique_name, wait_for
+
+
+def ours(ward, prefix):
+    return [bed for bed in ward.beds() if bed.name.startswith(prefix)]
+
+
+def test_any_lsl_program_reads_the_index_with_nan_for_no_value():
+    name = unique_name()
+    with closing(open_output(f"lsl:{name}")) as sink:
+        inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", name, timeout=TIMEOUT_S)[0])
+        inlet.open_stream(TIMEOUT_S)
+        labels = inlet.info(TIMEOUT_S).get_channel_labels()
+        sink.publish(Reading(1, index=45.5, status="ok"), [])
+        sink.publish(Reading(2, status="flat line", simulated=True), [])
+        good, withheld = (
+            dict(zip(labels, inlet.pull_sample(TIMEOUT_S)[0], strict=True)) for _ in range(2)
+        )
+        del inlet
+    assert labels[0] == "index"
+    assert (good["index"], good["status"], good["simulated"]) == (45.5, 0, 0)
+    assert math.isnan(withheld["index"])
+    assert withheld["simulated"] == 1
+
+
+def test_sixteen_beds_are_shown_and_a_silent_one_turns_to_no_signal():
+    prefix, skipped = unique_name(), [0.0]
+    alarm = Alarm(AlarmKind.INDEX_HIGH, Priority.HIGH, 0, "above 60")
+    settings = load_settings(profile="icu")
+    with ExitStack() as stack:
+        sinks = [
+            stack.enter_context(closing(open_output(f"lsl:{prefix} {number}", settings=settings)))
+            for number in range(16)
+        ]
+        ward = stack.enter_context(Ward(clock=lambda: time.monotonic() + skipped[0]))
+
+        def heard(senders):
+            for number, sink in enumerate(senders):
+                reading = Reading(9, index=40 + number, status="held: cautery", simulated=True)
+                sink.publish(reading, [alarm] * (number == 3))
+            beds = ours(ward, prefix)
+            return sum(bed.index in bed.trend[-1:] for bed in beds) == len(senders) and beds
+
+        beds = wait_for(lambda: heard(sinks))
+        assert [bed.index for bed in beds] == list(range(40, 56))
+        assert (beds[3].alarm, beds[3].priority, beds[4].alarm) == ("index high", Priority.HIGH, "")
+        assert (beds[0].status, beds[0].doubtful, beds[0].simulated) == (
+            "held: cautery",
+            True,
+            True,
+        )
+        assert beds[0].target == (settings.target.low, settings.target.high)
+
+        def silenced():
+            skipped[0] += SILENT_AFTER_S / 20
+            return heard(sinks[:15])
+
+        last = wait_for(silenced)[15]
+        assert (last.index, last.status, last.silent) == (None, "no signal", True)
+
+
+def test_a_restarted_monitor_takes_its_old_place():
+    name = unique_name()
+    with Ward() as ward:
+        for index in (40, 70):
+            with closing(open_output(f"lsl:{name}")) as sink:
+
+                def shown(sink=sink, index=index):
+                    sink.publish(Reading(1, index=index, status="ok"), [])
+                    return [bed.index for bed in ours(ward, name)] == [index]
+
+                wait_for(shown)
+            wait_for(lambda: ours(ward, name)[0].silent)

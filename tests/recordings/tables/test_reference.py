@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from config import InputError
+from drivers.source import Reference, StreamInfo
+from recordings.recording import Recording
+from recordings.tables.reference import read_reference
+
+RECORDING = Recording(
+    info=StreamInfo(("Fp1",), 100),
+    sample_count=6000,
+    read=lambda start, stop: np.zeros((1, stop - start)),
+    reference=(Reference(90, 10), Reference(None, 25), Reference(45, 30), Reference(40, 85)),
+)
+
+
+def read(tmp_path, text):
+    (tmp_path / "reference.csv").write_text(text)
+    return read_reference(RECORDING, tmp_path / "reference.csv", lag_s=20)
+
+
+def test_values_are_paired_with_the_reading_twenty_seconds_earlier(tmp_path):
+    own = read_reference(RECORDING, None, lag_s=20)
+    typed = read(tmp_path, "Case 1\n\nTime (min);BIS\n0,5;45,0\n0,75;-1\n1;\n")
+    for track in (own, typed):
+        assert (track.seconds.tolist(), track.values.tolist(), track.periods) == ([10], [45], False)
+
+
+def test_periods_are_not_shifted(tmp_path):
+    track = read(tmp_path, "start,end,state\n0,3,Awake\n58,900,UNCONSCIOUS\n")
+    assert track.seconds.tolist() == [1, 2, 3, 59, 60]
+    assert (track.values >= 80).tolist() == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,hr\n1,60\n", "needs the columns"),
+        ("time,bis\n30,450\n", "Line 2 .* has 450"),
+        ("time,bis\n3000,45\n", "no value within the recording's 60 s"),
+        ("start,end,state\n0,9,sleepy\n", "write awake or unconscious"),
+        ("start,end,state\n9,3,awake\n", "must end after it starts"),
+        ("start,end,state\n0,9,awake\n5,20,unconscious\n", "contradicts"),
+    ],
+)
+def test_a_table_that_cannot_be_meant_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, text)

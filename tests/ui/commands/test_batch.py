@@ -1,0 +1,209 @@
+import csv
+import json
+import subprocess
+import sys
+import time
+
+import edfio
+import numpy as np
+import pytest
+
+from monitor.outputs.csv import COLUMNS
+from tests.monitor.signals import LABELS, RATE, simulated
+
+
+def write_edf(path, eeg):
+    eeg = eeg - np.median(eeg, axis=1, keepdims=True)
+    signals = [
+        edfio.EdfSignal(row, RATE, label=label, physical_dimension="uV", physical_range=(-3e3, 3e3))
+        for row, label in zip(eeg, LABELS, strict=False)
+    ]
+    edfio.Edf(signals).write(path)
+    return path
+
+
+def rows_of(path):
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def cohort(tmp_path):
+    """Three patients who are awake for 90 s and then anesthetised, with their references."""
+    (folder := tmp_path / "cohort").mkdir()
+    for name, depth in (("a", 40), ("b", 48), ("c", 52)):
+        stages = [simulated(90, index=index) for index in (95, depth)]
+        write_edf(folder / f"{name}.edf", np.hstack([s - np.median(s) for s in stages]))
+        values = "".join(f"{t + 20},{95 if t < 90 else depth}\n" for t in range(5, 180, 5))
+        (folder / f"{name}.reference.csv").write_text("time_s,bis\n" + values)
+    return folder
+
+
+def test_analyze_writes_the_rows_that_replay_prints(anesmon, tmp_path):
+    source = write_edf(tmp_path / "case.edf", simulated(30, 4))
+    assert anesmon("analyze", source, "--out", tmp_path / "rows.csv").status == 0
+    assert (tmp_path / "rows.csv").read_text() == anesmon(
+        "replay", source, "--headless", "--speed", 0
+    ).out
+    rows = rows_of(tmp_path / "rows.csv")
+    assert (tuple(rows[0]), len(rows), rows[0]["index"], rows[-1]["status"]) == (
+        COLUMNS,
+        30,
+        "",
+        "ok",
+    )
+
+
+@pytest.mark.parametrize("command", ["analyze", "evaluate", "connectivity", "calibrate"])
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("absent.edf", ()),
+        ("empty.edf", ()),
+        ("prose.edf", ()),
+        ("case.edf", ("--channels", "Oz")),
+        ("case.edf", ("--age", "nan")),
+        ("case.edf", ("--config", "absent.toml")),
+    ],
+)
+def test_bad_input_is_one_sentence_and_overwrites_nothing(
+    anesmon, tmp_path, command, name, options
+):
+    write_edf(tmp_path / "case.edf", simulated(30, 4))
+    (tmp_path / "empty.edf").touch()
+    (tmp_path / "prose.edf").write_text("Dear colleague, " * 100)
+    out = tmp_path / {"analyze": "kept.csv", "calibrate": "kept.json"}.get(command, "folder")
+    if out.suffix:
+        out.write_text("earlier")
+    before = set(tmp_path.iterdir())
+    result = anesmon(command, tmp_path / name, "--out", out, *options)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
+    assert set(tmp_path.iterdir()) == before
+    assert not out.suffix or out.read_text() == "earlier"
+
+
+def test_analyze_does_not_write_over_its_input(anesmon, tmp_path):
+    source = tmp_path / "eeg.csv"
+    np.savetxt(source, simulated(10).T, header="Fp1", comments="")
+    before = source.read_bytes()
+    assert "is an input" in anesmon("analyze", source, "--rate", RATE, "--out", source).err
+    assert source.read_bytes() == before
+
+
+def test_a_cohort_carries_on_past_a_bad_file_and_skips_what_is_finished(anesmon, cohort, tmp_path):
+    (cohort / "broken.edf").write_text("0       nonsense")
+    out = tmp_path / "out"
+    first = anesmon("analyze", cohort, "--out", out, "--jobs", 2)
+    assert first.status == 2
+    assert first.err.endswith("1 of 4 recordings failed: broken.edf.\n")
+    assert sorted(path.name for path in out.glob("*.csv")) == ["a.csv", "b.csv", "c.csv"]
+
+    (cohort / "broken.edf").unlink()
+    finished = (out / "b.csv").read_text()
+    (out / "b.csv").write_text(finished[:500])
+    second = anesmon("analyze", cohort, "--out", out, "--jobs", 1)
+    assert (second.status, second.err.count("skipped"), (out / "b.csv").read_text()) == (
+        0,
+        2,
+        finished,
+    )
+    assert "skipped" not in anesmon("analyze", cohort, "--out", out, "--jobs", 1, "--age", 80).err
+
+
+def test_evaluate_scores_the_readings_against_the_lagged_reference(anesmon, cohort, tmp_path):
+    out = tmp_path / "scores"
+    result = anesmon("evaluate", cohort, "--out", out, "--jobs", 1)
+    index = {row["time_s"]: row["index"] for row in rows_of(out / "readings" / "a.csv")}
+    pairs = [
+        (index[str(int(row["time_s"]) - 20)], row["bis"])
+        for row in rows_of(cohort / "a.reference.csv")
+    ]
+    expected = np.mean([abs(float(ours) - float(theirs)) for ours, theirs in pairs if ours])
+    assert float(rows_of(out / "cases.csv")[0]["mae"]) == pytest.approx(expected)
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["ci95"]["mae"][0] <= summary["mae"] <= summary["ci95"]["mae"][1]
+    assert 3 < summary["delay_waking_s"] < 25
+    assert f"{summary['mae']:.2f}" in result.out
+    assert {path.name for path in out.glob("*.png")} == {
+        "a.png",
+        "b.png",
+        "c.png",
+        "bland-altman.png",
+    }
+
+
+def test_evaluate_takes_periods(anesmon, cohort, tmp_path):
+    (tmp_path / "states.csv").write_text("start,end,state\n10,90,awake\n120,180,unconscious\n")
+    printed = anesmon("evaluate", cohort / "a.edf", "--reference", tmp_path / "states.csv").out
+    assert "Pk                         1.000" in printed
+    assert "MAE" not in printed
+
+
+def test_calibrate_repeats_itself_and_settings_select_its_model(anesmon, cohort, tmp_path):
+    quick = (cohort, "--jobs", 1, "--rules", 3, "--steps", 200)
+    assert "Held out in 3 folds" in anesmon("calibrate", *quick, "--out", tmp_path / "one.json").out
+    anesmon("calibrate", *quick, "--no-validation", "--out", tmp_path / "two.json")
+    assert (tmp_path / "one.json").read_text() == (tmp_path / "two.json").read_text()
+    (tmp_path / "mine.toml").write_text("model = 'one.json'")
+    anesmon(
+        "analyze", cohort / "c.edf", "--config", tmp_path / "mine.toml", "--out", tmp_path / "c.csv"
+    )
+    assert float(rows_of(tmp_path / "c.csv")[-1]["index"]) == pytest.approx(52, abs=5)
+    refusal = anesmon("calibrate", *quick, "--inputs", "ste", "--out", tmp_path / "ste.json")
+    assert "too little of the input 'ste'" in refusal.err
+
+
+def test_connectivity_finds_the_driver_in_any_unit_and_leaves_a_flat_channel_out(anesmon, tmp_path):
+    x, y, z = np.random.default_rng(0).normal(0, 1e-3, (3, 40 * 200))
+    source = tmp_path / "coupled.csv"
+    np.savetxt(
+        source, np.c_[x, np.roll(x, 10) + y, z, 0 * z], delimiter=",", header="A,B,C,D", comments=""
+    )
+    result = anesmon("connectivity", source, "--rate", 200, "--out", tmp_path / "out")
+    direction = {row["source"]: row for row in rows_of(tmp_path / "out" / "ste_di.csv")}
+    assert float(direction["A"]["B"]) == -float(direction["B"]["A"]) > 0.05
+    assert abs(float(direction["A"]["C"])) < 0.015
+    assert direction["A"]["D"] == ""
+    assert "no values, for D" in result.err
+    assert len(list((tmp_path / "out").glob("*.png"))) == 5
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return result
+
+
+def test_a_dask_cluster_finishes_the_cohort_though_a_worker_is_killed(anesmon, cohort, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    processes = []
+
+    def start(module, *arguments):
+        command = [sys.executable, "-m", module, *map(str, arguments)]
+        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        return processes[-1]
+
+    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+    card = tmp_path / "scheduler.json"
+    try:
+        start("distributed.cli.dask_scheduler", *loopback, "--port", 0, "--scheduler-file", card)
+        wait_for(lambda: card.exists() and card.read_text().endswith("}"))
+        address = json.loads(card.read_text())["address"]
+        worker = ("distributed.cli.dask_worker", address, *loopback, "--no-nanny", "--nthreads", 1)
+        workers = {name: start(*worker, "--name", name) for name in ("one", "two")}
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=120)
+            names = {at: info["name"] for at, info in client.scheduler_info()["workers"].items()}
+            run = start("ui", "analyze", cohort, "--out", tmp_path / "far", "--scheduler", address)
+            busy = wait_for(lambda: [at for at, jobs in client.processing().items() if jobs])
+            workers[names[busy[0]]].kill()
+        assert run.wait(timeout=120) == 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    anesmon("analyze", cohort, "--out", tmp_path / "near", "--jobs", 1)
+    for name in ("a.csv", "b.csv", "c.csv"):
+        assert (tmp_path / "far" / name).read_text() == (tmp_path / "near" / name).read_text()

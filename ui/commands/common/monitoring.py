@@ -1,0 +1,156 @@
+"""What `demo`, `run` and `replay` share: their options, signals, and a window or rows."""
+
+import functools
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from config.errors import InputError
+from ui.commands.common.options import PATH, POSITIVE, Handler, Number
+
+if TYPE_CHECKING:
+    from config.settings import Settings
+    from drivers.source import Source
+    from monitor.outputs.sink import Sink
+    from monitor.reading import Reading
+
+_POLL_S = 0.2
+
+
+@dataclass(frozen=True)
+class Showing:
+    """`--headless`, `--duration` and `--screenshot`."""
+
+    headless: bool = False
+    duration_s: float | None = None
+    screenshot: Path | None = None
+
+    def check(self) -> None:
+        """Refuse now what would otherwise fail only at the end."""
+        picture = self.screenshot
+        if picture is not None and self.headless:
+            raise InputError("--screenshot needs the window; leave out --headless.")
+        if picture is not None and (picture.suffix.lower() != ".png" or picture.is_dir()):
+            raise InputError(f"--screenshot writes a PNG file, and {picture} is not such a name.")
+        if not self.headless:
+            from ui.display.launch import require_display
+
+            require_display()
+
+
+def showing_options(handler: Handler) -> Handler:
+    """Add the options of whatever monitors; the handler gets them as `showing`."""
+
+    @click.option(
+        "--headless", is_flag=True, help="No window: CSV on standard output, alarms on error."
+    )
+    @click.option(
+        "--duration", type=POSITIVE, metavar="SECONDS", help="End after this much signal."
+    )
+    @click.option("--screenshot", type=PATH, metavar="FILE.png", help="Save the window at the end.")
+    @functools.wraps(handler)
+    def bundle(
+        *, headless: bool, duration: float | None, screenshot: Path | None, **others: Any
+    ) -> Any:
+        return handler(showing=Showing(headless, duration, screenshot), **others)
+
+    return bundle
+
+
+def speed_option(default: float) -> Callable[[Handler], Handler]:
+    return click.option(
+        "--speed",
+        type=Number(min=0),
+        default=default,
+        show_default=True,
+        metavar="N",
+        help="Times real time; 0 is as fast as possible.",
+    )
+
+
+publish_option = click.option(
+    "--publish",
+    multiple=True,
+    metavar="SPEC",
+    help="Send the readings out: lsl[:NAME] or hl7://HOST:PORT. May be repeated.",
+)
+
+
+def open_sinks(specs: tuple[str, ...], settings: "Settings", cleanup: ExitStack) -> "list[Sink]":
+    from monitor.live.connections import open_output
+
+    return [cleanup.enter_context(closing(open_output(one, settings=settings))) for one in specs]
+
+
+@contextmanager
+def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
+    """Let Ctrl-C, a kill and a closed terminal end the block in an orderly way."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
+                # `nohup` asks for a closed terminal to be ignored.
+                if number.name != "SIGHUP" or signal.getsignal(number) is not signal.SIG_IGN:
+                    previous = signal.signal(number, lambda *_: stop())
+                    restore.callback(signal.signal, number, previous)
+        yield
+
+
+class Session:
+    """A monitor with its window or its rows. `options` are those of `Monitor`."""
+
+    def __init__(
+        self,
+        source: "Source",
+        settings: "Settings",
+        showing: Showing,
+        *,
+        live: bool,
+        **options: Any,
+    ) -> None:
+        from monitor.live.monitor import Monitor
+        from ui.terminal import Terminal
+
+        self._showing = showing
+        self._announced = False
+        self._terminal = Terminal(live=live, stopped=lambda: self.monitor.stopped)
+        looked_at = not showing.headless or options.get("recorder") is not None
+        self.monitor = Monitor(
+            source,
+            settings,
+            live=live,
+            duration_s=showing.duration_s,
+            details=looked_at,
+            matrices=looked_at,
+            on_readings=self._take,
+            on_log=self._terminal.print_entry if showing.headless else None,
+            **options,
+        )
+
+    def _take(self, readings: "Sequence[Reading]") -> None:
+        # Said only now, so that a refusal at the start stays the one sentence.
+        if not self._announced and self.monitor.case_path is not None:
+            self._announced = True
+            self._terminal.say(f"Recording to {self.monitor.case_path}.")
+        if self._showing.headless:
+            self._terminal.print_rows(readings)
+
+    def run(self) -> None:
+        monitor, terminal = self.monitor, self._terminal
+        with stopping_on_signals(monitor.stop), closing(terminal):
+            with monitor:
+                if self._showing.headless:
+                    while not (monitor.wait(_POLL_S) or monitor.stopped or terminal.useless):
+                        pass
+                else:
+                    from ui.display.launch import show_monitor
+
+                    show_monitor(monitor, screenshot=self._showing.screenshot)
+            if self._showing.headless:
+                terminal.print_rows([])  # The header, if there was no row.
