@@ -30,7 +30,7 @@ class CuffClock:
         ]
 
 
-class Readout:
+class RepeatedVitals:
     """Ages the cuff pressure, and says "no value" only of what this device itself has measured.
 
     Otherwise it would wipe out the values of a second monitor on the same patient.

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from dsp.arrays import Complexes, Floats, fast_kernel
 
-BANDS_HZ = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
+ENVELOPE_BANDS_HZ = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 
 _TAPER_S = 0.4
 _SKIRT_HZ = 1.0

@@ -8,7 +8,7 @@ from drivers.bis import protocol
 from drivers.bis.protocol import BisParser, Message
 from drivers.emulation.amplifier import Amplifier
 from drivers.emulation.device import SerialEmulator
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item, Reference, Samples, StreamInfo
 from drivers.spec import escape
 
@@ -18,7 +18,7 @@ _BLOCK = protocol.RATE_HZ // protocol.BLOCKS_PER_SECOND
 class BisEmulator(SerialEmulator):
     """Two channels at 128 Hz. Its BIS is the stream's reference, where that has one."""
 
-    def __init__(self, terminal: Terminal, info: StreamInfo) -> None:
+    def __init__(self, terminal: PseudoTerminal, info: StreamInfo) -> None:
         self._simulated = info.simulated
         self._amplifier = Amplifier(info, inputs=2, rate_hz=protocol.RATE_HZ)
         self._waiting = np.empty((2, 0))

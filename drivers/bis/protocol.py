@@ -32,7 +32,7 @@ class Message(NamedTuple):
     number: int = 0
 
 
-class Scale(NamedTuple):
+class Gain(NamedTuple):
     """Microvolts are `gain * (count - offset)`. The defaults serve until the monitor tells."""
 
     gain: float = 0.05
@@ -55,7 +55,7 @@ def _packet(number: int, directive: int, body: bytes) -> bytes:
 
 def encode_raw(microvolts: NDArray[np.float64]) -> bytes:
     """The payload for (channels, samples) at the default scale."""
-    gain, offset = Scale()
+    gain, offset = Gain()
     counts = np.clip(np.rint(microvolts / gain + offset), -(2**15), 2**15 - 1)
     return struct.pack("<HH", len(counts), RATE_HZ) + counts.T.astype("<i2").tobytes()
 
@@ -72,13 +72,13 @@ def decode_raw(payload: bytes) -> tuple[int, NDArray[np.int16]] | None:
 
 def encode_processed(bis: float | None) -> bytes:
     payload = bytearray(_PROCESSED_BYTES)
-    gain, offset = Scale()
+    gain, offset = Gain()
     struct.pack_into("<4i", payload, _SCALE_AT, 1, round(1 / gain), round(offset), 1)
     struct.pack_into("<h", payload, _BIS_AT, _NO_VALUE if bis is None else round(10 * bis))
     return bytes(payload)
 
 
-def decode_processed(payload: bytes) -> tuple[float | None, Scale | None]:
+def decode_processed(payload: bytes) -> tuple[float | None, Gain | None]:
     """The BIS of the first channel and the scale of the raw EEG, each where it is valid."""
     if len(payload) < _PROCESSED_BYTES:
         return None, None
@@ -87,7 +87,7 @@ def decode_processed(payload: bytes) -> tuple[float | None, Scale | None]:
     known = gain and gain_divisor and offset_divisor
     return (
         tenths / 10 if 0 <= tenths <= 1000 else None,
-        Scale(gain / gain_divisor, offset / offset_divisor) if known else None,
+        Gain(gain / gain_divisor, offset / offset_divisor) if known else None,
     )
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from drivers import gap_causes
 from drivers.bis import protocol
-from drivers.bis.protocol import BisParser, Message, Scale
+from drivers.bis.protocol import BisParser, Gain, Message
 from drivers.serial_port import SerialPort
 from drivers.source import Gap, Item, LinkError, Reference, Samples, StreamInfo, lost_samples
 from drivers.spec import Spec
@@ -26,7 +26,7 @@ class BisDecoder:
         self.info: StreamInfo | None = None
         self._parser = BisParser()
         self._simulated = False
-        self._scale: Scale | None = None
+        self._scale: Gain | None = None
         self._held: list[NDArray[np.int16] | Item] = []
         self._last_raw: Message | None = None
         self._packets_since = 0
@@ -44,12 +44,12 @@ class BisDecoder:
                 self._take_raw(message)
             elif message.kind in (protocol.PROCESSED, protocol.PROCESSED_WITH_SPECTRA):
                 bis, scale = protocol.decode_processed(message.payload)
-                self._scale = scale or self._scale or Scale()
+                self._scale = scale or self._scale or Gain()
                 self._held.append(Reference(bis))
             elif message.kind == protocol.EVENT:
                 self._simulated |= b"SIMULATED" in message.payload
             if len(self._held) > _HELD_BLOCKS:
-                self._scale = self._scale or Scale()
+                self._scale = self._scale or Gain()
             if self._scale is not None:
                 gain, offset = self._scale
                 items += [

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from drivers.cyton import protocol
 from drivers.emulation.amplifier import Amplifier
 from drivers.emulation.device import SerialEmulator
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item, Samples, StreamInfo
 from drivers.spec import escape
 
@@ -21,7 +21,7 @@ _COMMAND = re.compile(rb"x.{8}|z.{4}|~.|[^xz~]", re.DOTALL)
 class CytonEmulator(SerialEmulator):
     """Like the board, it streams on when the port is closed, and then answers no command."""
 
-    def __init__(self, terminal: Terminal, info: StreamInfo, *, daisy: bool = False) -> None:
+    def __init__(self, terminal: PseudoTerminal, info: StreamInfo, *, daisy: bool = False) -> None:
         self._has_daisy = daisy
         self._simulated = info.simulated
         self._rate_hz = protocol.PACKET_RATE_HZ / (2 if daisy else 1)

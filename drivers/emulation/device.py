@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Generic
 
 from drivers.emulation.faults import Packet
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item
 
 
@@ -36,7 +36,7 @@ class Emulator(ABC, Generic[Packet]):
 
 
 class SerialEmulator(Emulator[bytes]):
-    def __init__(self, terminal: Terminal) -> None:
+    def __init__(self, terminal: PseudoTerminal) -> None:
         self._terminal = terminal
         self._switch_on()
 

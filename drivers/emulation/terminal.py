@@ -11,7 +11,7 @@ from config.errors import InputError
 _PATIENCE_S = 2.0
 
 
-class Terminal:
+class PseudoTerminal:
     """The device's end. The host opens `link`, which survives unplugging as a real name would."""
 
     def __init__(self, link: Path) -> None:

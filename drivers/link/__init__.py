@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from config.errors import InputError
-from drivers.link.gap_filler import Timeline
+from drivers.link.gap_filler import GapFiller
 from drivers.source import Item, LinkError, Samples, Source, StreamInfo
 from drivers.spec import Spec
 
@@ -82,7 +82,7 @@ class Link:
         self._driver = driver
         self._options = options or LinkOptions()
         self._clock = clock
-        self._timeline = Timeline(clock())
+        self._filler = GapFiller(clock())
         self._inbox: queue.Queue[tuple[float, Sequence[Item] | Exception]] = queue.Queue(
             _QUEUE_READS
         )
@@ -93,7 +93,7 @@ class Link:
 
     def open(self) -> None:
         self.close()
-        self._timeline = Timeline(self._clock(), realtime=self._options.realtime)
+        self._filler = GapFiller(self._clock(), realtime=self._options.realtime)
         self._inbox, self._stop = queue.Queue(_QUEUE_READS), threading.Event()
         self._channels, self._ending = 0, None
         self._thread = threading.Thread(
@@ -110,12 +110,12 @@ class Link:
         with suppress(queue.Empty):
             now, news = self._inbox.get(timeout=_POLL_S)
             if isinstance(news, LinkError):
-                self._timeline.fail(str(news))
+                self._filler.fail(str(news))
             elif isinstance(news, Exception):
                 self._ending = news
             else:
-                self._timeline.receive(now, news)
-        return self._timeline.advance(now)
+                self._filler.receive(now, news)
+        return self._filler.advance(now)
 
     def close(self) -> None:
         self._stop.set()

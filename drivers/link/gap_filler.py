@@ -30,7 +30,7 @@ def _describe(info: StreamInfo) -> str:
     return f"{info.name or 'a stream'} ({info.rate_hz:g} Hz; {len(info.labels)}: {labels})"
 
 
-class Timeline:
+class GapFiller:
     """Turns what a driver delivers, and when, into a stream that advances with the clock.
 
     During an outage it fills in gaps, and those are owed: the driver's own report of the loss,

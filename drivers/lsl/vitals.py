@@ -12,7 +12,7 @@ from config.names.vital_names import REFERENCE, Quantity, identify_quantity
 from drivers.lsl.streams import Finder, channels_of, link_errors
 from drivers.source import LinkError, Note, Reference, Vital
 from drivers.spec import Spec
-from drivers.vital_ages import Readout
+from drivers.vital_ages import RepeatedVitals
 
 _READ_S = 0.2
 _REOPEN_AFTER_S = 60
@@ -28,7 +28,7 @@ class LslVitals:
         self._finder = Finder(name, host=spec.text("host") or "", eeg=False)
         self._searcher = ThreadPoolExecutor(1, thread_name_prefix="lsl-vitals")
         self._connection: Future[_Connection] | None = None
-        self._readout = Readout()
+        self._readout = RepeatedVitals()
         self._heard = 0.0
         self.problem: str | None = None
 

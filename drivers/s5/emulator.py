@@ -4,7 +4,7 @@ import time
 
 from drivers.emulation.device import SerialEmulator
 from drivers.emulation.screen import Screen
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.s5 import protocol
 from drivers.source import Item, Samples
 from drivers.spec import escape
@@ -13,7 +13,7 @@ from drivers.spec import escape
 class S5Emulator(SerialEmulator):
     """Sends the displayed values at the interval that the host asks for."""
 
-    def __init__(self, terminal: Terminal) -> None:
+    def __init__(self, terminal: PseudoTerminal) -> None:
         self._screen = Screen()
         self.options = [("--vitals", f"s5:{escape(str(terminal.link))}")]
         super().__init__(terminal)

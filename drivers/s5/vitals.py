@@ -7,7 +7,7 @@ from drivers.s5 import protocol
 from drivers.serial_port import SerialPort
 from drivers.source import LinkError, Note, Vital
 from drivers.spec import Spec
-from drivers.vital_ages import Readout
+from drivers.vital_ages import RepeatedVitals
 
 _INTERVAL_S = 5
 _ASK_AGAIN_S = 12
@@ -21,7 +21,7 @@ class S5Vitals:
         self._port = SerialPort(name, baud=protocol.BAUD, handshake=True)
         self._clock = clock
         self._parser = protocol.S5Parser()
-        self._readout = Readout()
+        self._readout = RepeatedVitals()
         self._heard = 0.0
         self.problem: str | None = None
 

@@ -12,7 +12,7 @@ from dsp.sep.patterns import average_template
 from dsp.sep.windows import NOISE_S, Signals, Windows
 from dsp.trials import cut_trials
 
-BANDS_HZ = {"sigma": (450.0, 750.0), "kappa": (850.0, 1150.0)}
+BURST_BANDS_HZ = {"sigma": (450.0, 750.0), "kappa": (850.0, 1150.0)}
 BURST_LEVEL = 0.001
 """The p-value below which a burst counts as found."""
 _TRANSIENT_RATIO = 1.3
@@ -22,7 +22,7 @@ _N20_OVER_NOISE = 4
 
 
 @dataclass(frozen=True)
-class Peak:
+class BurstPeak:
     channel: int
     latency_s: float
     amplitude_uv: float
@@ -52,13 +52,13 @@ def average_response(data: Signals, onsets: Integers, windows: Windows) -> Float
     return np.asarray(average - _before(average, windows).mean(axis=1, keepdims=True))
 
 
-def find_n20(average: Floats, windows: Windows) -> Peak | None:
+def find_n20(average: Floats, windows: Windows) -> BurstPeak | None:
     """The deepest trough of any channel at 16-26 ms, if it stands out from the baseline."""
     smooth = zero_phase(band_pass(None, _N20_LOW_PASS_HZ, rate_hz=windows.rate_hz), average)
     noise = signal.detrend(_before(smooth, windows)).std(axis=1)
     allowed = windows.offsets(_N20_S) - windows.trial[0]
     troughs = [
-        Peak(channel, float(windows.trial[at] / windows.rate_hz), float(row[at]))
+        BurstPeak(channel, float(windows.trial[at] / windows.rate_hz), float(row[at]))
         for channel, row in enumerate(smooth)
         for at in signal.find_peaks(
             -row, height=0, prominence=2 * _N20_OVER_NOISE * noise[channel]

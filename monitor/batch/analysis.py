@@ -13,7 +13,7 @@ from drivers.source import Item
 from monitor.batch.tasks import Task
 from monitor.outputs.csv import RowWriter
 from monitor.pipeline import Pipeline
-from monitor.pipeline.batching import gathered
+from monitor.pipeline.batching import join_chunks
 from recordings.playback import with_vitals
 from recordings.recording import Recording
 from recordings.safe_write import replacing
@@ -51,7 +51,7 @@ def write_readings(
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool,
     ):
         rows = RowWriter(spool)
-        for item in gathered(task_items(task, recording)):
+        for item in join_chunks(task_items(task, recording)):
             if readings := pipeline.push(item):
                 rows.write(readings)
                 notes.update(dict.fromkeys(readings[-1].notes))

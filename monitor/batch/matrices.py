@@ -10,11 +10,11 @@ import numpy as np
 from config.errors import InputError
 from config.settings import Settings
 from dsp.arrays import Floats
-from dsp.envelope import BANDS_HZ
+from dsp.envelope import ENVELOPE_BANDS_HZ
 from monitor.pipeline.connectivity import ConnectivityMeter
 from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
 from monitor.pipeline.montage import Montage, build_montage
-from monitor.pipeline.seconds import Timeline
+from monitor.pipeline.seconds import SecondCutter
 from recordings.recording import Recording
 
 _OUTLIER_DB = 15.0
@@ -60,7 +60,7 @@ def mean_matrices(
         raise InputError("Connectivity needs two signals or more, and there is one.")
     window_s = max(settings.ste.window_s, settings.envelope.window_s)
     meter, judges = ConnectivityMeter(montage, settings), [_Outliers() for _ in montage.labels]
-    sums = np.zeros((1 + len(BANDS_HZ), len(judges), len(judges)))
+    sums = np.zeros((1 + len(ENVELOPE_BANDS_HZ), len(judges), len(judges)))
     counts = np.zeros_like(sums)
     for elapsed_s, second in enumerate(_seconds(recording, montage, settings, span_s), 1):
         meter.advance(second, list(map(_Outliers.is_clean, judges, second.epochs)))
@@ -75,7 +75,9 @@ def mean_matrices(
             f"No two signals have {window_s} clean seconds together; choose a shorter --window."
         )
     ste, *aec = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
-    return MeanMatrices(montage.labels, ste, dict(zip(BANDS_HZ, aec, strict=True)), counts[0])
+    return MeanMatrices(
+        montage.labels, ste, dict(zip(ENVELOPE_BANDS_HZ, aec, strict=True)), counts[0]
+    )
 
 
 def _seconds(
@@ -83,10 +85,10 @@ def _seconds(
 ) -> Iterator[Second]:
     rate_hz = recording.info.rate_hz
     first, last = (round(min(edge * rate_hz, recording.sample_count)) for edge in span_s)
-    timeline = Timeline(channels=len(montage.labels), rate_hz=rate_hz, start_s=0)
+    cutter = SecondCutter(channels=len(montage.labels), rate_hz=rate_hz, start_s=0)
     meter = EpochMeter(signals=len(montage.labels), rate_hz=rate_hz, settings=settings)
     step = round(_READ_S * rate_hz)
     for start in range(first, last, step):
         signals = montage.apply(recording.read(start, min(start + step, last)))
-        for block in timeline.add_samples(signals):
+        for block in cutter.add_samples(signals):
             yield from meter.measure(block.data, block.edges)

@@ -43,7 +43,7 @@ class Recipe:
     seed: int = 0
 
 
-class _Table(NamedTuple):
+class _FitTable(NamedTuple):
     inputs: Floats
     low: Floats
     high: Floats
@@ -58,7 +58,7 @@ def fit_model(cases: Sequence[MeasuredCase], recipe: Recipe) -> Model:
     complete = np.isfinite(table.inputs[:, [INPUTS.index(name) for name in main]]).all(axis=1)
     if complete.sum() < _LEAST_EXAMPLES:
         raise InputError("The recordings have too little time with all the chosen inputs together.")
-    table = _Table(*(column[complete] for column in table))
+    table = _FitTable(*(column[complete] for column in table))
     # A part that was left out on purpose gets no rules, so that the written ones do not stand in.
     fitted: dict[str, tuple[Rule, ...]] = dict.fromkeys(_LIMITS if recipe.groups else (), ())
     points = {part: np.zeros(len(table.low)) for part in adjusting}
@@ -77,7 +77,7 @@ def fit_model(cases: Sequence[MeasuredCase], recipe: Recipe) -> Model:
     return model.model_copy(update=fitted)
 
 
-def _choose_inputs(table: _Table, recipe: Recipe) -> tuple[list[str], dict[str, list[str]]]:
+def _choose_inputs(table: _FitTable, recipe: Recipe) -> tuple[list[str], dict[str, list[str]]]:
     """The inputs of the main part, and of each part that adjusts it."""
     counts = dict(zip(INPUTS, np.isfinite(table.inputs).sum(axis=0), strict=True))
     parts: dict[str, list[str]] = {}
@@ -90,7 +90,7 @@ def _choose_inputs(table: _Table, recipe: Recipe) -> tuple[list[str], dict[str, 
     return parts.pop(next(iter(parts))), parts
 
 
-def _tabulate(cases: Sequence[MeasuredCase]) -> _Table:
+def _tabulate(cases: Sequence[MeasuredCase]) -> _FitTable:
     cases = [case for case in cases if case.weight]
     examples = [case.examples() for case in cases]
     totals: Counter[str] = Counter()
@@ -108,10 +108,10 @@ def _tabulate(cases: Sequence[MeasuredCase]) -> _Table:
     inputs, low, high, weights, extra = map(np.concatenate, zip(*rows, strict=True))
     for chosen, share in ((extra, _EXTRA_SHARE), (~extra, 1 - _EXTRA_SHARE)):
         weights[chosen] *= share / max(weights[chosen].sum(), 1e-12)
-    return _Table(inputs, low, high, weights)
+    return _FitTable(inputs, low, high, weights)
 
 
-def _fit_main(names: list[str], table: _Table, recipe: Recipe) -> tuple[Model, Floats]:
+def _fit_main(names: list[str], table: _FitTable, recipe: Recipe) -> tuple[Model, Floats]:
     """The model, and its output for each row of the table."""
     random = np.random.default_rng(recipe.seed)
     drawn = random.choice(

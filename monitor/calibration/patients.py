@@ -12,7 +12,7 @@ from dsp.arrays import Floats
 from monitor.batch.analysis import task_items
 from monitor.batch.evaluation import ScoredCase
 from monitor.batch.tasks import Task
-from monitor.pipeline.batching import gathered
+from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
@@ -46,7 +46,7 @@ class MeasuredCase:
             (known[after] > seconds) & (after > 0) & (known[after] - known[after - 1] <= bridge_s)
         )
         clean = [
-            one.seen.verdict == OK and (one.seen.bsr or 0) < _MOST_BSR for one in self.measurements
+            one.eeg.verdict == OK and (one.eeg.bsr or 0) < _MOST_BSR for one in self.measurements
         ]
         usable = (spanned | (known[after] == seconds)) & clean
         inputs = np.array([one.inputs for one in self.measurements])
@@ -55,14 +55,14 @@ class MeasuredCase:
     def score(self, settings: Settings) -> ScoredCase:
         """The index that the monitor would have shown with these settings' model and rules."""
         combiner = Combiner(settings)
-        parts = [combiner.update(one.seen, one.inputs).parts for one in self.measurements]
+        parts = [combiner.update(one.eeg, one.inputs).parts for one in self.measurements]
         index = np.array([np.nan if part is None else part.total for part in parts])
         return ScoredCase(self.name, index, self.track, simulated=self.measurements[-1].simulated)
 
 
 def measure(items: Iterable[Item], settings: Settings) -> list[Measurement]:
     measurer = Measurer(settings)
-    return [one for item in gathered(items) for one in measurer.push(item)]
+    return [one for item in join_chunks(items) for one in measurer.push(item)]
 
 
 def measure_patient(task: Task, *, lag_s: float) -> list[MeasuredCase]:

@@ -15,9 +15,9 @@ from monitor.alarms.logic import AlarmLogic, state_after
 from monitor.alarms.types import LogEntry
 from monitor.case.history import History
 from monitor.case.storage import load_history, reading_row, stored_log, stored_reading
-from monitor.case.view import TRACE_S, Snapshot, Trace, merged_state
+from monitor.case.view import TRACE_S, EegWindow, Snapshot, merged_state
 from monitor.pipeline import Pipeline, check_stream
-from monitor.pipeline.batching import gathered
+from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
 from recordings.case import Case, stored_settings
 from recordings.case.database import CaseDatabase
@@ -30,7 +30,7 @@ _JUST_PASSED_S = 2.0
 
 
 class Review:
-    """A `View` of any moment of a recording, within a `with` block.
+    """A `CaseView` of any moment of a recording, within a `with` block.
 
     A case with its own settings gives the readings and alarms as they were shown. Anything else
     is analysed by a thread, far ahead of the playing position. `speed` 0 follows that thread.
@@ -198,7 +198,7 @@ class Review:
         segment = self._case.segment_at(time_s) if self._case else None
         return segment.info if segment else self.recording.info
 
-    def eeg(self, seconds: float) -> Trace:
+    def eeg(self, seconds: float) -> EegWindow:
         position_s = self.position_s
         info = self._info_at(position_s)
         read = partial(self._case.read_as, info) if self._case else self.recording.read
@@ -207,7 +207,7 @@ class Review:
         if count := min(stop, data.shape[1]):
             data[:, -count:] = read(stop - count, stop)
         with np.errstate(over="ignore"):
-            return Trace(info, stop / info.rate_hz, data.astype(np.float32))
+            return EegWindow(info, stop / info.rate_hz, data.astype(np.float32))
 
     def _fill(self) -> None:
         try:
@@ -222,7 +222,7 @@ class Review:
     def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
         pipeline = Pipeline(self.settings, details=True, matrices=True)
         alarms = AlarmLogic(self.settings.alarms, self._log.append)
-        for item in gathered(with_vitals(self.recording.items(chunk_s=30), vitals)):
+        for item in join_chunks(with_vitals(self.recording.items(chunk_s=30), vitals)):
             if isinstance(item, Event):
                 alarms.notice(item)
             readings = [one for one in pipeline.push(item) if one.time_s <= self.duration_s]

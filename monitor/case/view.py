@@ -13,7 +13,7 @@ from monitor.case.history import History
 from monitor.reading import Reading
 
 TRACE_S = 40
-"""The most EEG that `View.eeg` gives."""
+"""The most EEG that `CaseView.eeg` gives."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Snapshot:
 
 
 @dataclass(frozen=True, eq=False)
-class Trace:
+class EegWindow:
     """Unfiltered EEG in microvolts, shaped (channels, samples), with NaN where there is none."""
 
     info: StreamInfo
@@ -52,7 +52,7 @@ def merged_state(earlier: DeviceState, later: DeviceState) -> DeviceState:
     )
 
 
-class View(Protocol):
+class CaseView(Protocol):
     """Every member is safe from any thread, and returns at once."""
 
     @property
@@ -72,7 +72,7 @@ class View(Protocol):
 
     def snapshot(self) -> Snapshot: ...
 
-    def eeg(self, seconds: float) -> Trace | None:
+    def eeg(self, seconds: float) -> EegWindow | None:
         """The EEG that leads up to the present moment."""
 
     def events(self) -> tuple[Event, ...]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from drivers.source import Gap, Item, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
-from monitor.live.ring_buffer import Ring
+from monitor.live.ring_buffer import RingBuffer
 from recordings.case.recorder import Recorder
 
 _LIVE_PATIENCE_S = 0.25
@@ -20,7 +20,7 @@ class Intake:
 
     def __init__(
         self,
-        ring: Ring,
+        ring: RingBuffer,
         recorder: Recorder | None,
         *,
         start_s: int,

@@ -14,12 +14,12 @@ from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from drivers.stream_clock import StreamClock
 from monitor.alarms.types import Alarm, AlarmKind, LogEntry
 from monitor.live.intake import Intake
-from monitor.live.ring_buffer import Ring
-from monitor.live.state import MonitorState, Past
+from monitor.live.ring_buffer import RingBuffer
+from monitor.live.state import ContinuedCase, MonitorState
 from monitor.live.watchdog import ENDED, FAILED, OVERDUE_S
 from monitor.outputs.sink import Outbox, Sink
 from monitor.pipeline import Pipeline, check_stream, warm_up
-from monitor.pipeline.batching import gathered
+from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
 from recordings.case.recorder import Recorder
 
@@ -50,17 +50,22 @@ class Monitor(MonitorState):
         vitals: Sequence[VitalsSource] = (),
         sinks: Sequence[Sink] = (),
         recorder: Recorder | None = None,
-        past: Past | None = None,
+        past: ContinuedCase | None = None,
         duration_s: float | None = None,
         details: bool = True,
         matrices: bool = True,
         on_readings: Callable[[Sequence[Reading]], None] | None = None,
         on_log: Callable[[LogEntry], None] | None = None,
-        ring: Ring | None = None,
+        ring: RingBuffer | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         super().__init__(
-            settings, live=live, recorder=recorder, past=past or Past(), on_log=on_log, clock=clock
+            settings,
+            live=live,
+            recorder=recorder,
+            past=past or ContinuedCase(),
+            on_log=on_log,
+            clock=clock,
         )
         self.failure: Exception | None = None
         self.stopped = False
@@ -70,7 +75,7 @@ class Monitor(MonitorState):
         self._source, self._vitals, self._sinks = source, vitals, sinks
         self._duration_s = duration_s
         self._on_readings = on_readings
-        self._ring = ring or Ring()
+        self._ring = ring or RingBuffer()
         self._intake = Intake(
             self._ring,
             recorder,
@@ -183,7 +188,7 @@ class Monitor(MonitorState):
         while batch := self._ring.take():
             self._freshness.working(self._clock(), arrived=batch.arrived)
             readings: list[Reading] = []
-            for item in gathered(batch.items, stream):
+            for item in join_chunks(batch.items, stream):
                 for reading in self._pipeline.push(item):
                     alarms = self._show_reading(reading, arrived=batch.arrived)
                     if self._objection(self._clock()) is None:

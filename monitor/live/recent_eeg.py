@@ -6,10 +6,10 @@ import numpy as np
 
 from drivers.source import Gap, Item, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
-from monitor.case.view import TRACE_S, Trace
+from monitor.case.view import TRACE_S, EegWindow
 
 
-class TraceBuffer:
+class RecentEeg:
     """Keeps the last `TRACE_S` seconds of the current segment. Safe from any thread."""
 
     def __init__(self, start_s: float = 0.0) -> None:
@@ -44,7 +44,7 @@ class TraceBuffer:
             self._data[:, : count - head] = data[:, head:]
         self._next = (self._next + count) % length
 
-    def latest(self, seconds: float) -> Trace | None:
+    def latest(self, seconds: float) -> EegWindow | None:
         with self._lock:
             info, length = self._clock.info, self._data.shape[1]
             if info is None:
@@ -52,4 +52,4 @@ class TraceBuffer:
             start = self._next - min(length, round(seconds * info.rate_hz))
             older = self._data[:, length + min(start, 0) :]
             data = np.hstack([older, self._data[:, max(start, 0) : self._next]])
-            return Trace(info, self._clock.time_s, data)
+            return EegWindow(info, self._clock.time_s, data)

@@ -27,7 +27,7 @@ class Batch(NamedTuple):
     """When the newest of them was put in."""
 
 
-class Ring:
+class RingBuffer:
     """Items in their order. Samples are copied into memory that is allocated once."""
 
     def __init__(self, capacity: int = CAPACITY) -> None:

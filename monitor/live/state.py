@@ -12,8 +12,8 @@ from monitor.alarms.logic import AlarmLogic, state_after
 from monitor.alarms.types import AUDIO_PAUSE_S, Alarm, LogEntry, Priority
 from monitor.case.history import History
 from monitor.case.storage import alarm_row, load_history, reading_row, stored_log
-from monitor.case.view import Snapshot, Trace, merged_state
-from monitor.live.recent_eeg import TraceBuffer
+from monitor.case.view import EegWindow, Snapshot, merged_state
+from monitor.live.recent_eeg import RecentEeg
 from monitor.live.watchdog import Freshness
 from monitor.reading import Reading
 from recordings.case import Case
@@ -22,7 +22,7 @@ from recordings.case.writer import SettingsRow
 
 
 @dataclass(frozen=True)
-class Past:
+class ContinuedCase:
     """What a continued case brings along."""
 
     history: History = field(default_factory=History)
@@ -31,7 +31,7 @@ class Past:
     end_s: float = 0.0
 
     @classmethod
-    def of(cls, case: Case) -> "Past":
+    def of(cls, case: Case) -> "ContinuedCase":
         history = History()
         list(load_history(case, history, until_s=case.end_s))
         return cls(history, case.events, tuple(stored_log(case)), case.end_s)
@@ -46,7 +46,7 @@ class MonitorState:
         *,
         live: bool,
         recorder: Recorder | None,
-        past: Past,
+        past: ContinuedCase,
         on_log: Callable[[LogEntry], None] | None,
         clock: Callable[[], float],
     ) -> None:
@@ -60,7 +60,7 @@ class MonitorState:
         self._clock = clock
         self._lock = threading.RLock()
         self._freshness = Freshness(clock(), live=live)
-        self._trace = TraceBuffer(self._start_s)
+        self._trace = RecentEeg(self._start_s)
         self._reading = Reading(self._start_s, detail="The analysis is being prepared.")
         self._withheld = self._reading
         self._info: StreamInfo | None = None
@@ -94,7 +94,7 @@ class MonitorState:
                 problems=self._problems,
             )
 
-    def eeg(self, seconds: float) -> Trace | None:
+    def eeg(self, seconds: float) -> EegWindow | None:
         return self._trace.latest(seconds)
 
     def events(self) -> tuple[Event, ...]:

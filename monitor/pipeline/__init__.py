@@ -7,7 +7,7 @@ import numpy as np
 from config.settings import Settings
 from drivers.source import Item, Samples, StreamInfo
 from drivers.stream_clock import is_restart
-from monitor.pipeline.batching import gathered
+from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
 from monitor.pipeline.epochs import check_rate
 from monitor.pipeline.measurement import Measurement, Measurer
@@ -54,18 +54,18 @@ class Pipeline:
         return [self._read(measurement) for measurement in self._measurer.push(item)]
 
     def _read(self, measurement: Measurement) -> Reading:
-        seen, vitals, pairs = measurement.seen, measurement.vitals, measurement.seen.connectivity
-        status, parts, nociception, rules = self._combiner.update(seen, measurement.inputs)
+        eeg, vitals, pairs = measurement.eeg, measurement.vitals, measurement.eeg.connectivity
+        status, parts, nociception, rules = self._combiner.update(eeg, measurement.inputs)
         index, index_eeg, adj_connectivity, adj_vitals = parts or (None,) * 4
         return Reading(
             time_s=float(measurement.time_s),
             index=index,
             status=status,
-            detail=seen.detail or EXPLANATIONS.get(status.removeprefix(HELD), ""),
-            sqi=seen.sqi,
-            emg_db=seen.emg_db,
-            bsr=seen.bsr,
-            sef95=seen.sef95,
+            detail=eeg.detail or EXPLANATIONS.get(status.removeprefix(HELD), ""),
+            sqi=eeg.sqi,
+            emg_db=eeg.emg_db,
+            bsr=eeg.bsr,
+            sef95=eeg.sef95,
             ste_xy=pairs.ste_xy,
             ste_yx=pairs.ste_yx,
             ste_di=pairs.ste_di,
@@ -78,25 +78,25 @@ class Pipeline:
             adj_connectivity=adj_connectivity,
             adj_vitals=adj_vitals,
             nociception=nociception,
-            permutation_entropy=seen.permutation_entropy,
-            suppressed_s=seen.suppressed_s,
-            bursts=int(seen.burst_began),
+            permutation_entropy=eeg.permutation_entropy,
+            suppressed_s=eeg.suppressed_s,
+            bursts=int(eeg.burst_began),
             reference=measurement.reference,
             simulated=measurement.simulated,
-            notes=seen.notes,
+            notes=eeg.notes,
             pairs=pairs.pairs,
-            channels=seen.channels,
+            channels=eeg.channels,
             vitals=vitals.states,
             rules=rules,
-            spectra=seen.spectra,
-            matrices=seen.matrices,
+            spectra=eeg.spectra,
+            matrices=eeg.matrices,
         )
 
 
 def analyze(recording: Recording, settings: Settings) -> Iterator[Reading]:
     """The readings of a whole recording."""
     pipeline = Pipeline(settings)
-    for item in gathered(recording.items()):
+    for item in join_chunks(recording.items()):
         yield from pipeline.push(item)
 
 

@@ -11,7 +11,7 @@ from drivers.stream_clock import StreamClock, is_restart
 _MOST_VALUES = 1 << 17
 
 
-def gathered(items: Iterable[Item], clock: StreamClock | None = None) -> Iterator[Item]:
+def join_chunks(items: Iterable[Item], clock: StreamClock | None = None) -> Iterator[Item]:
     """Join samples across the notes between them; the notes go first, each with its time.
 
     The readings stay the same, because a note that is early waits for its time. One that came

@@ -7,8 +7,8 @@ from config.model_inputs import INPUTS
 from config.settings import Settings
 from dsp.arrays import Floats
 from monitor import status
-from monitor.pipeline.eeg import Observation
-from monitor.pipeline.rules import MainPart, RulePart
+from monitor.pipeline.eeg import EegMeasurement
+from monitor.pipeline.rules import FittedRules, WrittenRules
 from monitor.reading import OK, STARTING, FiredRule
 
 CONNECTIVITY_RANGE = (-8.0, 8.0)
@@ -45,12 +45,12 @@ class Combiner:
 
     def __init__(self, settings: Settings, *, explain: bool = False) -> None:
         model, written = settings.model, settings.rules
-        self._main = MainPart(model)
-        self._connectivity = RulePart(
+        self._main = FittedRules(model)
+        self._connectivity = WrittenRules(
             written.connectivity if model.connectivity is None else model.connectivity
         )
-        self._vitals = RulePart(written.vitals if model.vitals is None else model.vitals)
-        self._nociception = RulePart(written.nociception)
+        self._vitals = WrittenRules(written.vitals if model.vitals is None else model.vitals)
+        self._nociception = WrittenRules(written.nociception)
         self._explain = explain
         self._smoothed: float | None = None
         self._connectivity_points = self._vitals_points = 0.0
@@ -58,7 +58,7 @@ class Combiner:
         self._rules: list[FiredRule] = []
         self._held_s = self._active_s = 0
 
-    def update(self, seen: Observation, inputs: Floats) -> Result:
+    def update(self, seen: EegMeasurement, inputs: Floats) -> Result:
         values = inputs.tolist()
         usable = seen.verdict == OK
         main = self._main.infer(inputs) if usable else None
@@ -77,7 +77,7 @@ class Combiner:
             rules = rules + self._named("nociception", fired)
         return Result(word, self._parts, nociception, tuple(rules))
 
-    def _hold(self, seen: Observation) -> str:
+    def _hold(self, seen: EegMeasurement) -> str:
         """Keep the last value for a while, if that is allowed, and give the status."""
         cause = seen.verdict
         if cause == OK:
@@ -89,7 +89,7 @@ class Combiner:
         self._parts, self._smoothed, self._rules = None, None, []
         return cause
 
-    def _renew(self, seen: Observation, main: float | None, values: list[float]) -> None:
+    def _renew(self, seen: EegMeasurement, main: float | None, values: list[float]) -> None:
         self._held_s = 0
         if main is not None:
             self._smoothed = _smooth(self._smoothed, main)

@@ -7,7 +7,7 @@ import numpy as np
 
 from config.settings import Settings
 from dsp.arrays import Floats
-from dsp.envelope import BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
+from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
 from dsp.epoch_artefacts import RATE_HZ
 from dsp.filters import StreamingFilter, band_pass
 from dsp.transfer_entropy import symbolic_transfer_entropy
@@ -15,7 +15,7 @@ from monitor.pipeline.epochs import Second
 from monitor.pipeline.montage import Montage
 from monitor.reading import Matrices
 
-_BANDS = tuple(BANDS_HZ.values())
+_BANDS = tuple(ENVELOPE_BANDS_HZ.values())
 _SHORTEST_ENVELOPE_S = 8
 
 
@@ -76,10 +76,12 @@ class ConnectivityMeter:
         signals = [
             signal for signal, seconds in enumerate(self._clean_s) if seconds >= self._needed_s
         ]
-        matrices = np.full((1 + len(BANDS_HZ), len(self._clean_s), len(self._clean_s)), np.nan)
+        matrices = np.full(
+            (1 + len(ENVELOPE_BANDS_HZ), len(self._clean_s), len(self._clean_s)), np.nan
+        )
         if len(signals) > 1:
             matrices[:, np.array(signals)[:, None], signals] = self._matrices(signals)
-        aec = dict(zip(BANDS_HZ, matrices[1:], strict=True))
+        aec = dict(zip(ENVELOPE_BANDS_HZ, matrices[1:], strict=True))
         return Matrices(self._montage.labels, matrices[0], aec)
 
     def _matrices(self, signals: list[int]) -> Floats:

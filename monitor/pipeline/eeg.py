@@ -34,7 +34,7 @@ _TOLERATED = frozenset({OK, status.BLINKS, status.SPIKES})
 
 
 @dataclass(slots=True)
-class Observation:
+class EegMeasurement:
     """`verdict` is `OK` if this second brought usable EEG; otherwise it says what is wrong."""
 
     verdict: str
@@ -58,7 +58,7 @@ class Observation:
     matrices: Matrices | None = None
 
 
-class Observer:
+class EegMeasurer:
     """Follows one stream, whose channels and rate stay the same."""
 
     def __init__(
@@ -78,7 +78,7 @@ class Observer:
         self._usable_since_fault_s = 0
         self._fault_s = 0
 
-    def observe(self, data: Floats, edges: Integers) -> Iterator[Observation]:
+    def observe(self, data: Floats, edges: Integers) -> Iterator[EegMeasurement]:
         """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
         for second in self._meter.measure(self._montage.apply(data), edges):
             verdicts = self._judge(second.epochs)
@@ -119,7 +119,9 @@ class Observer:
         working = [signal for signal in candidates if signal not in dropped]
         return tuple(working or candidates)[:count], tuple(dropped)
 
-    def _follow(self, second: Second, chosen: tuple[int, ...], verdicts: list[str]) -> Observation:
+    def _follow(
+        self, second: Second, chosen: tuple[int, ...], verdicts: list[str]
+    ) -> EegMeasurement:
         usable = [signal for signal in chosen if verdicts[signal] == OK]
         # An artefact in one signal names the trouble better than a fault in another.
         verdict = (
@@ -134,7 +136,7 @@ class Observer:
             verdict, usable = status.SETTLING, []
         if not self._usable and not fault:  # The first epoch has only one of its two seconds.
             self._usable.append(True)
-            return Observation(STARTING)
+            return EegMeasurement(STARTING)
         self._fault_s = self._fault_s + 1 if fault else 0
         if self._fault_s >= _FAULT_TO_FORGET_S or verdict == status.TEST_SIGNAL:
             # The patient may have changed meanwhile, and junk may have passed for EEG before.
@@ -149,7 +151,7 @@ class Observer:
         else:
             suppression.skip()
         summary = self._window.add(self._feature_row(second, usable))
-        seen = Observation(verdict, fault, sqi=100 * sum(self._usable) / len(self._usable))
+        seen = EegMeasurement(verdict, fault, sqi=100 * sum(self._usable) / len(self._usable))
         if fault:
             seen.sqi = 0.0
         elif self._usable_since_fault_s < _SECONDS_TO_START:

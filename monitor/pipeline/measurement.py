@@ -12,9 +12,9 @@ from drivers.source import Gap, Item, Reference, Samples, StreamInfo, Vital
 from drivers.stream_clock import IDLE_RATE_HZ
 from dsp.arrays import Floats
 from monitor import status
-from monitor.pipeline.eeg import Observation, Observer
+from monitor.pipeline.eeg import EegMeasurement, EegMeasurer
 from monitor.pipeline.model_inputs import InputTracker
-from monitor.pipeline.seconds import Block, Timeline
+from monitor.pipeline.seconds import SecondCutter, WholeSeconds
 from monitor.pipeline.vitals import VitalSigns, VitalSummary
 
 _REFERENCE_LIFETIME_S = 10
@@ -24,7 +24,7 @@ class Measurement(NamedTuple):
     """One second, which no model has touched."""
 
     time_s: int
-    seen: Observation
+    eeg: EegMeasurement
     vitals: VitalSummary
     inputs: Floats
     reference: float | None
@@ -38,8 +38,8 @@ class Measurer:
         self, settings: Settings, *, start_s: int = 0, spectra: bool = False, matrices: bool = False
     ) -> None:
         self._settings, self._spectra, self._matrices = settings, spectra, matrices
-        self._timeline = Timeline(channels=0, rate_hz=IDLE_RATE_HZ, start_s=start_s)
-        self._observer: Observer | None = None
+        self._timeline = SecondCutter(channels=0, rate_hz=IDLE_RATE_HZ, start_s=start_s)
+        self._observer: EegMeasurer | None = None
         self._refusal: str | None = None
         self._described = start_s > 0
         self._vitals = VitalSigns(age=settings.age)
@@ -70,7 +70,7 @@ class Measurer:
     def _begin_segment(self, info: StreamInfo) -> list[Measurement]:
         observer = refusal = None
         try:
-            observer = Observer(
+            observer = EegMeasurer(
                 info, self._settings, spectra=self._spectra, matrices=self._matrices
             )
         except InputError as error:
@@ -79,32 +79,32 @@ class Measurer:
             refusal = str(error)
         padding = self._measure(self._timeline.pad_to_second(Gap(0)))
         self._observer, self._refusal, self._described = observer, refusal, True
-        self._timeline = Timeline(
+        self._timeline = SecondCutter(
             channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds
         )
         self._simulated = info.simulated
         return padding
 
-    def _measure(self, blocks: Iterable[Block]) -> list[Measurement]:
+    def _measure(self, blocks: Iterable[WholeSeconds]) -> list[Measurement]:
         measurements = []
         for block in blocks:
-            for seen, gap in zip(self._observe(block), block.gaps, strict=True):
-                if gap is not None and seen.verdict == status.NO_SIGNAL:
-                    seen.verdict, seen.detail = gap.cause, gap.detail
+            for eeg, gap in zip(self._observe(block), block.gaps, strict=True):
+                if gap is not None and eeg.verdict == status.NO_SIGNAL:
+                    eeg.verdict, eeg.detail = gap.cause, gap.detail
                 self._seconds += 1
                 reference = self._apply_notes()
                 vitals = self._vitals.summarize(self._seconds)
-                inputs = self._inputs.update(self._seconds, seen, vitals)
+                inputs = self._inputs.update(self._seconds, eeg, vitals)
                 measurements.append(
-                    Measurement(self._seconds, seen, vitals, inputs, reference, self._simulated)
+                    Measurement(self._seconds, eeg, vitals, inputs, reference, self._simulated)
                 )
         return measurements
 
-    def _observe(self, block: Block) -> Iterator[Observation]:
+    def _observe(self, block: WholeSeconds) -> Iterator[EegMeasurement]:
         if self._refusal is not None:
-            return (Observation(status.UNUSABLE, detail=self._refusal) for _ in block.gaps)
+            return (EegMeasurement(status.UNUSABLE, detail=self._refusal) for _ in block.gaps)
         if self._observer is None:
-            return (Observation(status.NO_SIGNAL) for _ in block.gaps)
+            return (EegMeasurement(status.NO_SIGNAL) for _ in block.gaps)
         return self._observer.observe(block.data, block.edges)
 
     def _apply_notes(self) -> float | None:

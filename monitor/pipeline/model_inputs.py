@@ -4,7 +4,7 @@ import numpy as np
 
 from config.model_inputs import INPUT_GROUPS, INPUTS
 from dsp.arrays import Floats
-from monitor.pipeline.eeg import Observation
+from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.vitals import Baseline, VitalSummary
 
 _SPECTRUM = len(INPUT_GROUPS["spectrum"])
@@ -44,13 +44,13 @@ class InputTracker:
         self._emg = _Average(memory_s=4, lifetime_s=3)
         self._emg_baseline = Baseline()
 
-    def update(self, time_s: float, seen: Observation, vitals: VitalSummary) -> Floats:
+    def update(self, time_s: float, eeg: EegMeasurement, vitals: VitalSummary) -> Floats:
         inputs = _ABSENT.copy()
-        if seen.spectrum is not None:
-            inputs[:_SPECTRUM], inputs[_SPECTRUM] = seen.spectrum, seen.permutation_entropy
-        if seen.connectivity.pairs:
+        if eeg.spectrum is not None:
+            inputs[:_SPECTRUM], inputs[_SPECTRUM] = eeg.spectrum, eeg.permutation_entropy
+        if eeg.connectivity.pairs:
             ste_xy, ste_yx, direction, *envelopes = map(
-                _Average.update, self._connectivity, seen.connectivity[1:]
+                _Average.update, self._connectivity, eeg.connectivity[1:]
             )
             inputs[_CONNECTIVITY] = (
                 ste_xy,
@@ -60,7 +60,7 @@ class InputTracker:
                 *envelopes,
             )
         if vitals.states:
-            emg_rise, emg_db = None, self._emg.update(seen.emg_db)
+            emg_rise, emg_db = None, self._emg.update(eeg.emg_db)
             if (
                 emg_db is not None
                 and (baseline := self._emg_baseline.update(time_s, emg_db)) is not None

@@ -12,7 +12,7 @@ from dsp.arrays import Floats
 from dsp.fuzzy import FuzzySystem, infer
 
 
-class MainPart:
+class FittedRules:
     """The fitted Takagi-Sugeno system."""
 
     def __init__(self, model: Model) -> None:
@@ -47,7 +47,7 @@ def membership(values: Floats | float, corners: tuple[float, float, float, float
     return np.asarray(np.interp(values, *_outline(corners), left=0, right=0))
 
 
-class RulePart:
+class WrittenRules:
     """Rules whose consequents add up. A rule with an absent input does not fire."""
 
     def __init__(self, rules: Sequence[Rule]) -> None:

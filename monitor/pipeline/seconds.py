@@ -15,7 +15,7 @@ _BLOCK_VALUES = 160_000
 _LONGEST_BLOCK_S = 120
 
 
-class Block(NamedTuple):
+class WholeSeconds(NamedTuple):
     data: Floats
     """(channels, samples), with NaN in gaps."""
     edges: Integers
@@ -24,7 +24,7 @@ class Block(NamedTuple):
     """The latest gap in each second."""
 
 
-class Timeline:
+class SecondCutter:
     """Time is the sample count: second n is complete with sample ceil(n · rate)."""
 
     def __init__(self, *, channels: int, rate_hz: float, start_s: int) -> None:
@@ -43,7 +43,7 @@ class Timeline:
     def time_s(self) -> float:
         return self._start_s + self._count * self._rate.denominator / self._rate.numerator
 
-    def add_samples(self, data: Floats) -> Iterator[Block]:
+    def add_samples(self, data: Floats) -> Iterator[WholeSeconds]:
         if data.ndim != 2 or len(data) != self._channels:
             raise ValueError(f"Expected {self._channels} channels, got shape {data.shape}.")
         for start in range(0, data.shape[1], self._piece):
@@ -52,14 +52,14 @@ class Timeline:
             if self._count >= self._due:
                 yield self._take_whole_seconds()
 
-    def add_gap(self, gap: Gap) -> Iterator[Block]:
+    def add_gap(self, gap: Gap) -> Iterator[WholeSeconds]:
         return self._add_missing(round(gap.seconds * self._rate), gap)
 
-    def pad_to_second(self, gap: Gap) -> Iterator[Block]:
+    def pad_to_second(self, gap: Gap) -> Iterator[WholeSeconds]:
         begun = self._count > self._edge(self._seconds)
         return self._add_missing(self._due - self._count if begun else 0, gap)
 
-    def _add_missing(self, count: int, gap: Gap) -> Iterator[Block]:
+    def _add_missing(self, count: int, gap: Gap) -> Iterator[WholeSeconds]:
         if count > 0:
             self._gaps.append((self._count, self._count + count, gap))
             yield from self.add_samples(np.broadcast_to(np.nan, (self._channels, count)))
@@ -67,13 +67,15 @@ class Timeline:
     def _edge(self, seconds: int) -> int:
         return -(-seconds * self._rate.numerator // self._rate.denominator)
 
-    def _take_whole_seconds(self) -> Block:
+    def _take_whole_seconds(self) -> WholeSeconds:
         first, self._seconds = self._seconds, math.floor(self._count / self._rate)
         self._due = self._edge(self._seconds + 1)
         edges = [self._edge(second) for second in range(first, self._seconds + 1)]
         data, rest = np.split(np.concatenate(self._pending, axis=1), [edges[-1] - edges[0]], axis=1)
         self._pending = [rest.copy()]
-        return Block(data, np.array(edges) - edges[0], [self._gap_before(end) for end in edges[1:]])
+        return WholeSeconds(
+            data, np.array(edges) - edges[0], [self._gap_before(end) for end in edges[1:]]
+        )
 
     def _gap_before(self, end: int) -> Gap | None:
         latest = None

@@ -47,7 +47,7 @@ class VitalSummary(NamedTuple):
     mac: float | None = None
 
 
-class _Measurement(NamedTuple):
+class _LatestValue(NamedTuple):
     value: float
     time_s: float
     lifetime_s: float
@@ -58,7 +58,7 @@ class VitalSigns:
 
     def __init__(self, *, age: float | None) -> None:
         self._mac_factor = 1.0 if age is None else 10 ** (-0.00269 * (age - 40))
-        self._latest: dict[str, _Measurement] = {}
+        self._latest: dict[str, _LatestValue] = {}
         # One for each source: a cuff and an arterial line differ by more than a rise.
         self._baselines: dict[str, Baseline] = {}
 
@@ -79,7 +79,7 @@ class VitalSigns:
             lifetime_s = max(_STALE_AFTER_S, 1.5 * interval_s)
         else:
             lifetime_s = _STALE_AFTER_S
-        self._latest[vital.name] = _Measurement(vital.value, time_s, lifetime_s)
+        self._latest[vital.name] = _LatestValue(vital.value, time_s, lifetime_s)
 
     def summarize(self, time_s: float) -> VitalSummary:
         if not self._latest:
@@ -113,7 +113,7 @@ class VitalSigns:
 
 
 def _state(
-    name: str, latest: _Measurement, time_s: float
+    name: str, latest: _LatestValue, time_s: float
 ) -> Literal["fresh", "stale", "implausible"]:
     if time_s - latest.time_s > latest.lifetime_s:
         return "stale"

@@ -13,7 +13,7 @@ from config.names.vital_names import REFERENCE, Quantity
 from recordings.formats.common.binary import SampleFile, companion
 from recordings.formats.common.contents import Contents, Group, cut_off
 from recordings.formats.common.notes import quantity_note
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.tables.cells import Clock, parse_number
 
 _RATE_HZ = 128.0
@@ -30,7 +30,7 @@ def read(path: Path, rate: float | None) -> Contents:
         return file.read(chosen, start, stop) * (_FULL_SCALE_UV / 32767)
 
     contents = Contents(
-        groups=[Group([Channel("", "µV")] * 2, Timeline.of(_RATE_HZ, file.count), microvolts)],
+        groups=[Group([Channel("", "µV")] * 2, SampleMap.of(_RATE_HZ, file.count), microvolts)],
         format_name="BIS export",
         full_scale=_FULL_SCALE_UV,
         warnings=[cut_off(path)] * file.ends_midway,

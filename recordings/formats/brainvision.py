@@ -16,7 +16,7 @@ from config.names.channels import Channel
 from drivers.source import Event
 from recordings.formats.common.binary import SampleFile, companion
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 
 _FORMATS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _MAX_TEXT_BYTES = 64 << 20
@@ -59,14 +59,14 @@ def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
     if samples.ends_midway or promised > samples.count:
         contents.warnings.append(cut_off(path))
     segments = [marker for marker in markers if marker.kind == "New Segment"]
-    timeline = Timeline.of(rate_hz, samples.count, _pauses(segments, rate_hz))
+    sample_map = SampleMap.of(rate_hz, samples.count, _pauses(segments, rate_hz))
     contents.started = segments[0].date if segments else None
     for marker in markers:
-        at_s = timeline.seconds(marker.sample)
+        at_s = sample_map.seconds(marker.sample)
         if marker.kind != "New Segment":
             text = marker.description or marker.kind
             contents.events.append(Event(text, at_s=at_s, channel=marker.kind))
-        elif marker.sample not in timeline.stored_starts:
+        elif marker.sample not in sample_map.stored_starts:
             contents.blanks.append(Blank(at_s, 1 / rate_hz))  # A pause of unknown length.
 
     def scaled(chosen: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
@@ -74,7 +74,7 @@ def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
         data *= resolutions[list(chosen), np.newaxis]
         return data
 
-    contents.groups.append(Group(channels, timeline, scaled))
+    contents.groups.append(Group(channels, sample_map, scaled))
     return contents
 
 

@@ -13,7 +13,7 @@ from config.errors import InputError, import_extra
 from config.names.channels import Channel
 from drivers.source import Event
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.edf.header import GAP_ANNOTATION
 
 
@@ -65,5 +65,5 @@ def read(path: Path, rate: float | None) -> Contents:
             contents.blanks.append(Blank(at_s, 1 / rate_hz))
         else:
             contents.events.append(Event(text, at_s=at_s))
-    contents.groups.append(Group(channels, Timeline.of(rate_hz, count), samples))
+    contents.groups.append(Group(channels, SampleMap.of(rate_hz, count), samples))
     return contents

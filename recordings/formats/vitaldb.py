@@ -78,8 +78,8 @@ def read(path: Path, rate: float | None) -> Contents:
     others = [track.times[0] for track in tracks.values() if track.times]
     origin_s = min([eeg_s, *(at for at in others if at > eeg_s - _MAX_LEAD_S)])
     for id_, timing in timings.items():
-        timeline = timing.timeline.delayed(timing.first_s - origin_s)
-        contents.groups.append(Group([tracks[id_].channel], timeline, waves[id_].read))
+        sample_map = timing.sample_map.delayed(timing.first_s - origin_s)
+        contents.groups.append(Group([tracks[id_].channel], sample_map, waves[id_].read))
         contents.warnings += timing.warnings
     _add_notes(list(tracks.values()), origin_s, contents)
     if (started := unix_date(origin_s)) and abs(minutes_west) < 24 * 60:

@@ -9,7 +9,7 @@ from drivers.bis import protocol
 from drivers.bis.emulator import BisEmulator
 from drivers.bis.protocol import BisParser, Message, encode
 from drivers.bis.source import BisDecoder
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Gap, Reference, StreamInfo
 from tests.drivers import rig
 from tests.drivers.rig import fed, joined, noise, of
@@ -97,7 +97,7 @@ def test_eeg_and_reference_arrive_over_a_terminal(tmp_path):
     data = noise(2, 128 * 60)
     info, items = rig.stream(data, 128, Reference(51.5), simulated=True)
     with (
-        rig.playing(BisEmulator(Terminal(tmp_path / "port"), info), items, speed=4) as spec,
+        rig.playing(BisEmulator(PseudoTerminal(tmp_path / "port"), info), items, speed=4) as spec,
         rig.connected(spec + "?realtime=no") as source,
     ):
         read = rig.read_samples(source, 300)

@@ -6,7 +6,7 @@ from config.errors import InputError
 from drivers import gap_causes
 from drivers.brainflow.source import Counter, lost_before
 from drivers.cyton.emulator import CytonEmulator
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import DeviceState, Event, Gap, StreamInfo
 from monitor.live.connections import open_source
 from tests.drivers import rig
@@ -45,7 +45,7 @@ def test_the_synthetic_board_has_labels_a_battery_and_markers_and_is_simulated()
 @rig.needs_terminal
 def test_lost_packets_are_gaps_and_a_stopped_link_serves_no_old_samples(tmp_path):
     info, items = rig.stream(rig.noise(8, 250 * 60), 250)
-    board = CytonEmulator(Terminal(tmp_path / "port"), info)
+    board = CytonEmulator(PseudoTerminal(tmp_path / "port"), info)
     with (
         rig.playing(board, items, speed=2, faults=["drop@0.5+0.5", "silence@2+100"]),
         rig.connected(f"brainflow:cyton?serial_port={tmp_path / 'port'}&realtime=no") as source,

@@ -10,7 +10,7 @@ from drivers import gap_causes
 from drivers.cyton.emulator import CytonEmulator
 from drivers.cyton.protocol import FULL_SCALE_UV, CytonDecoder, encode_packet, impedances_kohm
 from drivers.cyton.source import CytonSource
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.simulator import SimulatedPatient
 from drivers.source import DeviceState, Gap, LinkError, Samples, StreamInfo
 from drivers.spec import Spec
@@ -31,7 +31,7 @@ class Board(CytonEmulator):
     """Keeps each command with whether the board was streaming then."""
 
     def __init__(self, folder, info, **options):
-        super().__init__(Terminal(folder / "port"), info, **options)
+        super().__init__(PseudoTerminal(folder / "port"), info, **options)
         self.commands = []
 
     def _obey(self, command):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.s5.emulator import S5Emulator
 from drivers.s5.protocol import S5Parser, decode_numerics, decode_request, encode_request
 from drivers.source import Vital
@@ -95,7 +95,7 @@ def test_a_monitor_that_is_absent_and_later_unplugged_is_picked_up(tmp_path):
     with rig.connected(f"s5:{tmp_path / 'port'}", vitals=True) as source:
         for _ in range(2):
             rig.read_until(source, lambda _: "not plugged in" in (source.problem or ""))
-            with rig.playing(S5Emulator(Terminal(tmp_path / "port")), items):
+            with rig.playing(S5Emulator(PseudoTerminal(tmp_path / "port")), items):
                 read = rig.read_until(source, bool)
             assert source.problem is None
             assert {v.name: v.value for v in read} == pytest.approx(sent)

@@ -9,7 +9,7 @@ from drivers import gap_causes
 from drivers.bis.emulator import BisEmulator
 from drivers.cyton.emulator import CytonEmulator
 from drivers.emulation.amplifier import Amplifier
-from drivers.emulation.terminal import Terminal
+from drivers.emulation.terminal import PseudoTerminal
 from drivers.link.repeats import RepeatDetector
 from drivers.lsl.emulator import LslEmulator
 from drivers.source import StreamInfo
@@ -37,7 +37,7 @@ def test_a_real_case_gives_the_index_of_analyze(data, tmp_path, transport, rate_
         device = LslEmulator(info, name=rig.unique_name(), vitals=False)
     else:
         kind = CytonEmulator if transport == "cyton" else BisEmulator
-        device = kind(Terminal(tmp_path / "port"), info)
+        device = kind(PseudoTerminal(tmp_path / "port"), info)
     with (
         rig.playing(device, items, speed=60) as spec,
         rig.connected(spec + ("&" if "?" in spec else "?") + "realtime=no") as source,

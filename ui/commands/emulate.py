@@ -116,10 +116,10 @@ def _emulator(
         return Hl7Emulator(int(port), bed=name, simulated=info.simulated)
     from drivers.bis.emulator import BisEmulator
     from drivers.cyton.emulator import CytonEmulator
-    from drivers.emulation.terminal import Terminal
+    from drivers.emulation.terminal import PseudoTerminal
     from drivers.s5.emulator import S5Emulator
 
-    terminal = Terminal(Path(port or "").absolute())
+    terminal = PseudoTerminal(Path(port or "").absolute())
     if device == "s5":
         return S5Emulator(terminal)
     if device == "bis":

@@ -65,7 +65,7 @@ def command(
         raise InputError("Give only one of --record, --no-record and --continue.")
     from drivers.pacing import PacedSource
     from monitor.live.connections import open_source, open_vitals
-    from monitor.live.state import Past
+    from monitor.live.state import ContinuedCase
     from recordings.case import open_case
     from recordings.case.recorder import Recorder
     from recordings.case.writer import CaseWriter, default_path
@@ -80,7 +80,7 @@ def command(
             cleanup.enter_context(closing(monitor)).open()
         past = recorder = None
         if case and earlier:
-            past = Past.of(case)
+            past = ContinuedCase.of(case)
             recorder = Recorder(CaseWriter.resume(earlier, case, settings))
         elif not no_record:
             recorder = Recorder(CaseWriter.create(record or default_path(), settings))

@@ -5,7 +5,7 @@ import numpy as np
 from drivers.source import StreamInfo
 from dsp.arrays import Floats
 from dsp.filters import StreamingFilter, band_pass, mains_notch
-from monitor.case.view import Trace, View
+from monitor.case.view import CaseView, EegWindow
 
 LOW_HZ = 0.5
 _HIGH_HZ = 45.0
@@ -35,7 +35,7 @@ class EegBuffer:
         )
         self._filter = StreamingFilter(self._sections, channels=len(channels))
 
-    def follow(self, view: View) -> bool:
+    def follow(self, view: CaseView) -> bool:
         """Take what is new. True if that did not join on to what was there."""
         trace = view.eeg(_GLANCE_S)
         if trace is None or trace.info != self.info or trace.end_s == self.end_s:
@@ -51,7 +51,7 @@ class EegBuffer:
             self._append(trace, trace.data.shape[1])
         return True
 
-    def _append(self, trace: Trace, count: int) -> None:
+    def _append(self, trace: EegWindow, count: int) -> None:
         self.end_s = trace.end_s
         if count:
             fresh = self._filter.process(trace.data[self.channels, -count:].astype(np.float64))

@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from drivers.source import StreamInfo
-from monitor.case.view import View
+from monitor.case.view import CaseView
 from monitor.reading import OK, STARTING, Reading
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel, stroke
@@ -134,7 +134,7 @@ class _Frame(Panel):
 
 
 class EegPanel(QWidget):
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: CaseView) -> None:
         super().__init__()
         self._view = view
         self.frame = _Frame()

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QListView, QScroller
 
-from monitor.case.view import View
+from monitor.case.view import CaseView
 from ui.display import controls
 from ui.wording import case_log, clock
 
 
 class LogView(controls.Page):
-    def __init__(self, view: View, *, seek: Callable[[float], None] | None = None) -> None:
+    def __init__(self, view: CaseView, *, seek: Callable[[float], None] | None = None) -> None:
         super().__init__()
         self._view = view
         self._times: list[float] = []

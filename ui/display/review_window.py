@@ -19,7 +19,7 @@ _SPEEDS = (1, 2, 5, 10, 30, 60, 120, 300, 600)
 _FASTEST = 1e6
 
 
-class _Timeline(QSlider):
+class _PositionSlider(QSlider):
     """A slider that goes straight to where it is touched."""
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -39,7 +39,7 @@ class ReviewWindow(CaseWindow):
         self.faster = controls.button("Faster", partial(self._step_speed, 1))
         self.previous = controls.button("Previous\nevent", review.previous_event)
         self.next = controls.button("Next\nevent", review.next_event)
-        self.timeline = _Timeline(Qt.Orientation.Horizontal)
+        self.timeline = _PositionSlider(Qt.Orientation.Horizontal)
         self.timeline.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.timeline.setRange(0, int(review.duration_s))
         self.timeline.sliderMoved.connect(self.seek)

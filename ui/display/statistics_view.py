@@ -1,6 +1,6 @@
 """Time in range, time in suppression and the burst count of the whole case."""
 
-from monitor.case.view import View
+from monitor.case.view import CaseView
 from ui.display import theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel
 from ui.wording import duration, totals
@@ -9,7 +9,7 @@ _COLOURS = ("#d8dee6", theme.TARGET, "#4f7fd0", theme.FAINT)
 
 
 class StatisticsView(Panel):
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: CaseView) -> None:
         super().__init__()
         self._view = view
 

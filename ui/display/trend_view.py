@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QFontMetricsF
 from PySide6.QtWidgets import QWidget
 
 from monitor.case.history import SPAN_S
-from monitor.case.view import View
+from monitor.case.view import CaseView
 from ui.display import controls, theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Canvas, Panel
 from ui.display.spectral import SPECTRUM_DB
@@ -62,7 +62,7 @@ class TrendView(QWidget):
 
     def __init__(
         self,
-        view: View,
+        view: CaseView,
         *,
         whole_s: float | None = None,
         seek: Callable[[float], None] | None = None,

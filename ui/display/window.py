@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
-from monitor.case.view import Snapshot, View
+from monitor.case.view import CaseView, Snapshot
 from monitor.reading import Reading
 from ui import wording
 from ui.display import controls, theme
@@ -37,7 +37,7 @@ class CaseWindow(ScaledWindow):
 
     def __init__(
         self,
-        view: View,
+        view: CaseView,
         *,
         whole_s: float | None = None,
         seek: Callable[[float], None] | None = None,

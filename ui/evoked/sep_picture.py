@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from dsp.sep.response import BANDS_HZ
+from dsp.sep.response import BURST_BANDS_HZ
 from monitor.evoked.sep.analysis import SepResult
 from monitor.evoked.sep.average import Average
 from monitor.evoked.sep.detection import Detection
@@ -37,7 +37,7 @@ def _draw_averages(plots: dict[str, Axes], average: Average, artefact_ms: list[f
         title = f"N20 at {average.labels[n20.channel]}, {1000 * n20.latency_s:.1f} ms"
         plots["wideband"].plot(1000 * n20.latency_s, n20.amplitude_uv, "o", color="tab:red")
     plots["wideband"].set_title(f"Average of {average.trials} trials: {title}", parse_math=False)
-    for name, (low, high) in BANDS_HZ.items():
+    for name, (low, high) in BURST_BANDS_HZ.items():
         if (band := average.bands.get(name)) is None:
             plots[name].set_axis_off()
             continue

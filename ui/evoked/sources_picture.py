@@ -6,7 +6,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Circle
 
 from monitor.evoked.sources.analysis import SourcesResult
-from monitor.evoked.sources.blocks import Session
+from monitor.evoked.sources.blocks import Subject
 from monitor.evoked.sources.estimates import SourceMap
 from monitor.evoked.sources.signals import SourceSignals
 
@@ -31,7 +31,7 @@ def draw(result: SourcesResult) -> Figure:
     return figure
 
 
-def _draw_map(row: SubFigure, each: SourceMap, session: Session) -> None:
+def _draw_map(row: SubFigure, each: SourceMap, session: Subject) -> None:
     latency_ms, activity = 1000 * each.latency_s, each.peak.power
     row.suptitle(
         f"{_METHOD_NAMES[each.method]}: {each.condition}, {each.trials} trials, treatment "

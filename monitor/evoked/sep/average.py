@@ -8,7 +8,14 @@ import numpy as np
 from dsp.arrays import Floats, Integers
 from dsp.filters import band_pass, zero_phase
 from dsp.sep import noise as model
-from dsp.sep.response import BANDS_HZ, BandResponse, Peak, average_response, band_response, find_n20
+from dsp.sep.response import (
+    BURST_BANDS_HZ,
+    BandResponse,
+    BurstPeak,
+    average_response,
+    band_response,
+    find_n20,
+)
 from dsp.sep.stransform import AmplitudeMap, amplitude_maps
 from dsp.sep.windows import NOISE_S, Windows
 from dsp.trials import cut_trials
@@ -27,7 +34,7 @@ class Average:
     trials: int
     latency_s: Floats
     wideband: Floats
-    n20: Peak | None
+    n20: BurstPeak | None
     bands: dict[str, BandResponse]
     map_channel: int
     frequencies_hz: Floats
@@ -38,7 +45,7 @@ class Average:
 
     def figures(self) -> dict[str, Any]:
         amplifier_nv, impedance_ohm = self.assumed_noise
-        low, high = BANDS_HZ["sigma"]
+        low, high = BURST_BANDS_HZ["sigma"]
         sigma = self.bands["sigma"]
         return {
             "n20": self.n20
@@ -47,7 +54,10 @@ class Average:
                 "latency_ms": 1000 * self.n20.latency_s,
                 "amplitude_uv": self.n20.amplitude_uv,
             },
-            **{name: self._band_figures(name) if name in self.bands else None for name in BANDS_HZ},
+            **{
+                name: self._band_figures(name) if name in self.bands else None
+                for name in BURST_BANDS_HZ
+            },
             "s_transform": {
                 "channel": self.labels[self.map_channel],
                 "phase_locked": self._map_figures(self.locked),
@@ -98,7 +108,7 @@ class Average:
             "trials_for_90_percent_power": model.trials_for_power(snr, log_rms_spread=spread),
         }
         return {
-            "band_hz": BANDS_HZ[name],
+            "band_hz": BURST_BANDS_HZ[name],
             "found": band.found,
             "p_value": band.p_value,
             "channel": self.labels[band.channel],
@@ -126,7 +136,7 @@ def describe_average(
     log.on_step("Averaging", 0.2)
     wideband = average_response(stretch.data, onsets, windows)
     n20, bands = find_n20(wideband, windows), {}
-    for name, band_hz in BANDS_HZ.items():
+    for name, band_hz in BURST_BANDS_HZ.items():
         if band_hz[1] <= highest_hz:
             bands[name] = band_response(stretch.data, onsets, wideband, windows, band_hz)
         else:

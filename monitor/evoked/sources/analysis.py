@@ -12,7 +12,7 @@ from dsp.sources.activity import CLEAR_ACTIVITY
 from dsp.sources.block import Block
 from dsp.sources.treatments import obstacle
 from monitor.evoked.common import Log
-from monitor.evoked.sources.blocks import Session, SourceOptions, prepare
+from monitor.evoked.sources.blocks import SourceOptions, Subject, prepare
 from monitor.evoked.sources.estimates import (
     MIN_TRIALS,
     SourceMap,
@@ -26,7 +26,7 @@ from recordings.results import column_rows, table_csv
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SourcesResult:
-    session: Session
+    session: Subject
     maps: list[SourceMap]
     """Of every treatment; none for a continuous analysis."""
     main: list[SourceMap]
@@ -104,7 +104,7 @@ def analyze_sources(
     return SourcesResult(session=session, maps=maps, main=shown, signals=signals, summary=summary)
 
 
-def _treatments(session: Session, options: SourceOptions) -> list[str]:
+def _treatments(session: Subject, options: SourceOptions) -> list[str]:
     def reason(treatment: str) -> str | None:
         reasons = (obstacle(treatment, block, noise=options.noise) for block in session.blocks)
         return next(filter(None, reasons), None)

@@ -47,7 +47,7 @@ class SourceOptions:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Session:
+class Subject:
     """Blocks that share one set of sources."""
 
     blocks: list[Block]
@@ -64,7 +64,7 @@ class Session:
         return np.asarray(self.forwards[0]["source_rr"])
 
 
-def prepare(blocks: Sequence[Block], options: SourceOptions, log: Log) -> Session:
+def prepare(blocks: Sequence[Block], options: SourceOptions, log: Log) -> Subject:
     low, high = options.band_hz
     if low >= high or options.window_s[0] >= options.window_s[1]:
         raise InputError("--band and --window each need the lower number first.")
@@ -95,7 +95,7 @@ def prepare(blocks: Sequence[Block], options: SourceOptions, log: Log) -> Sessio
     ]
     if len({forward["nsource"] for forward in forwards}) > 1:
         raise InputError("The forward models of all blocks need the same sources.")
-    return Session(
+    return Subject(
         blocks=ready,
         forwards=forwards,
         sensors=sensors,

@@ -20,7 +20,7 @@ from dsp.sources.inverse import (
     resolution,
 )
 from dsp.sources.treatments import treat_block
-from monitor.evoked.sources.blocks import Session, SourceOptions
+from monitor.evoked.sources.blocks import SourceOptions, Subject
 
 MIN_TRIALS = 10
 
@@ -96,7 +96,7 @@ class SourceMap:
         }
 
 
-def treat_session(session: Session, treatment: str, options: SourceOptions) -> list[Treated]:
+def treat_session(session: Subject, treatment: str, options: SourceOptions) -> list[Treated]:
     """The blocks that keep enough trials. Raises `InputError` if none does."""
     treated, most = [], 0
     for block, forward in zip(session.blocks, session.forwards, strict=True):

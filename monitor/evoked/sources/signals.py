@@ -9,12 +9,12 @@ import numpy as np
 from scipy import signal
 
 from dsp.arrays import Floats
-from dsp.envelope import BANDS_HZ, envelope_correlation
+from dsp.envelope import ENVELOPE_BANDS_HZ, envelope_correlation
 from dsp.filters import band_pass, zero_phase
 from dsp.sources.head import REGIONS, nearest_source
 from dsp.sources.inverse import strongest_orientation
 from dsp.trials import cut_trials
-from monitor.evoked.sources.blocks import Session, SourceOptions
+from monitor.evoked.sources.blocks import SourceOptions, Subject
 from monitor.evoked.sources.estimates import SourceMap, Treated
 from recordings.results import table_csv
 
@@ -72,7 +72,7 @@ class SourceSignals:
 
 
 def source_signals(
-    session: Session, blocks: Sequence[Treated], shown: SourceMap | None, options: SourceOptions
+    session: Subject, blocks: Sequence[Treated], shown: SourceMap | None, options: SourceOptions
 ) -> SourceSignals:
     """Beamformers at the standard regions, the user's points and the peaks of `shown`."""
     points = {name: session.centre + session.radius * place for name, place in REGIONS.items()}
@@ -83,7 +83,7 @@ def source_signals(
         sources |= {f"{side} peak": peak.source for side, peak in sorted(shown.peaks.items())}
     filters = [_filters(each, list(sources.values()), shown) for each in blocks]
     correlations = {}
-    for band, (low, high) in BANDS_HZ.items():
+    for band, (low, high) in ENVELOPE_BANDS_HZ.items():
         passed = options.band_hz[0] <= low and high <= options.band_hz[1]
         if passed and not any(each.block.averaged for each in blocks):
             matrices = [

@@ -16,7 +16,7 @@ from config.names.vital_names import identify_quantity
 from drivers.source import Event, Reference, StreamInfo, Vital
 from recordings.formats.common.contents import MAX_DURATION_S, Blank, Contents, Group, check_shape
 from recordings.formats.common.notes import marker_events, quantity_notes
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.recording import Recording
 
 Timed = TypeVar("Timed", Event, Vital, Reference)
@@ -49,24 +49,24 @@ def assemble(
         raise InputError(f"{path} has no EEG channel{found}.")
     widths: Counter[float] = Counter()
     for group, positions in parts:
-        widths[group.timeline.rate_hz] += len(positions)
+        widths[group.sample_map.rate_hz] += len(positions)
     rate_hz = float(max(widths, key=lambda hz: (hz >= _LOWEST_RESAMPLED_HZ, widths[hz], hz)))
     for group, positions in list(parts):
-        if group.timeline.rate_hz < min(rate_hz, _LOWEST_RESAMPLED_HZ):
+        if group.sample_map.rate_hz < min(rate_hz, _LOWEST_RESAMPLED_HZ):
             parts.remove(_Part(group, positions))
             left_out += [group.channels[position].label for position in positions]
     channels = [group.channels[position] for group, positions in parts for position in positions]
-    timeline = max(
-        (group.timeline for group, _ in parts if group.timeline.rate_hz == rate_hz),
+    sample_map = max(
+        (group.sample_map for group, _ in parts if group.sample_map.rate_hz == rate_hz),
         key=lambda line: line.sample_count,
     )
     check_shape(path, len(channels), rate_hz)
-    _check_length(path, timeline)
+    _check_length(path, sample_map)
 
     warnings = contents.warnings
     if left_out:
         warnings.append(f"Left out of {path.name} as not EEG: {_listed(left_out)}.")
-    if any(group.timeline.rate_hz != rate_hz for group, _ in parts):
+    if any(group.sample_map.rate_hz != rate_hz for group, _ in parts):
         warnings.append(f"{path.name} has EEG at several rates; all is brought to {rate_hz:g} Hz.")
     if rate is not None and abs(rate / rate_hz - 1) > 1e-6:
         warnings.append(f"{path.name} is sampled at {rate_hz:g} Hz; --rate {rate:g} is ignored.")
@@ -85,8 +85,8 @@ def assemble(
         info=StreamInfo(
             _distinct(labels), rate_hz, contents.format_name, contents.simulated, full_scale
         ),
-        sample_count=timeline.sample_count,
-        read=_reader(parts, timeline, factors, _Blanks(contents.blanks, labels, rate_hz)),
+        sample_count=sample_map.sample_count,
+        read=_reader(parts, sample_map, factors, _Blanks(contents.blanks, labels, rate_hz)),
         events=_in_order(contents.events),
         vitals=_in_order(note for note in contents.notes if isinstance(note, Vital)),
         reference=_in_order(note for note in contents.notes if isinstance(note, Reference)),
@@ -120,16 +120,16 @@ def _sort_channels(contents: Contents, markers: set[str]) -> tuple[list[_Part], 
     return parts, left_out
 
 
-def _check_length(path: Path, timeline: Timeline) -> None:
-    if timeline.stored_count <= 0:
+def _check_length(path: Path, sample_map: SampleMap) -> None:
+    if sample_map.stored_count <= 0:
         raise InputError(f"{path} holds no samples.")
     span_s, signal_s = (
-        count / timeline.rate_hz for count in (timeline.sample_count, timeline.stored_count)
+        count / sample_map.rate_hz for count in (sample_map.sample_count, sample_map.stored_count)
     )
     if not signal_s <= span_s <= min(MAX_DURATION_S, _ALWAYS_ALLOWED_S + _MAX_STRETCH * signal_s):
         raise InputError(
-            f"{path} claims to span {span_s / 3600:.4g} h with {timeline.stored_count} samples "
-            f"at {timeline.rate_hz:g} Hz; check its times and its rate."
+            f"{path} claims to span {span_s / 3600:.4g} h with {sample_map.stored_count} samples "
+            f"at {sample_map.rate_hz:g} Hz; check its times and its rate."
         )
 
 
@@ -150,12 +150,12 @@ class _Blanks:
 
 
 def _reader(
-    parts: list[_Part], timeline: Timeline, factors: NDArray[np.float64], blanks: _Blanks
+    parts: list[_Part], sample_map: SampleMap, factors: NDArray[np.float64], blanks: _Blanks
 ) -> ReadPlaced:
-    readers = [_at_rate(part, timeline.rate_hz) for part in parts]
+    readers = [_at_rate(part, sample_map.rate_hz) for part in parts]
 
     def read(start: int, stop: int) -> NDArray[np.float64]:
-        stop = max(start, min(stop, timeline.sample_count))
+        stop = max(start, min(stop, sample_map.sample_count))
         pieces = [read_part(start, stop) for read_part in readers]
         data = pieces[0] if len(pieces) == 1 else np.vstack(pieces)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -172,12 +172,14 @@ def _at_rate(part: _Part, rate_hz: float) -> ReadPlaced:
 
     def placed(start: int, stop: int) -> NDArray[np.float64]:
         data = np.full((len(positions), stop - start), np.nan)
-        group.timeline.fill(data, start, lambda low, high: group.read(positions, low, high))
+        group.sample_map.fill(data, start, lambda low, high: group.read(positions, low, high))
         return data
 
-    if group.timeline.rate_hz == rate_hz:
+    if group.sample_map.rate_hz == rate_hz:
         return placed
-    up, down = Fraction(rate_hz / group.timeline.rate_hz).limit_denominator(5000).as_integer_ratio()
+    up, down = (
+        Fraction(rate_hz / group.sample_map.rate_hz).limit_denominator(5000).as_integer_ratio()
+    )
     margin = 10 // min(up, down) + 1
 
     def resampled(start: int, stop: int) -> NDArray[np.float64]:
@@ -186,7 +188,7 @@ def _at_rate(part: _Part, rate_hz: float) -> ReadPlaced:
         first = max(start // up - margin, 0)
         low, high = first * down, (stop // up + 1 + margin) * down
         data = placed(low, high)
-        inside = np.arange(low, high) < group.timeline.sample_count
+        inside = np.arange(low, high) < group.sample_map.sample_count
         data[:, ~inside] = 0
         # Dividing by the response to a constant keeps an electrode offset from turning into a tone.
         with np.errstate(invalid="ignore"):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from config.errors import InputError
 from config.names.channels import Channel
 from drivers.source import Event, Reference, Vital
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 
 MAX_CHANNELS = 2048
 MAX_RATE_HZ = 100_000.0
@@ -29,7 +29,7 @@ class Group:
     """Channels that were sampled together."""
 
     channels: Sequence[Channel]
-    timeline: Timeline
+    sample_map: SampleMap
     read: Read
     codes: Mapping[int, Sequence[str]] = field(default_factory=dict)
     """For a channel of text markers, by position: what each stored number, from 1, stands for."""
@@ -37,8 +37,8 @@ class Group:
     def blocks(self, position: int) -> Iterator[tuple[int, NDArray[np.float64]]]:
         """One channel's stored samples in pieces, each with the number of its first sample."""
         step = max(1024, BLOCK_VALUES // len(self.channels))
-        for start in range(0, self.timeline.stored_count, step):
-            stop = min(start + step, self.timeline.stored_count)
+        for start in range(0, self.sample_map.stored_count, step):
+            stop = min(start + step, self.sample_map.stored_count)
             yield start, self.read([position], start, stop)[0]
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Column
 
 BLOCK = 1 << 16
@@ -33,7 +33,7 @@ class HoleSearch:
     """Stamps are in seconds. `counted` has the holes that a packet counter has already shown."""
 
     def __init__(
-        self, stamps: Column, counted: Timeline, period_s: float, *, on_grid: bool
+        self, stamps: Column, counted: SampleMap, period_s: float, *, on_grid: bool
     ) -> None:
         self._on_grid = on_grid
         self.period_s = period_s
@@ -108,14 +108,14 @@ class HoleSearch:
                     last_break = low + at
                     yield last_break, float(steps[at]) if abs(steps[at] - step) < 1e-3 else step
 
-    def other_rates(self, timeline: Timeline) -> list[tuple[int, int]]:
+    def other_rates(self, sample_map: SampleMap) -> list[tuple[int, int]]:
         """The stretches of a timeline where the delay keeps growing or shrinking."""
         size = max(self._window, round(16 * self._threshold_s / self.period_s))
-        step, count = size * max(1, BLOCK // size), timeline.stored_count
+        step, count = size * max(1, BLOCK // size), sample_map.stored_count
         least = []
         for start in range(0, count - size + 1, step):
             stored = np.arange(start, min(start + step, count - count % size))
-            found = (timeline.place(stored) - self._counted.place(stored)) * self.period_s
+            found = (sample_map.place(stored) - self._counted.place(stored)) * self.period_s
             delays = self.delays(start, start + len(stored)) - found
             least += delays.reshape(-1, size).min(axis=1).tolist()
         slopes = np.diff(least) / (size * self.period_s)
@@ -123,7 +123,7 @@ class HoleSearch:
         drifts = np.sign(slopes) * ((np.abs(slopes) > _RATE_CHANGE) & (slopes > -0.9))
         stretches: list[tuple[int, int]] = []
         for piece in np.flatnonzero(drifts[:-1] * drifts[1:] > 0).tolist():
-            low, high = timeline.place([piece * size, (piece + 4) * size]).tolist()
+            low, high = sample_map.place([piece * size, (piece + 4) * size]).tolist()
             if stretches and low <= stretches[-1][1]:
                 low = stretches.pop()[0]
             stretches.append((low, high))

@@ -26,7 +26,7 @@ def quantity_notes(group: Group, position: int, quantity: Quantity) -> list[Vita
     last_second, last_value = -_REPEAT_S, math.nan
     for start, values in group.blocks(position):
         present = np.flatnonzero(np.isfinite(values))
-        times = group.timeline.place(start + present) / group.timeline.rate_hz
+        times = group.sample_map.place(start + present) / group.sample_map.rate_hz
         _, firsts = np.unique(times.astype(np.int64), return_index=True)
         for at_s, value in zip(
             times[firsts].tolist(), values[present[firsts]].tolist(), strict=True
@@ -55,7 +55,7 @@ def marker_events(group: Group, position: int) -> list[Event] | None:
         onsets = np.flatnonzero(changes & (values != idle) & (values != 0))
         if len(events) + len(onsets) > _MAX_EVENTS:
             return None
-        times = group.timeline.place(start + onsets) / group.timeline.rate_hz
+        times = group.sample_map.place(start + onsets) / group.sample_map.rate_hz
         for at_s, code in zip(times.tolist(), values[onsets].tolist(), strict=True):
             text = codes[int(code) - 1] if codes else f"{code:.10g}"
             events.append(Event(text, at_s=at_s, channel=label))

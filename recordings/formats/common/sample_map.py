@@ -11,7 +11,7 @@ _LONGEST_HOLE = 1 << 40
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class SampleMap:
     """Runs of stored samples, each placed at a sample number of an unbroken timeline."""
 
     rate_hz: float

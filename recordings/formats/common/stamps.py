@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from config.errors import InputError
 from recordings.formats.common.contents import check_shape, required_rate
 from recordings.formats.common.holes import BLOCK, HoleSearch, mended
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Column
 from recordings.tables.cells import DAY_S, is_serial_date
 
@@ -28,7 +28,7 @@ _NOMINAL_HZ = np.array(
 
 @dataclass(frozen=True)
 class Timing:
-    timeline: Timeline
+    sample_map: SampleMap
     first_s: float
     """The first sample's stamp, in seconds."""
     warnings: list[str]
@@ -68,7 +68,7 @@ def timing_from_stamps(
     header and `given_hz` the user's. `lost` holds the holes that a packet counter has shown.
     """
     lost = lost or {}
-    counted = Timeline.of(1.0, count, lost)
+    counted = SampleMap.of(1.0, count, lost)
     ticks = counted.place(np.arange(min(count, BLOCK)))
     head = mended(stamps(0, len(ticks)))
     period, on_grid = _rough_period(head, ticks)
@@ -76,7 +76,7 @@ def timing_from_stamps(
         raise InputError(f"Time runs backward in {path}; sort its rows by time.")
     if not period > 0:
         rate = stated_hz or required_rate(path, given_hz)
-        return Timing(Timeline.of(rate, count, lost), float(head[0]) * (unit_s or 1.0), [])
+        return Timing(SampleMap.of(rate, count, lost), float(head[0]) * (unit_s or 1.0), [])
     warnings = []
     origin = float(np.median(head[:3]))
     if unit_s is None:
@@ -109,13 +109,13 @@ def timing_from_stamps(
     if restarts:
         warnings.append(f"Time jumps back in {path.name}; a gap of 1 s marks each such place.")
     first_s = origin * unit_s + float(search.delays(0, min(count, 3))[0])
-    timeline = Timeline.of(rate, count, holes)
-    if withheld := search.other_rates(timeline):
+    sample_map = SampleMap.of(rate, count, holes)
+    if withheld := search.other_rates(sample_map):
         warnings.append(
             f"The sampling rate of {path.name} changes, first near {withheld[0][0] / rate:.0f} s; "
             f"what is not at {rate:g} Hz counts as missing."
         )
-    return Timing(replace(timeline, withheld=withheld), first_s, warnings)
+    return Timing(replace(sample_map, withheld=withheld), first_s, warnings)
 
 
 def _rough_period(times: NDArray[np.float64], ticks: NDArray[np.int64]) -> tuple[float, bool]:

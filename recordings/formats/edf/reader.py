@@ -25,7 +25,7 @@ from recordings.formats.common.contents import (
     Group,
     cut_off,
 )
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.edf.header import GAP_ANNOTATION, OWN_EQUIPMENT, Header, read_header
 
 # A time-stamped annotation list: onset, perhaps a duration, then texts.
@@ -118,15 +118,15 @@ def read(path: Path, rate: float | None) -> Contents:
     for length, signals in by_length.items():
         rate_hz = round(length / header.record_s, 9)
         holes = {record * length: seconds * rate_hz for record, seconds in pauses.items()}
-        timeline = Timeline.of(rate_hz, count * length - round(filler_s * rate_hz), holes)
-        contents.groups.append(_group(header, records, signals, timeline))
+        sample_map = SampleMap.of(rate_hz, count * length - round(filler_s * rate_hz), holes)
+        contents.groups.append(_group(header, records, signals, sample_map))
     return contents
 
 
-def _group(header: Header, records: _Records, signals: list[int], timeline: Timeline) -> Group:
+def _group(header: Header, records: _Records, signals: list[int], sample_map: SampleMap) -> Group:
     return Group(
         [Channel(header.signals[at].label, header.signals[at].unit) for at in signals],
-        timeline,
+        sample_map,
         lambda chosen, start, stop: records.physical([signals[at] for at in chosen], start, stop),
     )
 

@@ -8,7 +8,7 @@ from config.names.channels import Channel
 from drivers.source import Event
 from recordings.formats.common.binary import SampleFile, companion
 from recordings.formats.common.contents import Blank, Contents, Group, Read, check_shape, cut_off
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.matlab.variables import Variables, open_matrix, scalar, texts
 
 
@@ -43,14 +43,14 @@ def read_set(path: Path, dataset: Variables) -> Contents:
         if (latency := scalar(event.get("latency"))) is not None and abs(latency) <= count + 1
     ]
     cuts = {int(at + 0.5): size for text, at, size in events if text == "boundary" and at > 0}
-    timeline = Timeline.of(rate_hz, count, cuts)
+    sample_map = SampleMap.of(rate_hz, count, cuts)
     contents.blanks = [
-        Blank(timeline.seconds(at), 1 / rate_hz) for at, size in cuts.items() if size < 1
+        Blank(sample_map.seconds(at), 1 / rate_hz) for at, size in cuts.items() if size < 1
     ]
     contents.events = [
-        Event(text, at_s=timeline.seconds(at)) for text, at, _ in events if text != "boundary"
+        Event(text, at_s=sample_map.seconds(at)) for text, at, _ in events if text != "boundary"
     ]
-    contents.groups.append(Group(channels, timeline, samples))
+    contents.groups.append(Group(channels, sample_map, samples))
     return contents
 
 

@@ -14,7 +14,7 @@ from recordings.formats.common.contents import (
     required_rate,
 )
 from recordings.formats.common.notes import quantity_note
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.stamps import timing_from_stamps
 from recordings.formats.matlab.eeglab import read_set
 from recordings.formats.matlab.variables import (
@@ -55,17 +55,17 @@ def read(path: Path, rate: float | None) -> Contents:
             stated_hz=stated,
             given_hz=rate,
         )
-        timeline, contents.warnings = timing.timeline, timing.warnings
+        sample_map, contents.warnings = timing.sample_map, timing.warnings
     else:
-        timeline = Timeline.of(stated or required_rate(path, rate), count)
+        sample_map = SampleMap.of(stated or required_rate(path, rate), count)
     listed = (texts(values.get(name)) for name in _LABEL_NAMES)
     labels = next((names for names in listed if len(names) == channel_count), [""] * channel_count)
     unit = next(iter(texts(values.get("unit")) + texts(values.get("units"))), "")
     contents.groups.append(
-        Group([Channel(label, unit, "eeg") for label in labels], timeline, samples)
+        Group([Channel(label, unit, "eeg") for label in labels], sample_map, samples)
     )
     if "bis" in arrays:
-        _add_bis(path, arrays["bis"], timeline, contents)
+        _add_bis(path, arrays["bis"], sample_map, contents)
     return contents
 
 
@@ -80,13 +80,13 @@ def _signal(path: Path, arrays: dict[str, Any], others: tuple[str, ...]) -> Any:
     return arrays[large[0]]
 
 
-def _add_bis(path: Path, array: Any, timeline: Timeline, contents: Contents) -> None:
+def _add_bis(path: Path, array: Any, sample_map: SampleMap, contents: Contents) -> None:
     """BIS comes every 5 s, unless there is just one value for each second or sample."""
     _, count, values = open_matrix(path, array)
-    if count == timeline.stored_count:
-        contents.groups.append(Group([Channel("BIS")], timeline, values))
+    if count == sample_map.stored_count:
+        contents.groups.append(Group([Channel("BIS")], sample_map, values))
         return
-    each_second = abs(timeline.sample_count / timeline.rate_hz / count - 1) < 0.1
+    each_second = abs(sample_map.sample_count / sample_map.rate_hz / count - 1) < 0.1
     interval_s = 1.0 if each_second else _BIS_INTERVAL_S
     contents.notes += [
         quantity_note(Quantity(REFERENCE), value, number * interval_s)

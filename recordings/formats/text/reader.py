@@ -15,7 +15,7 @@ from recordings.formats.common.contents import (
     required_rate,
     unix_date,
 )
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Spool
 from recordings.formats.common.stamps import lost_by_counter, timing_from_stamps
 from recordings.formats.text.columns import Columns, holds_clock, interpret_columns
@@ -89,25 +89,27 @@ def read(path: Path, rate: float | None) -> Contents:
         full_scale=columns.full_scale,
         warnings=parser.warnings,
     )
-    timeline = _timeline(layout, columns, timing_spool, clock, rate, contents)
+    sample_map = _sample_map(layout, columns, timing_spool, clock, rate, contents)
     contents.groups.append(
-        Group(list(columns.channels.values()), timeline, spool.read, marker_texts)
+        Group(list(columns.channels.values()), sample_map, spool.read, marker_texts)
     )
     return contents
 
 
-def _timeline(
+def _sample_map(
     layout: Layout,
     columns: Columns,
     spool: Spool,
     clock: Clock | None,
     rate: float | None,
     contents: Contents,
-) -> Timeline:
+) -> SampleMap:
     """Place the rows by their time, the spool's first column, and their counter, its last."""
     lost = {} if columns.counter is None else lost_by_counter(spool.column(-1), spool.count)
     if columns.time is None:
-        return Timeline.of(required_rate(layout.path, columns.stated_hz or rate), spool.count, lost)
+        return SampleMap.of(
+            required_rate(layout.path, columns.stated_hz or rate), spool.count, lost
+        )
     timing = timing_from_stamps(
         layout.path,
         spool.column(0),
@@ -122,4 +124,4 @@ def _timeline(
         contents.started = unix_date(timing.first_s)
     elif clock.midnight is not None:
         contents.started = clock.midnight + timedelta(seconds=timing.first_s)
-    return timing.timeline
+    return timing.sample_map

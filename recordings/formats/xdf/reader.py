@@ -15,7 +15,7 @@ from config.names.vital_names import identify_quantity
 from drivers.source import Event
 from recordings.formats.common.contents import BLOCK_VALUES, Contents, Group, cut_off
 from recordings.formats.common.notes import marker_events, quantity_note
-from recordings.formats.common.sample_map import Timeline
+from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Column
 from recordings.formats.common.stamps import timing_from_stamps
 from recordings.formats.xdf.streams import Stream, read_streams
@@ -39,12 +39,12 @@ def read(path: Path, rate: float | None) -> Contents:
         path, stamps, eeg.values.count, stated_hz=eeg.rate_hz or None, given_hz=rate
     )
     contents = Contents(
-        groups=[Group(eeg.channels, timing.timeline, eeg.values.read)],
+        groups=[Group(eeg.channels, timing.sample_map, eeg.values.read)],
         format_name="XDF file",
         simulated="SIMULATED" in eeg.name,
         warnings=timing.warnings + [cut_off(path)] * (not is_whole),
     )
-    to_timeline = _time_map(stamps, timing.timeline)
+    to_timeline = _time_map(stamps, timing.sample_map)
     unused = [
         stream.name
         for stream in streams
@@ -126,14 +126,14 @@ def _robust_line(points: Floats) -> tuple[float, float, float]:
     return centre, float(np.median(offsets - slope * (times - centre))), slope
 
 
-def _time_map(stamps: Column, timeline: Timeline) -> Callable[[Floats], Floats]:
+def _time_map(stamps: Column, sample_map: SampleMap) -> Callable[[Floats], Floats]:
     """From the recorder's clock to the timeline. Medians remove the stamps' jitter."""
-    step = max(1, round(_SMOOTHING_S * timeline.rate_hz))
+    step = max(1, round(_SMOOTHING_S * sample_map.rate_hz))
     knots = []
-    for first, last in pairwise([*timeline.stored_starts.tolist(), timeline.stored_count]):
+    for first, last in pairwise([*sample_map.stored_starts.tolist(), sample_map.stored_count]):
         for start in range(first, last, step):
             stop = min(start + step, last)
-            placed = timeline.place(np.arange(start, stop)) / timeline.rate_hz
+            placed = sample_map.place(np.arange(start, stop)) / sample_map.rate_hz
             shift = float(np.median(placed - stamps(start, stop)))
             knots.append((placed.mean() - shift, shift))
             if start == first:
@@ -151,7 +151,7 @@ def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents
     if stream.rate_hz > _SLOW_HZ and stream.dtype:
         if not _is_markers(stream):
             return False
-        levels = Group(stream.channels, Timeline.of(1.0, count), stream.values.read)
+        levels = Group(stream.channels, SampleMap.of(1.0, count), stream.values.read)
         for event in marker_events(levels, 0) or []:
             sample = round(event.at_s or 0)
             at_s = float(to_timeline(stamps(sample, sample + 1))[0])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from drivers import gap_causes
-from drivers.link.gap_filler import Timeline
+from drivers.link.gap_filler import GapFiller
 from drivers.link.rate_check import RateCheck
 from drivers.source import Event, Gap, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
@@ -22,20 +22,20 @@ class Bench:
 
     def __init__(self, *, connect=True, **options):
         self.now = 0.0
-        self.timeline = Timeline(0.0, **options)
+        self.filler = GapFiller(0.0, **options)
         self.signal, self.sent = noise(2, 200 * RATE), 0
         self.items, self.log = [], []
         self.clock = StreamClock(0)
         if connect:
-            self.timeline.connect(0.0, INFO)
+            self.filler.connect(0.0, INFO)
 
     def take(self, seconds):
         start, self.sent = self.sent, self.sent + round(seconds * RATE)
         return Samples(self.signal[:, start : self.sent])
 
     def deliver(self, *items):
-        self.timeline.receive(self.now, items)
-        for item in self.timeline.advance(self.now):
+        self.filler.receive(self.now, items)
+        for item in self.filler.advance(self.now):
             self.clock.advance(item)
             self.items.append(item)
             self.log.append((self.now, self.clock.time_s, item))
@@ -163,7 +163,7 @@ def test_reconnecting_to_a_stuck_sender_does_not_make_its_data_new():
     bench.flow(20)
     bench.deliver(Gap(0, gap_causes.REPEATED, "The stamps have gone back."))
     bench.wait(5)
-    bench.timeline.connect(bench.now, INFO)
+    bench.filler.connect(bench.now, INFO)
     bench.sent = 0
     bench.flow(15)
     assert joined(bench.items).shape[1] == 20 * RATE
@@ -200,12 +200,12 @@ def test_any_pace_passes_when_the_source_is_said_not_to_be_in_real_time():
 @pytest.mark.parametrize("drift", [-0.01, 0.01])
 def test_drift_is_not_carried_along(drift):
     """One percent for 1500 s is 15 s, more than a crystal of 50 ppm gathers in 72 hours."""
-    timeline, generator = Timeline(0.0), np.random.default_rng(0)
-    timeline.connect(0.0, StreamInfo(("Fp1",), 10))
+    filler, generator = GapFiller(0.0), np.random.default_rng(0)
+    filler.connect(0.0, StreamInfo(("Fp1",), 10))
     for second in range(1, 1500):
         now = second * (1 + drift) + generator.uniform(0, 0.1)
-        items = timeline.advance(now)
-        timeline.receive(now, [Samples(generator.normal(size=(1, 10)))])
+        items = filler.advance(now)
+        filler.receive(now, [Samples(generator.normal(size=(1, 10)))])
         assert not of(Gap, items)
 
 
@@ -219,10 +219,10 @@ def test_jitter_and_hiccups_are_not_a_wrong_rate():
 
 def test_an_absent_device_is_waited_for_with_a_row_each_second():
     bench = Bench(connect=False)
-    bench.timeline.fail("It is not plugged in.")
+    bench.filler.fail("It is not plugged in.")
     bench.wait(4.5)
     assert bench.items == [Gap(1, gap_causes.WAITING, "It is not plugged in.")] * 4
-    bench.timeline.connect(bench.now, INFO)
+    bench.filler.connect(bench.now, INFO)
     bench.flow(2)
     assert bench.items[4] == INFO
     np.testing.assert_array_equal(joined(bench.items), bench.signal[:, : 2 * RATE])
@@ -231,9 +231,9 @@ def test_an_absent_device_is_waited_for_with_a_row_each_second():
 def test_the_same_sender_returning_continues_the_segment_after_a_gap():
     bench = Bench()
     bench.flow(5)
-    bench.timeline.fail("Unplugged.")
+    bench.filler.fail("Unplugged.")
     bench.wait(3)
-    bench.timeline.connect(bench.now, INFO)
+    bench.filler.connect(bench.now, INFO)
     bench.sent = 0  # It plays the same recording from the start, which is no stuck buffer.
     bench.flow(3)
     assert bench.withheld_at(gap_causes.DISCONNECTED) < 7
@@ -246,7 +246,7 @@ def test_the_same_sender_returning_continues_the_segment_after_a_gap():
 def test_a_sender_that_returns_changed_is_announced():
     bench, other = Bench(), StreamInfo(("O1", "O2"), 500, "amplifier")
     bench.flow(5.2)
-    bench.timeline.connect(bench.now, other)
+    bench.filler.connect(bench.now, other)
     bench.flow(5, pace=2)
     (event,) = of(Event, bench.items)
     assert "250 Hz; 2: Fp1, Fp2) to amplifier (500 Hz; 2: O1, O2)" in event.text
@@ -260,7 +260,7 @@ def test_a_sender_that_returns_changed_is_announced():
 def test_a_marker_keeps_its_place_among_the_samples():
     bench = Bench(connect=False)
     bench.wait(3.5)
-    bench.timeline.connect(bench.now, INFO)
+    bench.filler.connect(bench.now, INFO)
     bench.flow(2)
     bench.deliver(Event("tone", at_s=1.25))
     assert bench.items[-1].at_s == pytest.approx(3 + 1.25)

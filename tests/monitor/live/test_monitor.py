@@ -9,7 +9,7 @@ from config.loading import load_settings
 from drivers.source import DeviceState, Gap, Samples, StreamInfo, Vital
 from monitor.alarms.types import AlarmKind
 from monitor.live.monitor import Monitor
-from monitor.live.ring_buffer import OVERRUN, Ring
+from monitor.live.ring_buffer import OVERRUN, RingBuffer
 from monitor.pipeline import Pipeline
 from monitor.status import UNUSABLE
 from recordings.case import open_case
@@ -56,7 +56,7 @@ def gate(monkeypatch):
 
 
 def test_the_threads_give_the_readings_of_the_plain_pipeline_through_a_tiny_ring():
-    pipeline, ring = Pipeline(SETTINGS, details=True), Ring(1000)
+    pipeline, ring = Pipeline(SETTINGS, details=True), RingBuffer(1000)
     monitor, readings = monitored(patient(40), ring=ring)
     assert readings == [reading for item in patient(40) for reading in pipeline.push(item)]
     assert readings[-1].index is not None
@@ -126,7 +126,7 @@ def test_hung_analysis_stops_neither_reading_nor_recording_and_the_overrun_is_a_
     recorder = Recorder(CaseWriter.create(path, SETTINGS))
     gate.clear()
     with Monitor(
-        source, SETTINGS, ring=Ring(256 * 10), recorder=recorder, on_readings=readings.extend
+        source, SETTINGS, ring=RingBuffer(256 * 10), recorder=recorder, on_readings=readings.extend
     ):
         source.send([info])
         until(gate.entered.is_set)

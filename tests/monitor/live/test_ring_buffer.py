@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.source import Event, Gap, Samples, StreamInfo
-from monitor.live.recent_eeg import TraceBuffer
-from monitor.live.ring_buffer import OVERRUN, Ring
+from monitor.live.recent_eeg import RecentEeg
+from monitor.live.ring_buffer import OVERRUN, RingBuffer
 
 
 def put(ring, item):
@@ -13,7 +13,7 @@ def put(ring, item):
 
 @given(st.lists(st.tuples(st.integers(1, 40_000), st.booleans()), min_size=1, max_size=30))
 def test_every_sample_comes_out_in_its_place_or_is_counted_as_a_gap(steps):
-    ring, sent, items = Ring(300_001), 0, []
+    ring, sent, items = RingBuffer(300_001), 0, []
     for count, take in steps:
         put(ring, Samples(np.arange(sent, sent + count) + np.array([[0.0], [0.25], [0.5]])))
         sent += count
@@ -34,7 +34,7 @@ def test_every_sample_comes_out_in_its_place_or_is_counted_as_a_gap(steps):
 
 
 def test_an_overrun_is_one_gap_with_its_cause_and_notes_keep_their_order():
-    ring = Ring(100)
+    ring = RingBuffer(100)
     accepted = [put(ring, Samples(np.ones((1, 60)))) for _ in range(3)]
     put(ring, Event("incision"))
     samples, gap, event = ring.take().items
@@ -44,7 +44,7 @@ def test_an_overrun_is_one_gap_with_its_cause_and_notes_keep_their_order():
 
 
 def test_the_trace_holds_the_newest_eeg_with_its_gaps():
-    trace = TraceBuffer()
+    trace = RecentEeg()
     assert trace.latest(1) is None
     trace.push(StreamInfo(("Fp1",), 100.0))
     for part in np.split(np.arange(9000.0)[None], [10, 5000, 8020], axis=1):

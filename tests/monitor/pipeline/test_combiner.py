@@ -10,7 +10,7 @@ from config.model_inputs import INPUTS
 from drivers.source import Samples, StreamInfo, Vital
 from monitor.pipeline import Pipeline
 from monitor.pipeline.combiner import Combiner
-from monitor.pipeline.eeg import Observation
+from monitor.pipeline.eeg import EegMeasurement
 from tests.monitor.signals import RATE, simulated
 
 # Its output is the logistic of one input, so that a test can ask for any EEG part.
@@ -27,7 +27,7 @@ def settle(eeg, **inputs):
     combiner = Combiner(load_settings().model_copy(update={"model": DIAL}))
     inputs["level_db"] = np.log(eeg / (100 - eeg))
     vector = np.array([inputs.get(name, np.nan) for name in INPUTS])
-    seen = Observation("ok", withhold=False, sqi=100, spectrum=vector)
+    seen = EegMeasurement("ok", withhold=False, sqi=100, spectrum=vector)
     return [combiner.update(seen, vector) for _ in range(60)][-1]
 
 

@@ -64,6 +64,6 @@ def kill_all(folder, count):
 if __name__ == "__main__":
     with contextlib.redirect_stdout(io.StringIO()):  # Loads everything once, for all forks.
         main(["run", "--source=sim", "--headless", "--duration=1", f"--record={sys.argv[1]}/first"])
-    monitor.runner.warm_up = lambda _: None
+    monitor.live.monitor.warm_up = lambda _: None
     gc.freeze()
     kill_all(Path(sys.argv[1]), int(sys.argv[2]))

@@ -14,7 +14,7 @@ from drivers.source import DeviceState, Event, Gap, Reference, Samples, StreamIn
 from monitor.alarms.types import AlarmKind
 from monitor.case.storage import stored_log, stored_reading
 from monitor.live.monitor import Monitor
-from monitor.live.state import Past
+from monitor.live.state import ContinuedCase
 from recordings.case import open_case
 from recordings.case import writer as case_writer
 from recordings.case.recorder import Recorder
@@ -57,7 +57,7 @@ def edit(path, statement):
 def resumed(path, monkeypatch, break_s):
     case = open_case(path)
     monkeypatch.setattr(case_writer, "_now", lambda: case.last_written + timedelta(seconds=break_s))
-    past = Past.of(case)
+    past = ContinuedCase.of(case)
     return {"past": past, "recorder": Recorder(CaseWriter.resume(path, case, case.settings))}
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from drivers.source import Gap, Samples, StreamInfo
-from monitor.live.recent_eeg import TraceBuffer
+from monitor.live.recent_eeg import RecentEeg
 from monitor.reading import ChannelState, Reading
 from tests.ui.display.looking import pixels, says, touch
 from ui.display.eeg_buffer import EegBuffer
@@ -15,8 +15,8 @@ ALPHA = 50 * np.sin(2 * np.pi * 10 * TIME)
 DIRTY = np.tile(ALPHA + 100_000 + 500 * np.sin(2 * np.pi * 50 * TIME), (2, 1))
 
 
-class Amplifier(TraceBuffer):
-    eeg = TraceBuffer.latest
+class Amplifier(RecentEeg):
+    eeg = RecentEeg.latest
 
     def __init__(self, info=INFO):
         super().__init__()
