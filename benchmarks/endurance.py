@@ -87,12 +87,12 @@ def play(path: Path, seconds: float, channels: int) -> Iterator[Figure]:
     frames: list[tuple[int, float, int]] = []
 
     def note_frame() -> None:
-        frames.append((monitor.history.end_s, time.thread_time(), process.memory_info().rss))
+        frames.append((monitor.state.history.end_s, time.thread_time(), process.memory_info().rss))
         if len(frames) > 2 and 2 * HOUR_S < frames[-2][0] < seconds - HOUR_S:
             del frames[-2]  # The benchmark's own notes must not be what grows.
 
     def wall_clock() -> datetime:
-        jump = timedelta(hours=(0, -1, 9, -24)[monitor.history.end_s // 1800 % 4])
+        jump = timedelta(hours=(0, -1, 9, -24)[monitor.state.history.end_s // 1800 % 4])
         return datetime.now().astimezone() + jump
 
     def wall_seconds() -> float:
@@ -107,7 +107,7 @@ def play(path: Path, seconds: float, channels: int) -> Iterator[Figure]:
         mock.patch("time.time", wall_seconds),
         monitor,
     ):
-        run_until_closed(window, done=lambda: monitor.finished)
+        run_until_closed(window, done=lambda: monitor.state.finished)
     window.timer.stop()
     window.hide()
     yield "Speed", f"{seconds / (time.monotonic() - began):.0f} × real time", ""

@@ -109,7 +109,7 @@ def windowed(folder: Path, *, seconds: int) -> Iterator[Figure]:
     window.resize(1280, 720)
     window.show()
     with monitor:
-        run_until_closed(window, done=lambda: monitor.closing)
+        run_until_closed(window, done=lambda: monitor.state.closing)
     elapsed_s, used_s = np.subtract(stopwatch.frames[-1], stopwatch.frames[0])
     latencies_ms = 1000 * np.array(list(stopwatch.latencies_s.values()))
     work = f"Live, 8 channels at 250 Hz, window of {window.width()}×{window.height()}"

@@ -8,8 +8,7 @@ from pydantic import Field, model_validator
 from config.alarms import AlarmSettings
 from config.model import Model, Rules, shipped_model, shipped_rules
 from config.section import Section
-
-ANALYSIS_RATE_HZ = 200
+from dsp.rates import RATE_HZ
 
 
 class MontageSettings(Section):
@@ -22,7 +21,7 @@ class MontageSettings(Section):
 
 
 class TransferEntropySettings(Section):
-    """Symbolic transfer entropy. Lag and delay count samples at `ANALYSIS_RATE_HZ`."""
+    """Symbolic transfer entropy. Lag and delay count samples at `RATE_HZ`."""
 
     order: int = Field(default=3, ge=2, le=6)
     lag: int = Field(default=1, ge=1, le=20)
@@ -39,7 +38,7 @@ class TransferEntropySettings(Section):
         if not 0 <= low < high <= 30 or high - low < 1:
             raise ValueError("band_hz must be at least 1 Hz wide and lie within 0-30 Hz")
         history = max(self.target_history, self.source_history)
-        symbols = self.window_s * ANALYSIS_RATE_HZ - (self.order - 1) * self.lag - self.delay
+        symbols = self.window_s * RATE_HZ - (self.order - 1) * self.lag - self.delay
         if math.factorial(self.order) ** (history + 1) > symbols - history:
             raise ValueError("window_s is too short for this order, lag, delay and history")
         return self

@@ -1,4 +1,4 @@
-"""Why a live link has no samples. Each cause becomes the status of the readings."""
+"""Why a stream has no samples. `monitor.status` gives each cause its class and its sentence."""
 
 WAITING = "waiting for device"
 DISCONNECTED = "disconnected"
@@ -9,5 +9,5 @@ REPEATED = "repeated data"
 DELAYED = "delayed signal"
 WRONG_RATE = "wrong sample rate"
 CHANGED = "source changed"
-
-LINK_CAUSES = (WAITING, DISCONNECTED, SILENT, GARBLED, LOST, REPEATED, DELAYED, WRONG_RATE, CHANGED)
+MONITOR_OFF = "monitor off"
+NOT_RECORDED = "not recorded"

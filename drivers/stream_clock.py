@@ -1,15 +1,15 @@
-"""Where a stream has got to, counted as the pipeline counts it."""
+"""Where a stream has got to: the one count of its time."""
 
 import math
 from typing import TypeGuard
 
 from drivers.source import Event, Gap, Item, Samples, StreamInfo
+from dsp.rates import exact_rate
 
 RESTART = "restart"
 """The kind of the event at which a continued case starts afresh, with no channels."""
 
-_EPSILON = 1e-9
-IDLE_RATE_HZ = 1000.0
+_IDLE_RATE_HZ = 1000.0
 
 
 def is_restart(item: Item) -> TypeGuard[Event]:
@@ -17,38 +17,59 @@ def is_restart(item: Item) -> TypeGuard[Event]:
 
 
 class StreamClock:
-    """Follows the items of a stream. Within a segment, time is a whole number of samples."""
+    """Follows the items of a stream.
+
+    A segment begins at a whole second, and within it time is a whole number of samples: its
+    second n is complete with sample ceil(n · rate).
+    """
 
     def __init__(self, start_s: float = 0.0) -> None:
-        self.info: StreamInfo | None = None
-        self._origin_s = start_s
-        self._samples = 0
+        self._begin_segment(None, math.floor(start_s))
+        self.samples = self.samples_in(Gap(start_s % 1))
+
+    def _begin_segment(self, info: StreamInfo | None, start_s: int) -> None:
+        self.info = info
+        self.samples = 0
+        """Since the segment began, gaps included."""
+        self._start_s = start_s
+        self._rate = exact_rate(self.rate_hz)
 
     @property
     def rate_hz(self) -> float:
         """While there are no channels, gaps are counted in milliseconds."""
-        return self.info.rate_hz if self.info else IDLE_RATE_HZ
+        return self.info.rate_hz if self.info else _IDLE_RATE_HZ
 
     @property
     def time_s(self) -> float:
-        return self._origin_s + self._samples / self.rate_hz
+        return self._start_s + self.samples * self._rate.denominator / self._rate.numerator
 
     @property
     def whole_seconds(self) -> int:
         """How many seconds are complete: the time of the newest reading."""
-        return math.floor(self.time_s + _EPSILON)
+        return self._start_s + self.samples * self._rate.denominator // self._rate.numerator
+
+    def samples_at(self, second: int) -> int:
+        """The count of `samples` that completes a second of the stream."""
+        return -((self._start_s - second) * self._rate.numerator // self._rate.denominator)
+
+    def samples_in(self, gap: Gap) -> int:
+        return round(gap.seconds * self._rate.numerator / self._rate.denominator)
+
+    @property
+    def next_segment_s(self) -> int:
+        """Where new channels would begin: a second that has begun is completed first."""
+        begun = self.samples > self.samples_at(self.whole_seconds)
+        return self.whole_seconds + 1 if begun else self.whole_seconds
 
     def advance(self, item: Item) -> None:
         if isinstance(item, StreamInfo):
-            # At a fractional rate, a second's last sample reaches a little into the next one.
-            begun = (self.time_s - self.whole_seconds) * self.rate_hz > 1 - 1e-5
-            self.info, self._origin_s, self._samples = item, self.whole_seconds + begun, 0
+            self._begin_segment(item, self.next_segment_s)
         elif isinstance(item, Samples):
-            self._samples += item.data.shape[1]
+            self.samples += item.data.shape[1]
         elif isinstance(item, Gap):
-            self._samples += round(item.seconds * self.rate_hz)
+            self.samples += self.samples_in(item)
         elif is_restart(item):
-            self.info, self._origin_s, self._samples = None, round(self.time_s), 0
+            self._begin_segment(None, round(self.time_s))
 
     def seconds_until(self, time_s: float) -> float:
         """The length of the shortest gap that reaches a time."""

@@ -10,7 +10,8 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from dsp.arrays import Complexes, Floats, fast_kernel
+from dsp.arrays import Complexes, Floats
+from dsp.kernels import fast_kernel
 
 ENVELOPE_BANDS_HZ = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.arrays import Flags, Floats, fast_kernel, kernel
+from dsp.arrays import Flags, Floats
+from dsp.kernels import fast_kernel, kernel
+from dsp.rates import RATE_HZ
 
-RATE_HZ = 200
 EPOCH = 2 * RATE_HZ
 QUIET_UV = 2.2
 """Noise of this RMS stays within about ±5 µV."""
@@ -21,6 +22,7 @@ _BLOCKS = EPOCH // _BLOCK
 _FADE = 20
 _HANN = np.hanning(EPOCH + 2)[1:-1]
 
+_MAX_LOST_SHARE = 0.5
 _SPIKE_RATIO = 14.0
 _SPIKE_BLOCKS = 7
 _BLINK_UV = 25.0
@@ -57,38 +59,41 @@ def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Flo
     (epochs, channels, 20), give for each block of the middle second the RMS of the quietest half
     second that holds it, spikes aside.
     """
-    frames, amplitudes, measures = _window_epochs(wide, slow, fast, _HANN)
-    return frames, amplitudes, Transients(*measures)
+    shape = (wide.shape[1] // RATE_HZ - 1, len(wide))
+    frames, amplitudes = np.zeros((*shape, EPOCH)), np.full((*shape, _BLOCKS // 2), np.inf)
+    found = Transients._make(np.zeros((len(Transients._fields), *shape)))
+    _window_epochs(wide, slow, fast, _HANN, frames, amplitudes, found)
+    return frames, amplitudes, found
 
 
 @kernel
 def _window_epochs(
-    wide: Floats, slow: Floats, fast: Floats, hann: Floats
-) -> tuple[Floats, Floats, Floats]:
-    epochs = wide.shape[1] // RATE_HZ - 1
-    frames = np.zeros((epochs, len(wide), EPOCH))
-    amplitudes = np.full((epochs, len(wide), _BLOCKS // 2), np.inf)
-    measures = np.zeros((7, epochs, len(wide)))
+    wide: Floats,
+    slow: Floats,
+    fast: Floats,
+    hann: Floats,
+    frames: Floats,
+    amplitudes: Floats,
+    found: Transients,
+) -> None:
     for channel in range(len(wide)):
-        powers, means = _block_moments(fast[channel])[0], _block_moments(slow[channel])[1]
-        for epoch in range(epochs):
-            start, first = epoch * RATE_HZ, epoch * RATE_HZ // _BLOCK
+        powers, _ = _block_moments(fast[channel])
+        _, means = _block_moments(slow[channel])
+        for epoch in range(len(frames)):
+            at, start, first = (epoch, channel), epoch * RATE_HZ, epoch * RATE_HZ // _BLOCK
             power, mean = powers[first : first + _BLOCKS], means[first : first + _BLOCKS]
             faded = np.isnan(power)
-            measures[4, epoch, channel] = faded.sum() / _BLOCKS
-            if measures[4, epoch, channel] > 0.5:
+            found.lost[at] = faded.sum() / _BLOCKS
+            if found.lost[at] > _MAX_LOST_SHARE:
                 continue
-            measures[5, epoch, channel] = spike = _mark_spikes(power, faded)
+            found.spike[at] = _mark_spikes(power, faded)
             middle = _quantile(power[_BLOCKS // 4 : -_BLOCKS // 4], 0.5)
-            measures[6, epoch, channel] = math.sqrt(max(middle, 0.0))
+            found.sustained[at] = math.sqrt(max(middle, 0.0))
             signal = slow[channel, start : start + EPOCH]
-            quietest = amplitudes[epoch, channel]
-            _find_quiet(signal, power, faded, spike, quietest)
-            measures[2, epoch, channel] = (quietest < QUIET_UV).mean()
-            measures[1, epoch, channel] = _mark_blinks(mean, power, faded)
-            kept, peak = _fade(wide[channel, start:], hann, faded, frames[epoch, channel])
-            measures[0, epoch, channel], measures[3, epoch, channel] = kept, peak
-    return frames, amplitudes, measures
+            _find_quiet(signal, power, faded, found.spike[at], amplitudes[at])
+            found.quiet[at] = (amplitudes[at] < QUIET_UV).mean()
+            found.blink[at] = _mark_blinks(mean, power, faded)
+            found.kept[at], found.peak[at] = _fade(wide[channel, start:], hann, faded, frames[at])
 
 
 @fast_kernel

@@ -5,8 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 import scipy
 
-from dsp.arrays import Flags, Floats, kernel
+from dsp.arrays import Flags, Floats
 from dsp.butterworth import butterworth, settled_state
+from dsp.kernels import kernel
 
 _NOTCH_WIDTH_HZ = 3.0
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dsp.arrays import Floats, Integers, kernel
+from dsp.arrays import Floats, Integers
+from dsp.kernels import kernel
 
 MAX_ORDER = 8
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dsp.arrays import Floats, kernel
+from dsp.arrays import Floats
+from dsp.kernels import kernel
 
 
 @kernel

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsp.arrays import Floats, Integers, kernel
+from dsp.arrays import Floats, Integers
+from dsp.kernels import kernel
 
 
 class RawStatistics(NamedTuple):
@@ -24,12 +25,13 @@ class RawStatistics(NamedTuple):
 
 def raw_statistics(data: Floats, edges: Integers) -> RawStatistics:
     """Describe (channels, samples) between successive `edges`."""
-    return RawStatistics(*_describe(data, edges))
+    results = RawStatistics._make(np.zeros((len(RawStatistics._fields), len(edges) - 1, len(data))))
+    _describe(data, edges, results)
+    return results
 
 
 @kernel
-def _describe(data: Floats, edges: Integers) -> Floats:
-    results = np.zeros((6, len(edges) - 1, len(data)))
+def _describe(data: Floats, edges: Integers, results: RawStatistics) -> None:
     for interval in range(len(edges) - 1):
         for channel in range(len(data)):
             values = data[channel, edges[interval] : edges[interval + 1]]
@@ -48,11 +50,10 @@ def _describe(data: Floats, edges: Integers) -> Floats:
                 previous = value
             for value in values:
                 extreme += (value == low) | (value == high)
-            result = results[:, interval, channel]
-            result[0] = missing / len(values)
-            result[1] = longest / len(values)
-            result[2] = total / max(len(values) - missing, 1)
-            result[3] = extreme / len(values)
-            result[4] = max(high - low, 0.0)
-            result[5] = step if step < np.inf else 0.0
-    return results
+            at = (interval, channel)
+            results.missing[at] = missing / len(values)
+            results.frozen[at] = longest / len(values)
+            results.level[at] = total / max(len(values) - missing, 1)
+            results.clipped[at] = extreme / len(values)
+            results.span[at] = max(high - low, 0.0)
+            results.step[at] = step if step < np.inf else 0.0

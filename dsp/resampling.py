@@ -1,21 +1,17 @@
 """Causal resampling between any two rates."""
 
 import math
-from fractions import Fraction
 
 import numpy as np
 
-from dsp.arrays import Floats, fast_kernel
+from dsp.arrays import Floats
+from dsp.kernels import fast_kernel
+from dsp.rates import exact_rate
 
 _ZERO_CROSSINGS = 16
 _CUTOFF = 0.45  # Of the lower rate: flat to 0.39 and stopped from 0.52.
 _KAISER_BETA = 6.0
 _MAX_PHASES = 512
-
-
-def exact_rate(rate_hz: float) -> Fraction:
-    """A rate as a ratio of integers, so that sample counts never drift by rounding."""
-    return Fraction(rate_hz).limit_denominator(10_000)
 
 
 class Resampler:

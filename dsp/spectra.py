@@ -5,7 +5,8 @@ import functools
 import numpy as np
 import scipy
 
-from dsp.arrays import Floats, fast_kernel
+from dsp.arrays import Floats
+from dsp.kernels import fast_kernel
 
 _FLOOR = 1e-20
 

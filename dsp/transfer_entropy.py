@@ -13,7 +13,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from dsp.arrays import Floats, Integers, kernel
+from dsp.arrays import Floats, Integers
+from dsp.kernels import kernel
 from dsp.ordinal import ordinal_symbols
 
 Counts = NDArray[np.uint32]

@@ -1,14 +1,14 @@
 """What the monitor says once a second."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-OK = "ok"
-STARTING = "starting"
+from monitor.status import OK, STARTING
+
 SPECTRUM_HZ = np.arange(1, 81) * 0.5
 
 
@@ -54,38 +54,55 @@ class Matrices(NamedTuple):
     """By band: theta, alpha, beta."""
 
 
+class Number(NamedTuple):
+    """How the outputs present one number of a reading."""
+
+    decimals: int | None
+    """In CSV; None for a number that only the case file and the trend keep."""
+    unit: str = ""
+
+
+def _number(decimals: int | None, unit: str = "", *, default: float | None = None) -> Any:
+    return field(default=default, metadata={"number": Number(decimals, unit)})
+
+
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """One second's result. None is "no value", and `status` says why."""
+    """One second's result. None is "no value", and `status` says why.
 
+    The manual's page on the index describes each number, as a column of the same name.
+    """
+
+    # A new number is a `_number` at the end of this list, and a field of the same name in the
+    # result of the step that measures it. CSV, LSL, the case file and the trend then have it.
     time_s: float
-    index: float | None = None
+    index: float | None = _number(1)
     status: str = STARTING
     """`ok`, or a few lower-case words on why the index is withheld or doubtful."""
     detail: str = ""
     """A sentence that explains the status, or names a dropped channel."""
-    sqi: float | None = None
-    emg_db: float | None = None
-    bsr: float | None = None
-    sef95: float | None = None
-    ste_xy: float | None = None
-    ste_yx: float | None = None
-    ste_di: float | None = None
-    aec_theta: float | None = None
-    aec_alpha: float | None = None
-    aec_beta: float | None = None
-    hr: float | None = None
-    map: float | None = None
-    index_eeg: float | None = None
-    adj_connectivity: float | None = None
-    adj_vitals: float | None = None
-    nociception: float | None = None
-    permutation_entropy: float | None = None
-    suppressed_s: float | None = None
+    sqi: float | None = _number(0, "percent")
+    emg_db: float | None = _number(1, "dB")
+    bsr: float | None = _number(1, "percent")
+    sef95: float | None = _number(1, "Hz")
+    ste_xy: float | None = _number(5, "bits")
+    ste_yx: float | None = _number(5, "bits")
+    ste_di: float | None = _number(5, "bits")
+    aec_theta: float | None = _number(3)
+    aec_alpha: float | None = _number(3)
+    aec_beta: float | None = _number(3)
+    hr: float | None = _number(0, "/min")
+    map: float | None = _number(0, "mmHg")
+    index_eeg: float | None = _number(1)
+    adj_connectivity: float | None = _number(1)
+    adj_vitals: float | None = _number(1)
+    nociception: float | None = _number(0)
+    permutation_entropy: float | None = _number(3)
+    suppressed_s: float | None = _number(None)
     """How much of this second was suppressed."""
-    bursts: int = 0
+    bursts: int = _number(None, default=0)
     """Bursts that began in this second."""
-    reference: float | None = None
+    reference: float | None = _number(1)
     simulated: bool = False
     notes: tuple[str, ...] = ()
     """Standing remarks, such as what was assumed about the electrodes."""
@@ -101,3 +118,9 @@ class Reading:
     def doubtful(self) -> bool:
         """There is an index, but it is held over an artefact or rests on a poor signal."""
         return self.index is not None and self.status != OK
+
+
+NUMBERS: dict[str, Number] = {
+    one.name: one.metadata["number"] for one in fields(Reading) if "number" in one.metadata
+}
+PUBLISHED_NUMBERS = tuple(name for name, number in NUMBERS.items() if number.decimals is not None)

@@ -1,51 +1,122 @@
-"""Why an index is withheld or doubtful: the words of the status, and a sentence for each."""
+"""Every status of a reading: its word, its class, and a sentence that explains it."""
 
-from monitor.reading import STARTING
+from enum import Enum, auto
+from typing import NamedTuple
 
-NO_SIGNAL = "no signal"
-FLAT = "flat line"
-RAILED = "railed"
-MAINS = "mains only"
-TEST_SIGNAL = "test signal"
-WRONG_UNIT = "wrong unit"
-NOISE = "noise or cautery"
-FAULTS = frozenset({NO_SIGNAL, FLAT, RAILED, MAINS, TEST_SIGNAL, WRONG_UNIT, NOISE})
-"""These withhold the index at once. The next ones reject an epoch, and the value may be held."""
+from drivers import gap_causes
 
-LOST_SAMPLES = "lost samples"
-CAUTERY = "cautery"
-MOVEMENT = "movement"
-BLINKS = "blinks"
-SPIKES = "spikes"
-CLIPPED = "clipped"
-IMPEDANCE_CHECK = "impedance check"
-SETTLING = "settling"
 
-POOR_SIGNAL = "poor signal"
-LOW_AMPLITUDE = "low amplitude"
-MISSING_INPUT = "missing input"
-UNUSABLE = "unusable source"
+class Kind(Enum):
+    LINK = auto()
+    """Samples do not reach the pipeline."""
+    FAULT = auto()
+    """What arrives is no EEG. The index is withheld at once."""
+    ARTEFACT = auto()
+    """The EEG is covered for now. The last index may be held."""
+    MONITOR = auto()
+    """The monitor itself has no index to give."""
+
+
+class Status(NamedTuple):
+    kind: Kind
+    sentence: str
+
+
+STATUSES: dict[str, Status] = {}
+"""By word. LSL publishes positions in this table as codes: add new statuses at its end."""
+
+
+def _define(word: str, kind: Kind, sentence: str) -> str:
+    STATUSES[word] = Status(kind, sentence)
+    return word
+
+
+OK = "ok"
 HELD = "held: "
+"""Before the word of an artefact: the index is the last one from before it."""
 
-EXPLANATIONS = {
-    STARTING: "Collecting clean EEG.",
-    NO_SIGNAL: "No samples are arriving.",
-    FLAT: "The signal is flat: a lead is off or shorted, or the amplifier is checking impedance.",
-    RAILED: "The amplifier is at the end of its range: check the electrodes.",
-    MAINS: "There is mains hum and no EEG: an electrode is probably loose.",
-    TEST_SIGNAL: "The signal repeats itself: a test signal, or ECG or pacer spikes, not EEG.",
-    WRONG_UNIT: "The signal is too small or too large for microvolts: check its unit and scale.",
-    NOISE: "Broadband noise covers the EEG: cautery, strong muscle activity or a loose electrode.",
-    LOST_SAMPLES: "Samples were lost.",
-    CAUTERY: "Cautery or strong muscle activity covers the EEG.",
-    MOVEMENT: "Movement covers the EEG.",
-    BLINKS: "Blinks or eye movements cover the EEG.",
-    SPIKES: "Spikes cover the EEG: ECG, a pacemaker or a poor contact.",
-    CLIPPED: "The signal exceeds the amplifier's range.",
-    IMPEDANCE_CHECK: "A tone, as of an impedance check, covers the EEG.",
-    SETTLING: "The amplifier is settling after an overload or an impedance check.",
-    POOR_SIGNAL: "Less than half of the recent EEG was usable.",
-    LOW_AMPLITUDE: "The EEG is very small but does not look suppressed: check the electrodes.",
-    UNUSABLE: "The settings do not fit the channels of the source.",
-    MISSING_INPUT: "The chosen model needs a second signal or a vital sign that is absent.",
-}
+STARTING = _define("starting", Kind.MONITOR, "Collecting clean EEG.")
+NO_SIGNAL = _define(gap_causes.SILENT, Kind.FAULT, "No samples are arriving.")
+FLAT = _define(
+    "flat line",
+    Kind.FAULT,
+    "The signal is flat: a lead is off or shorted, or the amplifier is checking impedance.",
+)
+RAILED = _define(
+    "railed", Kind.FAULT, "The amplifier is at the end of its range: check the electrodes."
+)
+MAINS = _define(
+    "mains only", Kind.FAULT, "There is mains hum and no EEG: an electrode is probably loose."
+)
+TEST_SIGNAL = _define(
+    "test signal",
+    Kind.FAULT,
+    "The signal repeats itself: a test signal, or ECG or pacer spikes, not EEG.",
+)
+WRONG_UNIT = _define(
+    "wrong unit",
+    Kind.FAULT,
+    "The signal is too small or too large for microvolts: check its unit and scale.",
+)
+NOISE = _define(
+    "noise or cautery",
+    Kind.FAULT,
+    "Broadband noise covers the EEG: cautery, strong muscle activity or a loose electrode.",
+)
+LOST_SAMPLES = _define(gap_causes.LOST, Kind.LINK, "Samples were lost.")
+CAUTERY = _define("cautery", Kind.ARTEFACT, "Cautery or strong muscle activity covers the EEG.")
+MOVEMENT = _define("movement", Kind.ARTEFACT, "Movement covers the EEG.")
+BLINKS = _define("blinks", Kind.ARTEFACT, "Blinks or eye movements cover the EEG.")
+SPIKES = _define(
+    "spikes", Kind.ARTEFACT, "Spikes cover the EEG: ECG, a pacemaker or a poor contact."
+)
+CLIPPED = _define("clipped", Kind.ARTEFACT, "The signal exceeds the amplifier's range.")
+IMPEDANCE_CHECK = _define(
+    "impedance check", Kind.ARTEFACT, "A tone, as of an impedance check, covers the EEG."
+)
+SETTLING = _define(
+    "settling", Kind.ARTEFACT, "The amplifier is settling after an overload or an impedance check."
+)
+POOR_SIGNAL = _define("poor signal", Kind.ARTEFACT, "Less than half of the recent EEG was usable.")
+LOW_AMPLITUDE = _define(
+    "low amplitude",
+    Kind.ARTEFACT,
+    "The EEG is very small but does not look suppressed: check the electrodes.",
+)
+UNUSABLE = _define(
+    "unusable source", Kind.LINK, "The settings do not fit the channels of the source."
+)
+MISSING_INPUT = _define(
+    "missing input",
+    Kind.MONITOR,
+    "The chosen model needs a second signal or a vital sign that is absent.",
+)
+_define(gap_causes.WAITING, Kind.LINK, "The amplifier has not answered yet.")
+_define(gap_causes.DISCONNECTED, Kind.LINK, "The link to the amplifier has broken.")
+_define(gap_causes.GARBLED, Kind.LINK, "What the amplifier sends cannot be read.")
+_define(gap_causes.REPEATED, Kind.LINK, "The amplifier sends the same samples again.")
+_define(gap_causes.DELAYED, Kind.LINK, "Samples arrive too late to be shown.")
+_define(gap_causes.WRONG_RATE, Kind.LINK, "Samples arrive at another rate than was stated.")
+_define(gap_causes.CHANGED, Kind.LINK, "The source has come back as another one.")
+STALLED = _define(
+    "analysis stalled", Kind.MONITOR, "The analysis is not keeping up with the signal."
+)
+FAILED = _define("monitor failed", Kind.MONITOR, "The monitor has failed.")
+ENDED = _define("ended", Kind.MONITOR, "The source has ended.")
+OVERRUN = _define("buffer overrun", Kind.LINK, "Analysis fell behind, and EEG was lost.")
+_define(gap_causes.MONITOR_OFF, Kind.LINK, "The monitor was not running.")
+NOT_RECORDED = _define(gap_causes.NOT_RECORDED, Kind.LINK, "The case file could not be written.")
+ANALYSING = _define("analysing", Kind.MONITOR, "This part is still to come.")
+
+
+def of_kind(*kinds: Kind) -> frozenset[str]:
+    return frozenset(word for word, status in STATUSES.items() if status.kind in kinds)
+
+
+def explain(word: str) -> str:
+    """The sentence of a status; empty for `OK` and for a plug-in's own cause."""
+    status = STATUSES.get(word.removeprefix(HELD))
+    return status.sentence if status else ""
+
+
+FAULTS = of_kind(Kind.FAULT)

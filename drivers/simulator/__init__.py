@@ -6,15 +6,13 @@ It is for demonstrations and tests. It says nothing about accuracy on real patie
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.electrodes import electrode_grid
 from drivers.pacing import PacedSource
 from drivers.simulator.course import OPERATION, OPERATION_EVENTS, PatientState
 from drivers.source import Event, Item, Samples, StreamInfo, Vital
-
-Floats = NDArray[np.float64]
+from dsp.arrays import Floats
 
 COUPLING_DELAY_S = 0.05
 LABELS = (

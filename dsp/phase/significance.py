@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
 
-from dsp.arrays import Flags, Floats, Integers, kernel
+from dsp.arrays import Flags, Floats, Integers
+from dsp.kernels import kernel
 
 TESTS = ("p_value", "reset_p_value", "uniformity_p_value")
 """Organised yet no plain reset; a reset; any departure from uniformity."""

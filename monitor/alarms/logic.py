@@ -7,26 +7,16 @@ from enum import Enum, auto
 
 from config.alarms import AlarmSettings
 from config.names.vitals import VITAL_KINDS
-from drivers.gap_causes import LINK_CAUSES
 from drivers.source import Event
 from monitor.alarms.types import Action, Alarm, AlarmKind, LogEntry, Priority, by_urgency
-from monitor.live.ring_buffer import OVERRUN
-from monitor.reading import OK, STARTING, Reading
-from monitor.status import FAULTS, NOISE, UNUSABLE
-from recordings.case.schema import MONITOR_OFF, NOT_RECORDED
+from monitor.reading import Reading
+from monitor.status import NOISE, OK, STARTING, UNUSABLE, Kind, of_kind
 
 REMINDER_S = 300
 """An acknowledged alarm of high priority sounds again after this long."""
 
 # Cautery is expected in an operation and passes, so it gets the longer delay of a poor signal.
-_NO_SIGNAL_STATUSES = {
-    *LINK_CAUSES,
-    *FAULTS - {NOISE},
-    UNUSABLE,
-    OVERRUN,
-    MONITOR_OFF,
-    NOT_RECORDED,
-}
+_NO_SIGNAL_STATUSES = of_kind(Kind.LINK, Kind.FAULT) - {NOISE}
 _GOOD_AGAIN_S = 5
 _START_S = 30
 _ESCALATE_S = 90

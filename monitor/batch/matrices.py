@@ -9,6 +9,8 @@ import numpy as np
 
 from config.errors import InputError
 from config.settings import Settings
+from drivers.source import StreamInfo
+from drivers.stream_clock import StreamClock
 from dsp.arrays import Floats
 from dsp.envelope import ENVELOPE_BANDS_HZ
 from monitor.pipeline.connectivity import ConnectivityMeter
@@ -85,7 +87,7 @@ def _seconds(
 ) -> Iterator[Second]:
     rate_hz = recording.info.rate_hz
     first, last = (round(min(edge * rate_hz, recording.sample_count)) for edge in span_s)
-    cutter = SecondCutter(channels=len(montage.labels), rate_hz=rate_hz, start_s=0)
+    cutter = SecondCutter(StreamClock(), StreamInfo(montage.labels, rate_hz))
     meter = EpochMeter(signals=len(montage.labels), rate_hz=rate_hz, settings=settings)
     step = round(_READ_S * rate_hz)
     for start in range(first, last, step):

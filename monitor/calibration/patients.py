@@ -16,7 +16,7 @@ from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
-from monitor.reading import OK
+from monitor.status import OK
 from recordings.tables.reference import ReferenceTrack, awake_track, read_reference
 
 _LONGEST_BRIDGE_S = 30

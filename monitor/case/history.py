@@ -10,13 +10,10 @@ from numpy.typing import NDArray
 
 from config.settings import TargetSettings
 from monitor.case.pyramid import Pyramid
-from monitor.reading import SPECTRUM_HZ, Reading, Spectrum
+from monitor.reading import NUMBERS, SPECTRUM_HZ, Reading, Spectrum
 
 SPAN_S = 72 * 3600
-SERIES = (
-    "index", "reference", "sqi", "emg_db", "bsr", "sef95", "nociception", "hr", "map", "ste_xy",
-    "ste_yx", "ste_di", "aec_theta", "aec_alpha", "aec_beta", "suppressed_s", "bursts",
-)  # fmt: skip
+SERIES = tuple(NUMBERS)
 SPECTRA_SHAPE = (2, len(SPECTRUM_HZ) + 1)
 """The left (or only) side and the right side, each with its SEF95 after the powers."""
 

@@ -19,9 +19,9 @@ from monitor.case.view import TRACE_S, EegWindow, Snapshot, merged_state
 from monitor.pipeline import Pipeline, check_stream
 from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
+from monitor.status import ANALYSING, NOT_RECORDED, explain
 from recordings.case import Case, stored_settings
 from recordings.case.database import CaseDatabase
-from recordings.case.schema import NOT_RECORDED
 from recordings.playback import with_vitals
 from recordings.recording import Recording
 
@@ -176,7 +176,7 @@ class Review:
         position_s = self.position_s
         second, moment = math.floor(position_s + 1e-6), self._moment
         if second > self._ready_s():
-            waiting = Reading(second, status="analysing", detail="This part is still to come.")
+            waiting = Reading(second, status=ANALYSING, detail=explain(ANALYSING))
             return Snapshot(position_s, waiting, self._info_at(position_s))
         if moment is None or moment.reading.time_s != second:
             moment = self._moment = self._moment_at(second)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import fields
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,20 @@ from pydantic import TypeAdapter
 
 from monitor.alarms.types import LogEntry
 from monitor.case.history import SERIES, SPECTRA_SHAPE, History, spectra_row, spectrum_slot
-from monitor.reading import ChannelState, FiredRule, Matrices, Reading, Spectrum, VitalState
+from monitor.reading import (
+    NUMBERS,
+    ChannelState,
+    FiredRule,
+    Matrices,
+    Reading,
+    Spectrum,
+    VitalState,
+)
 from recordings.case import Case
 from recordings.case.database import CaseDatabase
-from recordings.case.schema import NUMBER_COLUMNS, AlarmRow, ReadingRow
+from recordings.case.schema import AlarmRow, ReadingRow
 
-_numbers_of = attrgetter(*NUMBER_COLUMNS)
-_STORED_APART = {"time_s", "status", "spectra", "matrices", *NUMBER_COLUMNS}
+_STORED_APART = {"time_s", "status", "spectra", "matrices", *NUMBERS}
 _DETAILS = [field.name for field in fields(Reading) if field.name not in _STORED_APART]
 _NO_SPECTRA = np.full(SPECTRA_SHAPE, np.nan, "<f2").tobytes()
 _LOG = TypeAdapter(list[LogEntry])
@@ -32,8 +38,15 @@ def reading_row(reading: Reading) -> ReadingRow:
         labels, ste, aec = reading.matrices
         details["matrices"] = {"labels": labels, "bands": list(aec)}
         matrices = np.array([ste, *aec.values()], "<f2").tobytes()
-    numbers = tuple(None if value is None else float(value) for value in _numbers_of(reading))
-    return ReadingRow(int(reading.time_s), reading.status, numbers, spectra, details, matrices)
+    values = {name: getattr(reading, name) for name in NUMBERS}
+    return ReadingRow(
+        time_s=int(reading.time_s),
+        status=reading.status,
+        numbers={name: None if value is None else float(value) for name, value in values.items()},
+        spectra=spectra,
+        details=details,
+        matrices=matrices,
+    )
 
 
 def stored_reading(database: CaseDatabase, time_s: int) -> Reading | None:
@@ -43,7 +56,7 @@ def stored_reading(database: CaseDatabase, time_s: int) -> Reading | None:
         return None
     with database.guard():
         details = row.details
-        values: dict[str, Any] = dict(zip(NUMBER_COLUMNS, row.numbers, strict=True))
+        values: dict[str, Any] = {name: row.numbers.get(name) for name in NUMBERS}
         values.update({name: details[name] for name in _DETAILS if name in details})
         values.update(
             bursts=int(values["bursts"]),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.source import Gap, Item, Samples
+from monitor.status import OVERRUN, explain
 
-OVERRUN = "buffer overrun"
 CAPACITY = 1 << 23
 """In values: 70 minutes of 8 channels at 250 Hz, or 2 minutes of 64 at 1 kHz."""
 
@@ -48,7 +48,7 @@ class RingBuffer:
             elif isinstance(item, Samples):
                 self.overrun_samples += item.data.shape[1]
                 seconds = item.data.shape[1] / rate_hz
-                entry = item = Gap(seconds, OVERRUN, "Analysis fell behind, and EEG was lost.")
+                entry = item = Gap(seconds, OVERRUN, explain(OVERRUN))
                 last = self._entries[-1][0] if self._entries else None
                 if isinstance(last, Gap) and last.cause == OVERRUN:
                     self._entries.pop()

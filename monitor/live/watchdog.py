@@ -1,45 +1,56 @@
-"""Whether the newest reading may still be shown. Callers pass the monotonic time."""
+"""Notices, from outside the DSP thread, that readings, outputs or the recording have stopped."""
 
-from monitor.status import NO_SIGNAL
+from collections.abc import Callable, Sequence
 
-OVERDUE_S = 2.5
-STALLED = "analysis stalled"
-FAILED = "monitor failed"
-ENDED = "ended"
+from drivers.source import VitalsSource
+from monitor.alarms.types import AlarmKind
+from monitor.live.freshness import OVERDUE_S
+from monitor.live.state import MonitorState
+from monitor.outputs.sink import Publisher
+from recordings.case.recorder import Recorder
 
-_FIRST_READING_S = 5.0
-_COMPILING_S = 180.0
+_OUTPUT_GRACE_S = 10
 
 
-class Freshness:
-    """The DSP thread reports its progress here, and any thread can ask for the verdict."""
+class Watchdog:
+    """Call `check` a few times a second."""
 
-    def __init__(self, now: float, *, live: bool) -> None:
-        self._live = live
-        self._fresh_at = now + _COMPILING_S
-        self._working_since: float | None = now + _COMPILING_S
+    def __init__(
+        self,
+        state: MonitorState,
+        publisher: Publisher,
+        *,
+        vitals: Sequence[VitalsSource],
+        recorder: Recorder | None,
+        clock: Callable[[], float],
+    ) -> None:
+        self._state, self._publisher, self._clock = state, publisher, clock
+        self._vitals, self._recorder = vitals, recorder
+        self._fresh_at = self._sent_at = self._delivered_at = clock()
 
-    def ready(self, now: float) -> None:
-        """The kernels are compiled."""
-        self._fresh_at, self._working_since = now + _FIRST_READING_S, None
+    def check(self) -> None:
+        now = self._clock()
+        self._state.vitals_problems = tuple(one.problem for one in self._vitals if one.problem)
+        self._check_outputs(now)
+        if self._recorder is not None:
+            self._state.set_fault(AlarmKind.RECORDING_FAILED, self._recorder.problem)
+        self._check_readings(now)
 
-    def working(self, now: float, *, arrived: float) -> None:
-        # A source that waits for the monitor has no backlog, however long its items lay.
-        self._working_since = arrived if self._live else now
+    def _check_outputs(self, now: float) -> None:
+        problem = self._publisher.problem
+        if problem is None:
+            self._delivered_at = now
+        lasting = now - self._delivered_at >= _OUTPUT_GRACE_S
+        self._state.set_fault(AlarmKind.OUTPUT_FAILED, problem if lasting else None)
 
-    def produced(self, *, arrived: float) -> None:
-        """There is a new reading, from samples that came in at this time."""
-        self._fresh_at = arrived
-
-    def idle(self) -> None:
-        self._working_since = None
-
-    def objection(self, now: float) -> tuple[str, str] | None:
-        """The status and the detail with which to withhold the reading, if it is overdue."""
-        since = self._working_since
-        working_s = 0.0 if since is None else now - since
-        if (now - self._fresh_at if self._live else working_s) <= OVERDUE_S:
-            return None
-        if working_s > 1:
-            return STALLED, "The analysis is not keeping up with the signal."
-        return NO_SIGNAL, "The source has stopped delivering."
+    def _check_readings(self, now: float) -> None:
+        state = self._state
+        withheld = state.withheld_reading()
+        if withheld is None or state.finished:
+            self._fresh_at = now
+        stalled = withheld is not None and now - self._fresh_at >= OVERDUE_S
+        state.set_stalled(withheld.detail if withheld and stalled else None)
+        # Receivers must not be left with the last number either.
+        if withheld is not None and now - self._sent_at >= 1:
+            self._sent_at = now
+            self._publisher.publish(withheld, state.snapshot().alarms)

@@ -1,4 +1,4 @@
-"""Readings as CSV. Scripts depend on these columns: add new ones at the end."""
+"""Readings as CSV. Scripts depend on the order of the columns, so new numbers follow the rest."""
 
 import csv
 import functools
@@ -6,36 +6,17 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import TextIO
 
-from monitor.reading import Reading
+from monitor.reading import NUMBERS, PUBLISHED_NUMBERS, Reading
 from recordings.safe_write import text_cell
 
-_DECIMALS = {
-    "time_s": 0,
-    "index": 1,
-    "status": None,
-    "sqi": 0,
-    "emg_db": 1,
-    "bsr": 1,
-    "sef95": 1,
-    "ste_xy": 5,
-    "ste_yx": 5,
-    "ste_di": 5,
-    "aec_theta": 3,
-    "aec_alpha": 3,
-    "aec_beta": 3,
-    "hr": 0,
-    "map": 0,
-    "index_eeg": 1,
-    "adj_connectivity": 1,
-    "adj_vitals": 1,
-    "nociception": 0,
-    "permutation_entropy": 3,
-    "reference": 1,
-    "detail": None,
-    "simulated": None,
-}
-COLUMNS = tuple(_DECIMALS)
-_FORMATS = [None if places is None else f"z.{places}f" for places in _DECIMALS.values()]
+_FIRST_COLUMNS = (
+    "time_s", "index", "status", "sqi", "emg_db", "bsr", "sef95", "ste_xy", "ste_yx", "ste_di",
+    "aec_theta", "aec_alpha", "aec_beta", "hr", "map", "index_eeg", "adj_connectivity",
+    "adj_vitals", "nociception", "permutation_entropy", "reference", "detail", "simulated",
+)  # fmt: skip
+COLUMNS = tuple(dict.fromkeys((*_FIRST_COLUMNS, *PUBLISHED_NUMBERS)))
+_DECIMALS = {"time_s": 0} | {name: number.decimals for name, number in NUMBERS.items()}
+_FORMATS = [f"z.{_DECIMALS[name]}f" if name in _DECIMALS else None for name in COLUMNS]
 _VALUES = attrgetter(*COLUMNS)
 
 
@@ -48,7 +29,9 @@ def _cells(reading: Reading) -> list[str | None]:
 
 @functools.lru_cache(maxsize=256)
 def _text(value: str | bool) -> str:
-    return text_cell(value) if isinstance(value, str) else "SIMULATED" * value
+    if isinstance(value, str):
+        return text_cell(value)
+    return "SIMULATED" if value else ""
 
 
 class RowWriter:

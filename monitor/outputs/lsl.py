@@ -10,28 +10,39 @@ import pylsl
 from config.errors import InputError
 from config.names.channels import Channel
 from config.settings import TargetSettings
-from drivers.gap_causes import LINK_CAUSES
 from drivers.lsl.streams import READINGS_TYPE, describe_channels
 from drivers.spec import Spec
 from monitor.alarms.types import Alarm, AlarmKind
-from monitor.live.ring_buffer import OVERRUN
-from monitor.live.watchdog import ENDED, FAILED, STALLED
-from monitor.reading import OK, Reading
-from monitor.status import EXPLANATIONS, HELD
-from monitor.ward.decoder import DEFAULT_NAME, FORMAT_VERSION, OTHER
+from monitor.reading import NUMBERS, PUBLISHED_NUMBERS, Reading
+from monitor.status import HELD, OK, OVERRUN, STATUSES
 
-_CAUSES = (*EXPLANATIONS, *LINK_CAUSES, STALLED, FAILED, ENDED, OVERRUN)
-_STATUSES = tuple(dict.fromkeys((OK, OTHER, *_CAUSES, *(HELD + cause for cause in _CAUSES))))
+FORMAT_VERSION = "1"
+DEFAULT_NAME = "anesmon"
+OTHER = "other"
+"""The name of the code for a status that the stream's table lacks."""
+
+
+def _status_codes() -> tuple[str, ...]:
+    """Published codes never change: the statuses after `OVERRUN` follow all that came first."""
+    words = list(STATUSES)
+    first, later = words[: words.index(OVERRUN) + 1], words[words.index(OVERRUN) + 1 :]
+    codes = [OK, OTHER, *first, *(HELD + word for word in first)]
+    for word in later:
+        codes += [word, HELD + word]
+    return tuple(codes)
+
+
+STATUS_CODES = _status_codes()
 _ALARMS = ("none", *AlarmKind)
-# Receivers may count on the order: add new channels at the end of the stream.
-_MEASURES = {
-    "index": "", "sqi": "percent", "emg_db": "dB", "bsr": "percent", "sef95": "Hz",
-    "ste_xy": "bits", "ste_yx": "bits", "ste_di": "bits",
-    "aec_theta": "", "aec_alpha": "", "aec_beta": "", "hr": "/min", "map": "mmHg",
-    "index_eeg": "", "adj_connectivity": "", "adj_vitals": "", "nociception": "",
-    "reference": "", "time_s": "seconds", "doubtful": "", "simulated": "",
-}  # fmt: skip
-_STATES = ("status", "alarm", "alarm_priority", "alarm_acknowledged", "target_low", "target_high")
+# Receivers may count on the order, so new numbers follow the rest.
+_FIRST_CHANNELS = (
+    "index", "sqi", "emg_db", "bsr", "sef95", "ste_xy", "ste_yx", "ste_di", "aec_theta",
+    "aec_alpha", "aec_beta", "hr", "map", "index_eeg", "adj_connectivity", "adj_vitals",
+    "nociception", "reference", "time_s", "doubtful", "simulated",
+    "status", "alarm", "alarm_priority", "alarm_acknowledged", "target_low", "target_high",
+)  # fmt: skip
+CHANNELS = tuple(dict.fromkeys((*_FIRST_CHANNELS, *PUBLISHED_NUMBERS)))
+_UNITS = {"time_s": "seconds"} | {name: number.unit for name, number in NUMBERS.items()}
 _BUFFER_S = 30
 _FLUSH_S = 0.2
 
@@ -45,14 +56,13 @@ class LslOutput:
         spec.refuse_unknown()
         name = spec.target or DEFAULT_NAME
         self._target = target
-        channels = [Channel(label, unit, "Misc") for label, unit in _MEASURES.items()]
-        channels += [Channel(label, "", "Misc") for label in _STATES]
+        channels = [Channel(label, _UNITS.get(label, ""), "Misc") for label in CHANNELS]
         source_id = f"anesmon {socket.gethostname()} {name}"
         info = pylsl.StreamInfo(name, READINGS_TYPE, len(channels), 1, "float32", source_id)
         describe_channels(info, channels)
         own = info.desc().append_child("anesmon")
         own.append_child_value("version", FORMAT_VERSION)
-        for table, names in (("status", _STATUSES), ("alarm", _ALARMS)):
+        for table, names in (("status", STATUS_CODES), ("alarm", _ALARMS)):
             element = own.append_child(table)
             for entry in names:
                 element.append_child_value("name", entry)
@@ -62,12 +72,18 @@ class LslOutput:
             raise InputError(f"Cannot publish the LSL stream '{name}': {error}") from error
 
     def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
-        measures = [getattr(reading, name) for name in _MEASURES]
-        status = _STATUSES.index(reading.status if reading.status in _STATUSES else OTHER)
-        alarm = (0, 0, False)
-        if alarms:
-            alarm = (_ALARMS.index(alarms[0].kind), alarms[0].priority, alarms[0].acknowledged)
-        values = (*measures, status, *alarm, self._target.low, self._target.high)
+        alarm = alarms[0] if alarms else None
+        coded = {
+            "status": STATUS_CODES.index(
+                reading.status if reading.status in STATUS_CODES else OTHER
+            ),
+            "alarm": _ALARMS.index(alarm.kind) if alarm else 0,
+            "alarm_priority": alarm.priority if alarm else 0,
+            "alarm_acknowledged": alarm.acknowledged if alarm else False,
+            "target_low": self._target.low,
+            "target_high": self._target.high,
+        }
+        values = [coded[name] if name in coded else getattr(reading, name) for name in CHANNELS]
         if self._outlet is not None:
             self._outlet.push_sample([math.nan if v is None else float(v) for v in values])
 

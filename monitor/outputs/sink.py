@@ -1,8 +1,9 @@
-"""What an output is, and the outbox that keeps a slow one from holding up the monitor."""
+"""What an output is, and how a slow one is kept from holding up the monitor."""
 
 import threading
 from collections import deque
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Generic, Protocol, TypeVar
 
 from monitor.alarms.types import Alarm
@@ -49,6 +50,11 @@ class Outbox(Generic[Value]):
             self._waiting.append(value)
             self._changed.notify_all()
 
+    @property
+    def behind(self) -> bool:
+        """Values are waiting for an earlier one to be delivered."""
+        return bool(self._waiting)
+
     def wait_until_empty(self, timeout_s: float) -> bool:
         with self._changed:
             return self._changed.wait_for(lambda: not self._waiting, timeout_s)
@@ -74,3 +80,34 @@ class Outbox(Generic[Value]):
                 self.error = None
             except Exception as error:  # noqa: BLE001 - a thread's boundary
                 self.error = error
+
+
+class Publisher:
+    """Hands each reading to every sink, each on a thread of its own."""
+
+    def __init__(self, sinks: Sequence[Sink]) -> None:
+        self._outboxes: list[tuple[Sink, Outbox[tuple[Reading, Sequence[Alarm]]]]] = [
+            (sink, Outbox(partial(_publish, sink), name="output", limit=600)) for sink in sinks
+        ]
+
+    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
+        for _, outbox in self._outboxes:
+            outbox.put((reading, alarms))
+
+    @property
+    def problem(self) -> str | None:
+        """Why readings are not getting through to some sink at this moment."""
+        for sink, outbox in self._outboxes:
+            if sink.problem or outbox.error is not None:
+                return sink.problem or str(outbox.error)
+            if outbox.behind:
+                return "an output does not take the readings"
+        return None
+
+    def close(self, timeout_s: float) -> None:
+        for _, outbox in self._outboxes:
+            outbox.close(timeout_s)
+
+
+def _publish(sink: Sink, publication: tuple[Reading, Sequence[Alarm]]) -> None:
+    sink.publish(*publication)

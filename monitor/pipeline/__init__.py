@@ -14,7 +14,7 @@ from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.rules import membership
 from monitor.reading import Reading
-from monitor.status import EXPLANATIONS, HELD
+from monitor.status import explain
 from recordings.recording import Recording
 
 
@@ -61,7 +61,7 @@ class Pipeline:
             time_s=float(measurement.time_s),
             index=index,
             status=status,
-            detail=eeg.detail or EXPLANATIONS.get(status.removeprefix(HELD), ""),
+            detail=eeg.detail or explain(status),
             sqi=eeg.sqi,
             emg_db=eeg.emg_db,
             bsr=eeg.bsr,

@@ -3,7 +3,8 @@
 import numpy as np
 
 from config.model_inputs import BANDS_HZ, STATISTICS
-from dsp.arrays import Floats, kernel
+from dsp.arrays import Floats
+from dsp.kernels import kernel
 from dsp.quantiles import weighted_quantiles
 
 WINDOW_S = 22

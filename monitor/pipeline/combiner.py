@@ -9,7 +9,8 @@ from dsp.arrays import Floats
 from monitor import status
 from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.rules import FittedRules, WrittenRules
-from monitor.reading import OK, STARTING, FiredRule
+from monitor.reading import FiredRule
+from monitor.status import OK, STARTING
 
 CONNECTIVITY_RANGE = (-8.0, 8.0)
 VITALS_RANGE = (0.0, 10.0)
@@ -21,7 +22,6 @@ _DOUBTFUL_SQI = 50.0
 _SLEW_PER_S = 0.25
 _FADE_FROM, _FADE_TO = 10.0, 50.0
 _SHOWN_STRENGTH = 0.05
-_HR_RISE, _MAP_RISE = INPUTS.index("hr_rise"), INPUTS.index("map_rise")
 
 
 class Parts(NamedTuple):
@@ -59,7 +59,7 @@ class Combiner:
         self._held_s = self._active_s = 0
 
     def update(self, seen: EegMeasurement, inputs: Floats) -> Result:
-        values = inputs.tolist()
+        values = dict(zip(INPUTS, inputs.tolist(), strict=True))
         usable = seen.verdict == OK
         main = self._main.infer(inputs) if usable else None
         suppressed = seen.spectrum is None and seen.bsr_since_awake > (
@@ -71,7 +71,7 @@ class Combiner:
         else:
             word = self._hold(seen)
         nociception, rules = None, self._rules
-        if not (math.isnan(values[_HR_RISE]) and math.isnan(values[_MAP_RISE])):
+        if not (math.isnan(values["hr_rise"]) and math.isnan(values["map_rise"])):
             points, fired = self._nociception.infer(values)
             nociception = min(max(points, 0.0), 100.0)
             rules = rules + self._named("nociception", fired)
@@ -89,7 +89,7 @@ class Combiner:
         self._parts, self._smoothed, self._rules = None, None, []
         return cause
 
-    def _renew(self, seen: EegMeasurement, main: float | None, values: list[float]) -> None:
+    def _renew(self, seen: EegMeasurement, main: float | None, values: dict[str, float]) -> None:
         self._held_s = 0
         if main is not None:
             self._smoothed = _smooth(self._smoothed, main)

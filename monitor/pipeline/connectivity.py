@@ -8,8 +8,8 @@ import numpy as np
 from config.settings import Settings
 from dsp.arrays import Floats
 from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
-from dsp.epoch_artefacts import RATE_HZ
 from dsp.filters import StreamingFilter, band_pass
+from dsp.rates import RATE_HZ
 from dsp.transfer_entropy import symbolic_transfer_entropy
 from monitor.pipeline.epochs import Second
 from monitor.pipeline.montage import Montage

@@ -12,7 +12,8 @@ from config.model_inputs import BANDS_HZ
 from config.settings import Settings
 from drivers.source import StreamInfo
 from dsp.arrays import Floats, Integers
-from dsp.epoch_artefacts import EPOCH, RATE_HZ
+from dsp.epoch_artefacts import EPOCH
+from dsp.rates import RATE_HZ
 from dsp.spectra import decibels, multitaper_density, spectral_edge
 from monitor import status
 from monitor.pipeline.band_features import MEDIAN, FeatureWindow, spectrum_inputs
@@ -21,7 +22,8 @@ from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.quality import QualityJudge
 from monitor.pipeline.suppression import SuppressionTracker
-from monitor.reading import OK, SPECTRUM_HZ, STARTING, ChannelState, Matrices, Spectrum
+from monitor.reading import SPECTRUM_HZ, ChannelState, Matrices, Spectrum
+from monitor.status import OK, STARTING
 
 _IS_BAND = np.arange(len(BANDS_HZ) + 2) < len(BANDS_HZ)
 _NO_PAIRS = PairValues()
@@ -175,7 +177,7 @@ class EegMeasurer:
             epoch = second.epochs[signal]
             active = 1 - self._suppression.share_below_limit(epoch, second.amplitudes_uv[signal])
             if active >= 0.75 and epoch.kept > 0.2:
-                row = second.features[signal]
+                row = np.append(second.bands_db[signal], (epoch.permutation_entropy, epoch.sef95))
                 rows.append(row if active == 1 else row - 10 * math.log10(active) * _IS_BAND)
         return None if not rows else rows[0] if len(rows) == 1 else np.add.reduce(rows) / len(rows)
 

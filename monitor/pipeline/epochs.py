@@ -10,9 +10,10 @@ from config.errors import InputError
 from config.model_inputs import BANDS_HZ
 from config.settings import Settings
 from dsp.arrays import Floats, Integers
-from dsp.epoch_artefacts import EPOCH, RATE_HZ, window_epochs
+from dsp.epoch_artefacts import EPOCH, window_epochs
 from dsp.filters import StreamingFilter, band_pass, mains_notch
 from dsp.ordinal import permutation_entropy
+from dsp.rates import RATE_HZ
 from dsp.raw_statistics import raw_statistics
 from dsp.resampling import Resampler
 from dsp.spectra import decibels, periodicity, power_density, spectral_edge
@@ -26,7 +27,7 @@ _LARGEST_UV = 1e12
 
 
 class Epoch(NamedTuple):
-    """One signal at one second. It begins with the fields of `RawStatistics` and `Transients`."""
+    """One signal at one second. `RawStatistics` and `Transients` describe the first fields."""
 
     missing: float
     frozen: float
@@ -51,12 +52,14 @@ class Epoch(NamedTuple):
     tone_db: float
     """The highest density at 26-45 Hz."""
     emg_db: float
+    permutation_entropy: float
+    sef95: float
 
 
 class Second(NamedTuple):
     epochs: list[Epoch]
-    features: Floats
-    """(signals, bands + 2): each band's density in dB, then permutation entropy and SEF95."""
+    bands_db: Floats
+    """(signals, bands): the density in each of `BANDS_HZ`."""
     amplitudes_uv: Floats
     """(signals, blocks), as from `window_epochs`."""
     recent: Floats
@@ -143,30 +146,29 @@ class EpochMeter:
             ..., ::2
         ]
         short_windows = _windows(np.nan_to_num(slow), 2, len(frames)).reshape(-1, EPOCH)
-        table = np.stack(
-            [
-                *raw_statistics(signals, edges),
-                *transients,
-                _rms_by_second(centred - notched, edges),
-                np.sqrt(power),
-                periodicity(long_windows, shortest=RATE_HZ // 2),
-                *decibels(np.array([slow_power, rhythm, noise])),
-                decibels(density[..., _bins(26, 45)].max(axis=-1)),
-                decibels(muscle),
-            ],
-            axis=-1,
-        )
-        features = np.dstack(
-            (
-                decibels(density @ _BAND_MEANS),
-                decibels(noise),
-                permutation_entropy(short_windows, lag=2).reshape(power.shape),
-                spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
-            )
-        )
+        measures = {
+            **raw_statistics(signals, edges)._asdict(),
+            **transients._asdict(),
+            "mains_uv": _rms_by_second(centred - notched, edges),
+            "rms_uv": np.sqrt(power),
+            "periodicity": periodicity(long_windows, shortest=RATE_HZ // 2),
+            "slow_db": decibels(slow_power),
+            "rhythm_db": decibels(rhythm),
+            "noise_db": decibels(noise),
+            "tone_db": decibels(density[..., _bins(26, 45)].max(axis=-1)),
+            "emg_db": decibels(muscle),
+            "permutation_entropy": permutation_entropy(short_windows, lag=2).reshape(power.shape),
+            "sef95": spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
+        }
+        table = np.stack([measures[name] for name in Epoch._fields], axis=-1)
+        bands_db = np.dstack((decibels(density @ _BAND_MEANS), measures["noise_db"]))
         for second, rows in enumerate(table.tolist()):
-            recent = wide[:, : lead + (second + 1) * RATE_HZ]
-            yield Second(list(map(Epoch._make, rows)), features[second], amplitudes[second], recent)
+            yield Second(
+                epochs=list(map(Epoch._make, rows)),
+                bands_db=bands_db[second],
+                amplitudes_uv=amplitudes[second],
+                recent=wide[:, : lead + (second + 1) * RATE_HZ],
+            )
 
 
 def _bins(low_hz: float, high_hz: float) -> slice:

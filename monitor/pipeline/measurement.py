@@ -9,7 +9,7 @@ from typing import NamedTuple
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Gap, Item, Reference, Samples, StreamInfo, Vital
-from drivers.stream_clock import IDLE_RATE_HZ
+from drivers.stream_clock import StreamClock
 from dsp.arrays import Floats
 from monitor import status
 from monitor.pipeline.eeg import EegMeasurement, EegMeasurer
@@ -38,7 +38,8 @@ class Measurer:
         self, settings: Settings, *, start_s: int = 0, spectra: bool = False, matrices: bool = False
     ) -> None:
         self._settings, self._spectra, self._matrices = settings, spectra, matrices
-        self._timeline = SecondCutter(channels=0, rate_hz=IDLE_RATE_HZ, start_s=start_s)
+        self._clock = StreamClock(start_s)
+        self._cutter = SecondCutter(self._clock, None)
         self._observer: EegMeasurer | None = None
         self._refusal: str | None = None
         self._described = start_s > 0
@@ -52,14 +53,14 @@ class Measurer:
 
     @property
     def time_s(self) -> float:
-        return self._timeline.time_s
+        return self._clock.time_s
 
     def push(self, item: Item) -> list[Measurement]:
         """The seconds that the item completes."""
         if isinstance(item, Samples):
-            return self._measure(self._timeline.add_samples(item.data))
+            return self._measure(self._cutter.add_samples(item.data))
         if isinstance(item, Gap):
-            return self._measure(self._timeline.add_gap(item))
+            return self._measure(self._cutter.add_gap(item))
         if isinstance(item, StreamInfo):
             return self._begin_segment(item)
         if isinstance(item, Vital | Reference):
@@ -77,11 +78,9 @@ class Measurer:
             if not self._described:
                 raise
             refusal = str(error)
-        padding = self._measure(self._timeline.pad_to_second(Gap(0)))
+        padding = self._measure(self._cutter.finish())
         self._observer, self._refusal, self._described = observer, refusal, True
-        self._timeline = SecondCutter(
-            channels=len(info.labels), rate_hz=info.rate_hz, start_s=self._seconds
-        )
+        self._cutter = SecondCutter(self._clock, info)
         self._simulated = info.simulated
         return padding
 

@@ -12,7 +12,7 @@ from config.names.electrodes import electrode_grid, electrode_name
 from config.settings import Settings
 from dsp.arrays import Floats
 
-MAX_CHANNELS = 256
+MAX_MONITORED_CHANNELS = 256
 
 _LAST_FRONTAL_ROW = 2
 _FIRST_POSTERIOR_ROW = 5
@@ -54,9 +54,9 @@ def build_montage(channels: Sequence[str], settings: Settings) -> Montage:
     """Raises `InputError` for a name that the stream does not have."""
     chosen = dict.fromkeys(find_channel(name, channels) for name in settings.channels)
     electrodes = tuple(chosen or range(len(channels)))
-    if not 1 <= len(electrodes) <= MAX_CHANNELS:
+    if not 1 <= len(electrodes) <= MAX_MONITORED_CHANNELS:
         raise InputError(
-            f"There are {len(electrodes)} channels, and the monitor takes 1 to {MAX_CHANNELS}; "
+            f"There are {len(electrodes)} channels, and the monitor takes 1 to {MAX_MONITORED_CHANNELS}; "
             "choose some with --channels."
         )
     names = [channels[row] for row in electrodes]

@@ -1,7 +1,7 @@
 """Judges one signal, epoch by epoch: usable EEG, an artefact, or no EEG at all.
 
-Levels in dB are densities re 1 µV²/Hz. Awake foreheads reach about +5 dB at 30-45 Hz, and
-anesthetised adults about +17 dB at 4-16 Hz.
+Levels in dB are densities re 1 µV²/Hz. Unless a comment says otherwise, a threshold was set on the
+public surgery recordings and on the generated junk of `test_quality.py`.
 """
 
 import math
@@ -10,113 +10,171 @@ from collections import deque
 
 from monitor import status
 from monitor.pipeline.epochs import Epoch
-from monitor.reading import OK
 
+# Noise. Awake foreheads reach about +5 dB at 30-45 Hz.
 _LOUD_DB = 9.0
 _WHITE_DB = 2.0
+_FLAT_SPECTRUM_DB = 3.0  # EEG falls by more than this from 1-8 Hz to 30-45 Hz.
+_NOISE_WINDOW_S, _NOISE_BEGINS_S, _NOISE_LASTS_S = 7, 6, 4
+
+# Units. Anesthetised adults reach about +17 dB at 4-16 Hz.
 _HUGE_RHYTHM_DB = 28.0
-_HUGE_COUNTS_DB = 22.0
+_HUGE_COUNTS_DB = 22.0  # Where all samples are whole numbers, as raw counts are.
+_EEG_SLOPE_DB = 6.0
 _COARSE_STEP = 4
-_VOLTS_UV = 0.08
-_SILENT_UV = 0.2
+_HUGE_WINDOW_S, _HUGE_BEGINS_S = 7, 5
+_VOLTS_UV = 0.08  # 80 µV given in millivolts.
+_SILENT_UV = 0.2  # Less than the noise of an amplifier with electrodes on it.
+
+# The converter.
+_MOST_MISSING = 0.5
+_RAIL_SHARE = 0.95
 _UNKNOWN_RAIL_UV = 3000.0
-_PERIODIC = 0.88
+_FROZEN, _HALF_FROZEN, _BRIEFLY_FROZEN = 0.99, 0.5, 0.25
+_STILL_SPAN_UV = 5.0
+_CLIPPING_SPAN_UV = 50.0  # In a small signal with coarse steps, many samples are extreme ones.
+_RAILED_SHARE, _CLIPPED_SHARE, _CLIPPED_BLINK_SHARE = 0.7, 0.06, 0.25
+
+# Mains hum.
 _MAINS_UV = 8.0
-_MOVEMENT_UV = 500.0
-_LEAST_KEPT = 0.4
-_PERSISTENT_S = 6
+_HUM_OVER_NOISE, _HUM_OVER_ANY_EEG = 10, 120
+_HUM_RISE = 2
 _LONGEST_QUIET_UNDER_MAINS_S = 7
+
+# Artefacts.
+_PERIODIC = 0.88
+_TONE_DB, _TONE_OVER_NOISE_DB = 12.0, 22.0
+_MOVEMENT_UV = 500.0
+_SWAY_UV, _SWAY_DB = 100.0, 12.0
+_SPIKE_UV, _SPIKE_OVER_EEG, _SPIKE_TRAIN_S = 10.0, 6, 3
+_LEAST_KEPT = 0.4
+_MOSTLY_QUIET, _ALL_QUIET = 0.5, 0.9
 
 
 class QualityJudge:
     """`judge` takes each second's epoch in turn, and gives `OK` or the status that rejects it."""
 
     def __init__(self, *, full_scale_uv: float | None) -> None:
-        self._rail_uv = 0.95 * full_scale_uv if full_scale_uv else math.inf
-        self._noisy: deque[bool] = deque(maxlen=_PERSISTENT_S + 1)
-        self._huge: deque[bool] = deque(maxlen=_PERSISTENT_S + 1)
-        self._slow_db: deque[float] = deque(maxlen=9)
-        self._mains_uv: deque[float] = deque([0.0], maxlen=5)
-        self._quiet_s = self._spiking_s = 0
+        self._rail_uv = _RAIL_SHARE * full_scale_uv if full_scale_uv else None
+        self._noisy: deque[bool] = deque(maxlen=_NOISE_WINDOW_S)
+        self._huge: deque[bool] = deque(maxlen=_HUGE_WINDOW_S)
+        self._recent_slow_db: deque[float] = deque(maxlen=9)
+        self._hum_under_eeg_uv: deque[float] = deque([0.0], maxlen=5)
+        self._without_eeg_s = self._spiking_s = 0
         self._in_noise = False
-        self._spoiled_by: str | None = None
+        self._converter_before: str | None = None
 
     def judge(self, epoch: Epoch) -> str:
+        self._track_noise(epoch)
+        self._huge.append(_is_too_large(epoch))
         # An epoch spans two seconds, so what the converter did in the last one spoils it too.
-        spoiled_by, self._spoiled_by = self._spoiled_by, _converter_artefact(epoch)
-        return self._fault(epoch) or self._spoiled_by or spoiled_by or self._artefact(epoch) or OK
+        converter, converter_before = _converter_artefact(epoch), self._converter_before
+        self._converter_before = converter
+        return (
+            self._fault(epoch)
+            or converter
+            or converter_before
+            or self._artefact(epoch)
+            or status.OK
+        )
+
+    def _track_noise(self, epoch: Epoch) -> None:
+        white = epoch.noise_db > _WHITE_DB and _has_flat_spectrum(epoch)
+        self._noisy.append(white or epoch.noise_db > _LOUD_DB)
+        needed_s = _NOISE_LASTS_S if self._in_noise else _NOISE_BEGINS_S
+        self._in_noise = sum(self._noisy) >= needed_s
 
     def _fault(self, epoch: Epoch) -> str | None:
-        white = epoch.noise_db > _WHITE_DB and epoch.slow_db - epoch.noise_db < 3
-        self._noisy.append(white or epoch.noise_db > _LOUD_DB)
-        self._in_noise = sum(self._noisy) >= (
-            _PERSISTENT_S - 2 if self._in_noise else _PERSISTENT_S
-        )
-        self._huge.append(_too_large(epoch))
-        if epoch.missing >= 0.5:
+        """Why the signal is no EEG at all. The first cause that applies names it."""
+        if epoch.missing >= _MOST_MISSING:
             return status.NO_SIGNAL
-        if epoch.level >= self._rail_uv:
+        if epoch.level >= (self._rail_uv or math.inf):
             return status.RAILED
-        if epoch.frozen > 0.99:
-            railed = self._rail_uv == math.inf and epoch.level >= _UNKNOWN_RAIL_UV
-            return status.RAILED if railed else status.FLAT
-        if self._mains_alone(epoch):
+        if epoch.frozen > _FROZEN:
+            far_out = self._rail_uv is None and epoch.level >= _UNKNOWN_RAIL_UV
+            return status.RAILED if far_out else status.FLAT
+        if self._is_mains_alone(epoch):
             return status.MAINS
         if epoch.periodicity > _PERIODIC:
             return status.TEST_SIGNAL
-        if epoch.clipped > 0.7 and epoch.span > 50:
+        if epoch.clipped > _RAILED_SHARE and epoch.span > _CLIPPING_SPAN_UV:
             return status.RAILED
-        if epoch.frozen >= 0.5 and epoch.span < 5:
+        if epoch.frozen >= _HALF_FROZEN and epoch.span < _STILL_SPAN_UV:
             return status.FLAT
         if epoch.kept >= _LEAST_KEPT and epoch.rms_uv < _SILENT_UV:
             return status.WRONG_UNIT if epoch.rms_uv < _VOLTS_UV else status.FLAT
-        if sum(self._huge) >= _PERSISTENT_S - 1:
+        if sum(self._huge) >= _HUGE_BEGINS_S:
             return status.WRONG_UNIT
-        return status.NOISE if self._in_noise else None
+        if self._in_noise:
+            return status.NOISE
+        return None
 
-    def _mains_alone(self, epoch: Epoch) -> bool:
+    def _is_mains_alone(self, epoch: Epoch) -> bool:
         """Suppression under hum looks the same, unless EEG was just seen under the same hum."""
-        featureless = epoch.slow_db - epoch.noise_db < 3 and epoch.mains_uv > 10 * epoch.rms_uv
-        if epoch.quiet < 0.5 and not featureless and epoch.mains_uv < 120 * epoch.rms_uv:
-            self._quiet_s = 0
-            self._mains_uv.append(epoch.mains_uv)
+        only_noise = _has_flat_spectrum(epoch) and epoch.mains_uv > _HUM_OVER_NOISE * epoch.rms_uv
+        drowned = epoch.mains_uv >= _HUM_OVER_ANY_EEG * epoch.rms_uv
+        has_eeg = epoch.quiet < _MOSTLY_QUIET and not only_noise and not drowned
+        if has_eeg:
+            self._without_eeg_s = 0
+            self._hum_under_eeg_uv.append(epoch.mains_uv)
             return False
-        self._quiet_s += 1
-        risen = epoch.mains_uv > 2 * statistics.median(self._mains_uv)
-        return epoch.mains_uv > max(_MAINS_UV, epoch.rms_uv) and (
-            risen or self._quiet_s > _LONGEST_QUIET_UNDER_MAINS_S
-        )
+        self._without_eeg_s += 1
+        hums = epoch.mains_uv > max(_MAINS_UV, epoch.rms_uv)
+        hum_has_risen = epoch.mains_uv > _HUM_RISE * statistics.median(self._hum_under_eeg_uv)
+        return hums and (hum_has_risen or self._without_eeg_s > _LONGEST_QUIET_UNDER_MAINS_S)
 
     def _artefact(self, epoch: Epoch) -> str | None:
+        """What covers the EEG for now."""
         if epoch.noise_db > _LOUD_DB:
             return status.CAUTERY
-        if epoch.tone_db > max(12.0, epoch.noise_db + 22, epoch.rhythm_db):
+        if epoch.tone_db > max(_TONE_DB, epoch.noise_db + _TONE_OVER_NOISE_DB, epoch.rhythm_db):
             return status.IMPEDANCE_CHECK
-        if epoch.peak > _MOVEMENT_UV or self._huge[-1]:
+        if epoch.peak > _MOVEMENT_UV or _is_too_large(epoch):
             return status.MOVEMENT
-        self._spiking_s = self._spiking_s + 1 if epoch.spike > max(10, 6 * epoch.sustained) else 0
-        if self._spiking_s > 2 and epoch.quiet < 0.9:
+        if self._is_spike_train(epoch) and epoch.quiet < _ALL_QUIET:
             return status.SPIKES  # What lies between large heartbeats is their T waves.
-        if epoch.quiet >= 0.5:
-            return None
+        if epoch.quiet >= _MOSTLY_QUIET:
+            return None  # Possibly suppression, which needs no spectrum.
         if epoch.kept < _LEAST_KEPT:
-            if epoch.blink:
-                return status.BLINKS
-            return status.LOST_SAMPLES if epoch.lost else status.SPIKES
-        self._slow_db.append(epoch.slow_db)
-        if epoch.peak > 100 and epoch.slow_db > statistics.median(self._slow_db) + 12:
+            return _what_was_faded(epoch)
+        if self._is_sway(epoch):
             return status.MOVEMENT
         return None
 
+    def _is_spike_train(self, epoch: Epoch) -> bool:
+        spike = epoch.spike > max(_SPIKE_UV, _SPIKE_OVER_EEG * epoch.sustained)
+        self._spiking_s = self._spiking_s + 1 if spike else 0
+        return self._spiking_s >= _SPIKE_TRAIN_S
+
+    def _is_sway(self, epoch: Epoch) -> bool:
+        """Large slow waves that the last seconds did not have."""
+        self._recent_slow_db.append(epoch.slow_db)
+        if epoch.peak <= _SWAY_UV:
+            return False
+        return epoch.slow_db > statistics.median(self._recent_slow_db) + _SWAY_DB
+
+
+def _has_flat_spectrum(epoch: Epoch) -> bool:
+    return epoch.slow_db - epoch.noise_db < _FLAT_SPECTRUM_DB
+
+
+def _what_was_faded(epoch: Epoch) -> str:
+    if epoch.blink:
+        return status.BLINKS
+    return status.LOST_SAMPLES if epoch.lost else status.SPIKES
+
 
 def _converter_artefact(epoch: Epoch) -> str | None:
-    if epoch.clipped > (0.25 if epoch.blink else 0.06) and epoch.span > 50:
+    allowed = _CLIPPED_BLINK_SHARE if epoch.blink else _CLIPPED_SHARE
+    if epoch.clipped > allowed and epoch.span > _CLIPPING_SPAN_UV:
         return status.CLIPPED
-    return status.SETTLING if epoch.frozen > 0.25 else None
+    if epoch.frozen > _BRIEFLY_FROZEN:
+        return status.SETTLING
+    return None
 
 
-def _too_large(epoch: Epoch) -> bool:
+def _is_too_large(epoch: Epoch) -> bool:
     """Shaped like EEG but far too large, or in coarse whole steps, as raw counts are."""
     limit_db = _HUGE_COUNTS_DB if epoch.step else _HUGE_RHYTHM_DB
-    shaped = epoch.slow_db > epoch.noise_db + 6
-    return epoch.step >= _COARSE_STEP or (shaped and epoch.rhythm_db > limit_db)
+    shaped_like_eeg = epoch.slow_db > epoch.noise_db + _EEG_SLOPE_DB
+    return epoch.step >= _COARSE_STEP or (shaped_like_eeg and epoch.rhythm_db > limit_db)

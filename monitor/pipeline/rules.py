@@ -1,71 +1,89 @@
-"""The fitted model and the rule lists, ready to be applied to input vectors."""
+"""The fitted model and the rule lists, ready to be applied to a second's inputs."""
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from config.model import Model, Rule
 from config.model_inputs import INPUTS
 from dsp.arrays import Floats
-from dsp.fuzzy import FuzzySystem, infer
+from dsp.fuzzy import FuzzySystem
+
+Corners = tuple[float, float, float, float]
 
 
 class FittedRules:
     """The fitted Takagi-Sugeno system."""
 
     def __init__(self, model: Model) -> None:
-        self.texts = [rule.text for rule in model.rules]
-        self._columns = np.array([INPUTS.index(scale.name) for scale in model.inputs])
-        low, high, mean, spread = np.array(
-            [(s.low, s.high, s.mean, s.spread) for s in model.inputs]
-        ).T
-        fields = [(r.log_weight, r.centres, r.widths, r.intercept, r.slopes) for r in model.rules]
-        system = FuzzySystem(*(np.array(field) for field in zip(*fields, strict=True)))
-        self._packed = system.packed(low=low, high=high, mean=mean, spread=spread)
-        self.shares = np.zeros(len(model.rules))
+        scales, rules = model.inputs, model.rules
+        self.texts = [rule.text for rule in rules]
+        self.shares = np.zeros(len(rules))
         """Each rule's share in the latest output."""
+        self._columns = np.array([INPUTS.index(scale.name) for scale in scales])
+        self._low = np.array([scale.low for scale in scales])
+        self._high = np.array([scale.high for scale in scales])
+        self._system = FuzzySystem(
+            log_weights=np.array([rule.log_weight for rule in rules]),
+            centres=np.array([rule.centres for rule in rules]),
+            widths=np.array([rule.widths for rule in rules]),
+            intercepts=np.array([rule.intercept for rule in rules]),
+            slopes=np.array([rule.slopes for rule in rules]),
+        ).for_raw_inputs(
+            mean=np.array([scale.mean for scale in scales]),
+            spread=np.array([scale.spread for scale in scales]),
+        )
 
     def infer(self, inputs: Floats) -> float | None:
         """The output, 0-100; None if an input is absent."""
-        output = infer(self._packed, inputs[self._columns], self.shares)
+        limited = np.minimum(np.maximum(inputs[self._columns], self._low), self._high)
+        output = self._system.infer(limited, self.shares)
         return None if math.isnan(output) else output
 
 
 @functools.lru_cache(maxsize=512)
-def _outline(corners: tuple[float, float, float, float]) -> tuple[Floats, Floats]:
-    """scikit-fuzzy's trapezoid at its corners, between which it is linear."""
+def _membership_function(corners: Corners) -> tuple[Floats, Floats]:
+    """A universe and the degrees on it. A trapezoid is linear between its corners."""
     from skfuzzy.membership import trapmf
 
     universe = np.unique(corners)
     return universe, trapmf(universe, corners)
 
 
-def membership(values: Floats | float, corners: tuple[float, float, float, float]) -> Floats:
+def membership(values: Floats | float, corners: Corners) -> Floats:
     """The degree, 0-1, to which values lie in a trapezoid."""
-    return np.asarray(np.interp(values, *_outline(corners), left=0, right=0))
+    from skfuzzy import interp_membership
+
+    return np.asarray(interp_membership(*_membership_function(corners), values))
 
 
 class WrittenRules:
-    """Rules whose consequents add up. A rule with an absent input does not fire."""
+    """Rules whose consequents add up. A rule with an absent input does not fire.
+
+    scikit-fuzzy builds and evaluates the membership functions. Its control system would need
+    every input, takes a millisecond for each rule, and averages where these rules add.
+    """
 
     def __init__(self, rules: Sequence[Rule]) -> None:
-        self._rules = [
-            (rule, [(INPUTS.index(name), corners) for name, corners in rule.when.items()])
-            for rule in rules
-        ]
+        self._rules = rules
 
-    def infer(self, inputs: list[float]) -> tuple[float, list[tuple[str, float]]]:
+    def infer(self, inputs: Mapping[str, float]) -> tuple[float, list[tuple[str, float]]]:
         """The points, and the text and strength of each rule that fired."""
         points, fired = 0.0, []
-        for rule, premises in self._rules:
-            strength = 1.0
-            for column, corners in premises:
-                if not corners[0] <= inputs[column] <= corners[3]:
-                    break
-                strength = min(strength, float(membership(inputs[column], corners)))
-            else:
+        for rule in self._rules:
+            if strength := _strength(rule, inputs):
                 points += strength * rule.then
                 fired.append((rule.text, strength))
         return points, fired
+
+
+def _strength(rule: Rule, inputs: Mapping[str, float]) -> float:
+    strength = 1.0
+    for name, corners in rule.when.items():
+        foot, *_, other_foot = corners
+        if not foot <= inputs.get(name, math.nan) <= other_foot:
+            return 0.0
+        strength = min(strength, float(membership(inputs[name], corners)))
+    return strength

@@ -13,7 +13,7 @@ from dsp.arrays import Floats
 from dsp.epoch_artefacts import QUIET_UV
 from monitor import status
 from monitor.pipeline.epochs import Epoch
-from monitor.reading import OK
+from monitor.status import OK
 
 WINDOW_S = 63
 

@@ -17,7 +17,8 @@ from pylsl.util import TimeoutError as LslTimeoutError
 
 from drivers.lsl.streams import READINGS_TYPE, new_inlet
 from monitor.alarms.types import AlarmKind, Priority
-from monitor.ward.decoder import DEFAULT_NAME, Decoder, Summary
+from monitor.outputs.lsl import DEFAULT_NAME
+from monitor.ward.decoder import Decoder, Summary
 
 TREND_S = 30 * 60
 SILENT_AFTER_S = 4.0

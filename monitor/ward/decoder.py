@@ -9,12 +9,8 @@ from numpy.typing import NDArray
 
 from drivers.lsl.streams import channels_of
 from monitor.alarms.types import Priority
-from monitor.reading import OK, STARTING
-
-FORMAT_VERSION = "1"
-DEFAULT_NAME = "anesmon"
-OTHER = "other"
-"""The name of the code for a status that the stream's table lacks."""
+from monitor.outputs.lsl import FORMAT_VERSION, OTHER
+from monitor.status import OK, STARTING
 
 
 @dataclass(frozen=True, kw_only=True)

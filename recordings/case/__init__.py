@@ -17,12 +17,12 @@ from drivers.source import DeviceState, Event, Item, Reference, Samples, StreamI
 from drivers.stream_clock import StreamClock
 from recordings.case.database import CaseDatabase
 from recordings.case.schema import AlarmRow, decode_item, decode_samples
+from recordings.formats.common.contents import MAX_FILE_CHANNELS, MAX_RATE_HZ
 from recordings.recording import Recording
 
 MAX_DAYS = 90
 
 _NO_EEG = StreamInfo(("EEG",), 250.0)
-_MAX_CHANNELS, _MAX_RATE_HZ = 1024, 100_000
 _PAGE_ROWS = 256
 
 
@@ -198,8 +198,8 @@ def _segments(database: CaseDatabase, last_id: int, end_s: float) -> tuple[Segme
         info = decode_item("info", text, None)
         if not (
             isinstance(info, StreamInfo)
-            and 0 < len(info.labels) <= _MAX_CHANNELS
-            and 0 < info.rate_hz <= _MAX_RATE_HZ
+            and 0 < len(info.labels) <= MAX_FILE_CHANNELS
+            and 0 < info.rate_hz <= MAX_RATE_HZ
         ):
             raise ValueError("its channels or its rate are absurd")
         segments.append(Segment(start_s, stop_s, info))

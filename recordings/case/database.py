@@ -1,6 +1,7 @@
 """Reading a case file's tables from any thread, and the rows that hold readings."""
 
 import contextlib
+import functools
 import json
 import os
 import sqlite3
@@ -14,7 +15,6 @@ from typing import Any
 from config.errors import InputError
 from recordings.case.schema import (
     APPLICATION_ID,
-    NUMBER_COLUMNS,
     SCHEMA,
     TABLES,
     VERSION,
@@ -61,15 +61,28 @@ class CaseDatabase:
 
     def reading(self, time_s: int) -> ReadingRow | None:
         query = "SELECT * FROM readings JOIN reading_details USING (time_s) WHERE time_s = ?"
-        for _, status, *numbers, spectra, details, matrices in self.select(query, time_s):
-            with self.guard():
-                fields = json.loads(inflate(details))
-            return ReadingRow(time_s, status, tuple(numbers), spectra, fields, matrices)
+        with self._lock, self.guard():
+            cursor = self._connection.execute(query, (time_s,))
+            for row in cursor.fetchall():
+                cells = dict(zip((column[0] for column in cursor.description), row, strict=True))
+                return ReadingRow(
+                    time_s=cells.pop("time_s"),
+                    status=cells.pop("status"),
+                    spectra=cells.pop("spectra"),
+                    details=json.loads(inflate(cells.pop("json"))),
+                    matrices=cells.pop("matrices"),
+                    numbers=cells,
+                )
         return None
 
     def reading_pages(self, columns: Sequence[str], *, until_s: float) -> Iterator[list[Any]]:
-        """All readings in order, a page at a time, as rows of `time_s` and these columns."""
-        names = ", ".join(f'"{name}"' for name in columns)
+        """All readings in order, a page at a time, as rows of `time_s` and these columns.
+
+        A number that the file does not have is None.
+        """
+        with self._lock, self.guard():
+            stored = _columns(self._connection, "readings")
+        names = ", ".join(_quoted(name) if name in stored else "NULL" for name in columns)
         query = (
             f"SELECT time_s, {names} FROM readings WHERE time_s > ? AND time_s <= ? "
             f"ORDER BY time_s LIMIT {_PAGE_ROWS}"
@@ -101,17 +114,41 @@ class CaseDatabase:
 
 
 def insert_readings(connection: sqlite3.Connection, rows: Iterable[ReadingRow]) -> None:
-    places = ", ".join("?" * (len(NUMBER_COLUMNS) + 3))
+    stored = set(_columns(connection, "readings"))
     for row in rows:
+        if not row.numbers.keys() <= stored:
+            _add_number_columns(connection, row.numbers)
+            stored.update(row.numbers)
         connection.execute(
-            f"INSERT OR REPLACE INTO readings VALUES ({places})",
-            (row.time_s, row.status, *row.numbers, row.spectra),
+            _insertion("readings", ("time_s", "status", "spectra", *row.numbers)),
+            (row.time_s, row.status, row.spectra, *row.numbers.values()),
         )
         details = zlib.compress(json.dumps(row.details, default=float).encode(), 1)
         connection.execute(
             "INSERT OR REPLACE INTO reading_details VALUES (?, ?, ?)",
             (row.time_s, details, row.matrices),
         )
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _columns(connection: sqlite3.Connection, table: str) -> list[str]:
+    return [name for _, name, *_ in connection.execute(f"PRAGMA table_info({table})")]
+
+
+def _add_number_columns(connection: sqlite3.Connection, names: Iterable[str]) -> None:
+    stored = _columns(connection, "readings")
+    for name in names:
+        if name not in stored:
+            connection.execute(f"ALTER TABLE readings ADD COLUMN {_quoted(name)} REAL")
+
+
+@functools.lru_cache(maxsize=16)
+def _insertion(table: str, columns: tuple[str, ...]) -> str:
+    names, places = ", ".join(map(_quoted, columns)), ", ".join("?" * len(columns))
+    return f"INSERT OR REPLACE INTO {table} ({names}) VALUES ({places})"
 
 
 def _scratch() -> sqlite3.Connection:
@@ -136,7 +173,7 @@ def _check_layout(connection: sqlite3.Connection, path: Path) -> None:
     if connection.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise InputError(f"{path} is not an anesmon case file.")
     version = connection.execute("PRAGMA user_version").fetchone()[0]
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise InputError(f"{path} is a case file of version {version}; update anesmon to read it.")
     tables = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
     if not set(TABLES) <= {name for (name,) in tables}:
@@ -146,9 +183,11 @@ def _check_layout(connection: sqlite3.Connection, path: Path) -> None:
 def _salvage(damaged: sqlite3.Connection) -> sqlite3.Connection:
     """Copy each table as far as it can be read."""
     copy = _scratch()
+    _add_number_columns(copy, _columns(damaged, "readings"))
     for table in TABLES:
         with contextlib.suppress(sqlite3.DatabaseError):
+            insertion = _insertion(table, tuple(_columns(damaged, table)))
             for row in damaged.execute(f"SELECT * FROM {table}"):
-                copy.execute(f"INSERT INTO {table} VALUES ({', '.join('?' * len(row))})", row)
+                copy.execute(insertion, row)
     copy.commit()
     return copy

@@ -3,9 +3,10 @@
 import sqlite3
 import threading
 
+from drivers.gap_causes import NOT_RECORDED
 from drivers.source import Event, Gap, Item, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
-from recordings.case.schema import NOT_RECORDED, ReadingRow
+from recordings.case.schema import ReadingRow
 from recordings.case.writer import CaseWriter, Row, StreamRow
 
 BACKLOG_BYTES = 64_000_000

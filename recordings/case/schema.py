@@ -1,4 +1,4 @@
-"""The layout of a case file, version 1. `docs/case-file.md` describes it for other programs."""
+"""The layout of a case file. `docs/case-file.md` describes it for other programs."""
 
 import json
 import zlib
@@ -12,23 +12,16 @@ from pydantic import TypeAdapter
 from drivers.source import DeviceState, Event, Gap, Item, Reference, Samples, StreamInfo, Vital
 
 SUFFIX = ".anesmon"
-VERSION = 1
+VERSION = 2
 APPLICATION_ID = int.from_bytes(b"ANES")
-MONITOR_OFF = "monitor off"
-NOT_RECORDED = "not recorded"
 
-NUMBER_COLUMNS = (
-    "index", "sqi", "emg_db", "bsr", "sef95", "ste_xy", "ste_yx", "ste_di", "aec_theta",
-    "aec_alpha", "aec_beta", "hr", "map", "index_eeg", "adj_connectivity", "adj_vitals",
-    "nociception", "permutation_entropy", "suppressed_s", "bursts", "reference",
-)  # fmt: skip
-_NUMBERS = ", ".join(f'"{name}" REAL' for name in NUMBER_COLUMNS)
 TABLES = {
     "times": "started TEXT NOT NULL, last_written TEXT NOT NULL",
     "settings": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, release TEXT, json TEXT NOT NULL",
     "stream": "id INTEGER PRIMARY KEY, start_s REAL NOT NULL, end_s REAL NOT NULL, "
     "kind TEXT NOT NULL, json TEXT NOT NULL, samples BLOB",
-    "readings": f"time_s INTEGER PRIMARY KEY, status TEXT NOT NULL, {_NUMBERS}, spectra BLOB",
+    # The first reading adds a column for each of its numbers.
+    "readings": "time_s INTEGER PRIMARY KEY, status TEXT NOT NULL, spectra BLOB",
     "reading_details": "time_s INTEGER PRIMARY KEY, json BLOB NOT NULL, matrices BLOB",
     "alarms": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, action TEXT NOT NULL, kind TEXT, "
     "priority INTEGER, detail TEXT NOT NULL",
@@ -56,8 +49,7 @@ class ReadingRow(NamedTuple):
 
     time_s: int
     status: str
-    numbers: tuple[float | None, ...]
-    """In the order of `NUMBER_COLUMNS`."""
+    numbers: dict[str, float | None]
     spectra: bytes | None
     details: dict[str, Any]
     matrices: bytes | None

@@ -15,18 +15,12 @@ from platformdirs import user_data_path
 
 from config.errors import InputError
 from config.settings import Settings
+from drivers.gap_causes import MONITOR_OFF
 from drivers.source import Event, Gap, Item, Samples
 from drivers.stream_clock import RESTART, StreamClock
 from recordings.case import Case
 from recordings.case.database import insert_readings
-from recordings.case.schema import (
-    MONITOR_OFF,
-    SCHEMA,
-    SUFFIX,
-    AlarmRow,
-    ReadingRow,
-    encode_item,
-)
+from recordings.case.schema import SCHEMA, SUFFIX, VERSION, AlarmRow, ReadingRow, encode_item
 
 MAX_BREAK_H = 24
 
@@ -110,6 +104,8 @@ class CaseWriter:
                 writer._connection.execute("PRAGMA journal_mode = DELETE")
                 rows = StreamRow(case.end_s, start_s, gap), StreamRow(start_s, start_s, event)
                 writer.write([*rows, SettingsRow(start_s, settings)])
+                # Version 1 differs only in having fixed columns, and is now being added to.
+                writer._connection.execute(f"PRAGMA user_version = {VERSION}")
                 writer.restart = event
                 cleanup.pop_all()
         except sqlite3.Error as error:

@@ -3,7 +3,7 @@ import pytest
 from scipy.special import expit
 from skfuzzy.membership import gaussmf
 
-from dsp.fuzzy import FuzzySystem, infer
+from dsp.fuzzy import FuzzySystem
 from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
 
 RANDOM = np.random.default_rng(0)
@@ -16,7 +16,7 @@ SYSTEM = FuzzySystem(
 )
 INPUTS = RANDOM.normal(size=(4000, 3))
 MEAN, SPREAD = np.array([5.0, -2, 0]), np.array([2.0, 3, 0.1])
-PACKED = SYSTEM.packed(low=np.full(3, -1e6), high=np.full(3, 1e6), mean=MEAN, spread=SPREAD)
+RAW = SYSTEM.for_raw_inputs(mean=MEAN, spread=SPREAD)
 
 
 def test_inference_matches_products_of_scikit_fuzzys_memberships():
@@ -26,12 +26,12 @@ def test_inference_matches_products_of_scikit_fuzzys_memberships():
             100 * expit(SYSTEM.intercepts + SYSTEM.slopes @ inputs), weights=firing
         )
         shares, outputs = rule_outputs(SYSTEM, inputs[None])
-        assert infer(PACKED, MEAN + SPREAD * inputs, np.zeros(4)) == pytest.approx(expected)
+        assert RAW.infer(MEAN + SPREAD * inputs, np.zeros(4)) == pytest.approx(expected)
         assert (shares * outputs).sum() == pytest.approx(expected)
 
 
 def test_a_rule_fires_however_far_out_the_input_is():
-    output = infer(PACKED, np.array([1e3, -1e3, 1e3]), shares := np.zeros(4))
+    output = RAW.infer(np.array([1e3, -1e3, 1e3]), shares := np.zeros(4))
     assert 0 <= output <= 100
     assert shares.sum() == pytest.approx(1)
 

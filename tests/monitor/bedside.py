@@ -40,7 +40,7 @@ def monitored(items, settings=SETTINGS, *, path=None, **options):
         options["recorder"] = Recorder(CaseWriter.create(path, settings))
     source = PacedSource(items, speed=0)
     with Monitor(source, settings, live=False, on_readings=readings.extend, **options) as monitor:
-        assert monitor.wait(PATIENCE_S)
+        assert monitor.state.wait(PATIENCE_S)
     return monitor, readings
 
 

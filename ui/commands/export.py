@@ -52,10 +52,10 @@ def command(case: Path, out: Path, table: str | None, files: FileOptions) -> Non
 
 
 def _write_readings(case: "Case", out: Path) -> None:
+    from drivers.gap_causes import NOT_RECORDED
     from monitor.case.storage import stored_reading
     from monitor.outputs.csv import RowWriter
     from monitor.reading import Reading
-    from recordings.case.schema import NOT_RECORDED
     from recordings.safe_write import replacing
 
     seconds = range(1, int(case.end_s + 1e-6) + 1)

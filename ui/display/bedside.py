@@ -50,22 +50,22 @@ class EndDialog(QDialog):
 
 class BedsideWindow(CaseWindow):
     def __init__(self, monitor: "Monitor", speaker: Speaker) -> None:
-        super().__init__(monitor)
-        self._monitor, self._speaker = monitor, speaker
+        super().__init__(monitor.state)
+        self._monitor, self._state, self._speaker = monitor, monitor.state, speaker
         self._annunciator = Annunciator(speaker)
         self.end_dialog: EndDialog | None = None
         self._ending = False
         self._entry = ("", -math.inf)
-        self._speed, self._speed_mark = 1.0, (time.monotonic(), monitor.snapshot().time_s)
-        self.events, self.limits = EventPage(self.add_event), LimitsPage(monitor)
+        self._speed, self._speed_mark = 1.0, (time.monotonic(), monitor.state.snapshot().time_s)
+        self.events, self.limits = EventPage(self.add_event), LimitsPage(monitor.state)
         self.pages |= {_EVENT: self.events, "Limits": self.limits}
         self.readiness = ReadinessPanel()
-        self.acknowledge = controls.button("Acknowledge", monitor.acknowledge)
+        self.acknowledge = controls.button("Acknowledge", monitor.state.acknowledge)
         self.audio = controls.button("Pause audio", self._toggle_audio)
-        self.end = controls.button("End case" if monitor.live else "Close", self.close)
+        self.end = controls.button("End case" if monitor.state.live else "Close", self.close)
         self.fix_size(self.readiness, width=176)
         self.fix_size(self.audio, width=100)
-        self.bind("A", monitor.acknowledge)
+        self.bind("A", monitor.state.acknowledge)
         self.bind("P", self._toggle_audio)
         self.bind("I", partial(self.add_event, "Induction", "induction"))
         self.bind("C", partial(self.add_event, "Incision", "incision"))
@@ -89,15 +89,15 @@ class BedsideWindow(CaseWindow):
         field.setFocus()
 
     def _toggle_audio(self) -> None:
-        if self._monitor.snapshot().audio_paused_s > 0:
-            self._monitor.resume_audio()
+        if self._state.snapshot().audio_paused_s > 0:
+            self._state.resume_audio()
         else:
-            self._monitor.pause_audio()
+            self._state.pause_audio()
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
-        monitor, paused_s = self._monitor, math.ceil(snapshot.audio_paused_s)
+        paused_s = math.ceil(snapshot.audio_paused_s)
         self.banner.show_alarms(snapshot.alarms, now_s if self.flashing else 0)
-        over = monitor.finished and not monitor.live
+        over = self._state.finished and not self._state.live
         self._annunciator.update(snapshot.alarms, paused=paused_s > 0 or over, now_s=now_s)
         countdown = f"{paused_s // 60}:{paused_s % 60:02}"
         if self._speaker.works is False:
@@ -106,7 +106,7 @@ class BedsideWindow(CaseWindow):
             sound = (f"Audio paused {countdown}", False)
         else:
             sound = ("Audio on", True) if self._speaker.works else ("Checking the sound", False)
-        limits = monitor.settings.alarms
+        limits = self._state.settings.alarms
         self.readiness.show_state(armed=snapshot.armed, limit=limits.index_high, sound=sound)
         self.audio.setText(f"Paused\n{countdown}" if paused_s else "Pause audio")
         self.acknowledge.setEnabled(any(not alarm.acknowledged for alarm in snapshot.alarms))
@@ -117,7 +117,7 @@ class BedsideWindow(CaseWindow):
     @property
     def _left_open(self) -> bool:
         """The signal has ended, and the window stays."""
-        return self._monitor.finished and not self._monitor.closing
+        return self._state.finished and not self._state.closing
 
     def _mode(self, snapshot: Snapshot) -> str:
         if self._left_open:
@@ -146,8 +146,8 @@ class BedsideWindow(CaseWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        monitor = self._monitor
-        if self._ending or not monitor.live or monitor.closing or monitor.finished:
+        monitor, state = self._monitor, self._state
+        if self._ending or not state.live or state.closing or state.finished:
             return
         event.ignore()
         if self.end_dialog is None:

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 
 from drivers.source import StreamInfo
 from monitor.case.view import CaseView
-from monitor.reading import OK, STARTING, Reading
+from monitor.reading import Reading
+from monitor.status import OK, STARTING
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel, stroke
 from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from monitor.reading import OK, STARTING, ChannelState
-from monitor.status import FAULTS
+from monitor.reading import ChannelState
+from monitor.status import FAULTS, OK, STARTING
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.head import draw_electrode, draw_head

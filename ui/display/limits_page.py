@@ -12,7 +12,7 @@ from ui.display import controls
 from ui.wording import duration
 
 if TYPE_CHECKING:
-    from monitor.live.monitor import Monitor
+    from monitor.live.state import MonitorState
 
 _ROWS = (
     ("Index above", "index_high", "index_high_delay_s"),
@@ -33,12 +33,12 @@ _STEPS = {
 class LimitsPage(controls.Page):
     """Each touch takes effect at once."""
 
-    def __init__(self, monitor: "Monitor") -> None:
+    def __init__(self, state: "MonitorState") -> None:
         super().__init__()
-        self._monitor = monitor
+        self._state = state
         self.values: dict[str, QLabel] = {}
         self.steppers: dict[tuple[str, int], QPushButton] = {}
-        self.arm = controls.button("", lambda: monitor.set_armed(not monitor.snapshot().armed))
+        self.arm = controls.button("", lambda: state.set_armed(not state.snapshot().armed))
         self._arming = controls.label(role="hint", wrap=True)
         self.problem = controls.label(role="problem", wrap=True)
         rows = [
@@ -65,12 +65,12 @@ class LimitsPage(controls.Page):
         return controls.row(self.steppers[name, -1], (self.values[name], 1), self.steppers[name, 1])
 
     def _step(self, name: str, by: int) -> None:
-        current = getattr(self._monitor.settings.alarms, name)
+        current = getattr(self._state.settings.alarms, name)
         value = controls.stepped(_STEPS[name], current, by)
         self.problem.clear()
         if value != current:
             try:
-                self._monitor.set_limits(**{name: value})
+                self._state.set_limits(**{name: value})
             except InputError:
                 self.problem.setText("The low limit must stay below the high limit.")
 

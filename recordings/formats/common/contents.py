@@ -14,7 +14,7 @@ from config.names.channels import Channel
 from drivers.source import Event, Reference, Vital
 from recordings.formats.common.sample_map import SampleMap
 
-MAX_CHANNELS = 2048
+MAX_FILE_CHANNELS = 2048
 MAX_RATE_HZ = 100_000.0
 MAX_DURATION_S = 31 * 86400.0
 BLOCK_VALUES = 1 << 18
@@ -66,9 +66,9 @@ class Contents:
 
 def check_shape(path: Path, channel_count: int, rate_hz: float) -> None:
     """Refuse what no amplifier gives, before any memory is set aside for it."""
-    if not 0 < channel_count <= MAX_CHANNELS:
+    if not 0 < channel_count <= MAX_FILE_CHANNELS:
         raise InputError(
-            f"{path} claims {channel_count} channels; anesmon reads 1 to {MAX_CHANNELS}."
+            f"{path} claims {channel_count} channels; anesmon reads 1 to {MAX_FILE_CHANNELS}."
         )
     if not 1 <= rate_hz <= MAX_RATE_HZ:
         raise InputError(

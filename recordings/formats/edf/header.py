@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from config.encoding import decode
 from config.errors import InputError
-from recordings.formats.common.contents import MAX_CHANNELS, check_shape
+from recordings.formats.common.contents import MAX_FILE_CHANNELS, check_shape
 
 GAP_ANNOTATION = "BAD_ACQ_SKIP"
 """MNE's name for filler samples. `@@label` after it limits it to one channel."""
@@ -84,7 +84,7 @@ def _field(value: object, width: int) -> bytes:
 
 def read_header(path: Path) -> Header:
     with path.open("rb") as file:
-        head = file.read(256 * (MAX_CHANNELS + 1))
+        head = file.read(256 * (MAX_FILE_CHANNELS + 1))
     if head[:8] != _VERSIONS[3] and head[:8].strip(b" \0") != b"0":
         raise InputError(f"{path} is not an EDF or BDF file.")
     try:

@@ -6,21 +6,19 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.channels import Role, assign_roles, is_marker_label, microvolts_per
 from config.names.electrodes import electrode_name
 from config.names.vital_names import identify_quantity
 from drivers.source import Event
+from dsp.arrays import Floats
 from recordings.formats.common.contents import BLOCK_VALUES, Contents, Group, cut_off
 from recordings.formats.common.notes import marker_events, quantity_note
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Column
 from recordings.formats.common.stamps import timing_from_stamps
 from recordings.formats.xdf.streams import Stream, read_streams
-
-Floats = NDArray[np.float64]
 
 _CLOCK_JUMP_S = 1.0
 _SMOOTHING_S = 5.0

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.channels import Channel
-from recordings.formats.common.contents import MAX_CHANNELS, MAX_RATE_HZ, check_shape
+from recordings.formats.common.contents import MAX_FILE_CHANNELS, MAX_RATE_HZ, check_shape
 from recordings.formats.common.spool import Spool
 
 _HEADER, _SAMPLES, _CLOCK_OFFSET = 2, 3, 4
@@ -90,7 +90,9 @@ def _describe(path: Path, xml: str) -> Stream:
     info = ElementTree.fromstring(xml)
     count = int(info.findtext("channel_count", ""))
     rate_hz = float(info.findtext("nominal_srate") or 0)
-    if not (0 < count <= MAX_CHANNELS and 0 <= rate_hz <= 10 * MAX_RATE_HZ):  # Audio is faster.
+    if not (
+        0 < count <= MAX_FILE_CHANNELS and 0 <= rate_hz <= 10 * MAX_RATE_HZ
+    ):  # Audio is faster.
         check_shape(path, count, rate_hz)
     channels = [
         Channel(*((entry.findtext(tag) or "").strip() for tag in ("label", "unit", "type")))

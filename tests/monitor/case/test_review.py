@@ -103,7 +103,7 @@ def test_a_case_shows_what_was_shown_unless_the_settings_change(tmp_path, monkey
     monkeypatch.setattr("monitor.case.review.Pipeline", None)
     with Review(case, stored_settings(case), clock=Clock()) as review:
         review.wait()
-        assert review.alarm_log() == monitor.alarm_log()
+        assert review.alarm_log() == monitor.state.alarm_log()
         for reading in shown:
             review.seek(reading.time_s)
             assert review.snapshot().reading == reading
@@ -112,7 +112,7 @@ def test_a_case_shows_what_was_shown_unless_the_settings_change(tmp_path, monkey
         review.seek(50)
         assert [alarm.kind for alarm in review.snapshot().alarms] == [AlarmKind.NO_SIGNAL]
         totals = review.history.statistics(SETTINGS.target)
-        assert monitor.history.statistics(SETTINGS.target) == totals
+        assert monitor.state.history.statistics(SETTINGS.target) == totals
         assert [one.label for one in review.history.spectra(0, 70)] == [
-            one.label for one in monitor.history.spectra(0, 70)
+            one.label for one in monitor.state.history.spectra(0, 70)
         ]

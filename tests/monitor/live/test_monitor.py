@@ -9,9 +9,9 @@ from config.loading import load_settings
 from drivers.source import DeviceState, Gap, Samples, StreamInfo, Vital
 from monitor.alarms.types import AlarmKind
 from monitor.live.monitor import Monitor
-from monitor.live.ring_buffer import OVERRUN, RingBuffer
+from monitor.live.ring_buffer import RingBuffer
 from monitor.pipeline import Pipeline
-from monitor.status import UNUSABLE
+from monitor.status import OVERRUN, UNUSABLE
 from recordings.case import open_case
 from recordings.case.recorder import Recorder
 from recordings.case.writer import CaseWriter
@@ -29,12 +29,12 @@ from tests.monitor.bedside import (
 
 
 def kinds(monitor):
-    return {alarm.kind for alarm in monitor.snapshot().alarms}
+    return {alarm.kind for alarm in monitor.state.snapshot().alarms}
 
 
 def reach(monitor, time_s):
-    until(lambda: monitor.snapshot().reading.time_s >= time_s)
-    return monitor.snapshot()
+    until(lambda: monitor.state.snapshot().reading.time_s >= time_s)
+    return monitor.state.snapshot()
 
 
 @pytest.fixture
@@ -61,8 +61,8 @@ def test_the_threads_give_the_readings_of_the_plain_pipeline_through_a_tiny_ring
     assert readings == [reading for item in patient(40) for reading in pipeline.push(item)]
     assert readings[-1].index is not None
     assert ring.overrun_samples == 0
-    assert monitor.history.end_s == 40
-    np.testing.assert_array_equal(monitor.eeg(1).data, eeg(patient(40))[-1].data)
+    assert monitor.state.history.end_s == 40
+    np.testing.assert_array_equal(monitor.state.eeg(1).data, eeg(patient(40))[-1].data)
 
 
 @pytest.mark.parametrize("rate_hz", [128, 199.7])
@@ -70,7 +70,7 @@ def test_a_duration_gives_exactly_that_many_readings(rate_hz):
     info, *rest = patient(40)
     monitor, readings = monitored([Gap(2.5), replace(info, rate_hz=rate_hz), *rest], duration_s=7)
     assert [reading.time_s for reading in readings] == [1, 2, 3, 4, 5, 6, 7]
-    assert monitor.closing
+    assert monitor.state.closing
 
 
 def test_a_stall_withholds_the_number_alarms_and_recovers(gate):
@@ -82,7 +82,7 @@ def test_a_stall_withholds_the_number_alarms_and_recovers(gate):
         source.send(items[-2:-1])
         until(gate.entered.is_set)
         clock.now = 2.6
-        stalled = monitor.snapshot().reading
+        stalled = monitor.state.snapshot().reading
         assert (stalled.index, stalled.status) == (None, "analysis stalled")
         clock.now = 6
         until(lambda: sink.received[-1][1])
@@ -103,7 +103,7 @@ def test_a_source_that_hangs_leaves_no_number_standing():
         source.send(patient(40))
         assert reach(monitor, 40).reading.index is not None
         clock.now = 2.6
-        assert monitor.snapshot().reading.index is None
+        assert monitor.state.snapshot().reading.index is None
 
 
 def test_a_crash_in_analysis_withholds_alarms_and_is_raised(monkeypatch):
@@ -113,8 +113,8 @@ def test_a_crash_in_analysis_withholds_alarms_and_is_raised(monkeypatch):
     assert reach(monitor, 40).reading.index is not None
     monkeypatch.setattr(Pipeline, "push", lambda *_: 1 / 0)
     monitor.add_event("anything")
-    until(lambda: monitor.finished)
-    assert monitor.snapshot().reading.index is None
+    until(lambda: monitor.state.finished)
+    assert monitor.state.snapshot().reading.index is None
     assert kinds(monitor) == {AlarmKind.ANALYSIS_STALLED}
     with pytest.raises(ZeroDivisionError):
         monitor.__exit__(None)
@@ -167,7 +167,7 @@ def test_a_patient_monitor_replaces_simulated_vitals_and_its_silence_alarms():
     source, vitals = HandSource(), HandSource()
     vitals.problem = "No bed has connected."
     with Monitor(source, SETTINGS, vitals=[vitals], clock=Clock()) as monitor:
-        until(lambda: monitor.snapshot().problems)
+        until(lambda: monitor.state.snapshot().problems)
         source.send(patient(40)[:-1])
         vitals.send([Vital("hr", 123)])
         source.send(patient(40)[-1:])
@@ -180,23 +180,23 @@ def test_controls_act_at_the_present_moment_and_are_logged():
     with Monitor(source, SETTINGS, live=False, clock=clock) as monitor:
         reports = [DeviceState(impedances_kohm=(5, 7)), DeviceState(battery_percent=80)]
         source.send([*patient(40), *reports])
-        until(lambda: monitor.snapshot().device.battery_percent)
-        assert monitor.snapshot().device.impedances_kohm == (5, 7)
+        until(lambda: monitor.state.snapshot().device.battery_percent)
+        assert monitor.state.snapshot().device.impedances_kohm == (5, 7)
         monitor.add_event("Propofol 50 mg", kind="drug")
-        assert until(monitor.events)[0].at_s == 40
+        assert until(monitor.state.events)[0].at_s == 40
 
-        monitor.pause_audio()
+        monitor.state.pause_audio()
         clock.now = 100
-        assert monitor.snapshot().audio_paused_s == 20
+        assert monitor.state.snapshot().audio_paused_s == 20
         with pytest.raises(InputError, match="index_low"):
-            monitor.set_limits(index_low=80)
-        monitor.set_limits(index_high=10, index_low=0, index_high_delay_s=0)
-        monitor.set_armed(True)
+            monitor.state.set_limits(index_low=80)
+        monitor.state.set_limits(index_high=10, index_low=0, index_high_delay_s=0)
+        monitor.state.set_armed(True)
         source.send(eeg(patient(40))[:1])
         assert reach(monitor, 41).alarms[0].text == "Index high: above 10"
-        assert monitor.snapshot().audio_paused_s == 0
-        monitor.acknowledge()
-    assert [entry.action for entry in monitor.alarm_log() if entry.action != "armed"] == [
+        assert monitor.state.snapshot().audio_paused_s == 0
+        monitor.state.acknowledge()
+    assert [entry.action for entry in monitor.state.alarm_log() if entry.action != "armed"] == [
         "audio paused",
         "limits changed",
         "raised",

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from drivers.source import Event, Gap, Samples, StreamInfo
 from monitor.live.recent_eeg import RecentEeg
-from monitor.live.ring_buffer import OVERRUN, RingBuffer
+from monitor.live.ring_buffer import RingBuffer
+from monitor.status import OVERRUN
 
 
 def put(ring, item):

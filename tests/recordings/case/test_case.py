@@ -110,7 +110,7 @@ def test_analysing_a_case_again_gives_the_readings_that_were_shown(path):
     case = open_case(path)
     assert analysed(case.items(), case.settings, details=True) == shown
     assert [stored_reading(case.database, second) for second in range(1, 72)] == shown
-    assert tuple(stored_log(case)) == monitor.alarm_log() != ()
+    assert tuple(stored_log(case)) == monitor.state.alarm_log() != ()
 
 
 def test_a_continued_case_keeps_its_past_and_its_arming(path, monkeypatch):
@@ -118,9 +118,9 @@ def test_a_continued_case_keeps_its_past_and_its_arming(path, monkeypatch):
     _, first = monitored(stream, path=path)
     monitor, second = monitored(patient(30, index=95), **resumed(path, monkeypatch, 60))
     assert [reading.time_s for reading in second] == list(range(107, 137))
-    assert [alarm.kind for alarm in monitor.snapshot().alarms] == [AlarmKind.INDEX_HIGH]
-    assert [event.kind for event in monitor.events()] == ["incision", "restart"]
-    trend = monitor.history.trend(0, 136).series["index"]
+    assert [alarm.kind for alarm in monitor.state.snapshot().alarms] == [AlarmKind.INDEX_HIGH]
+    assert [event.kind for event in monitor.state.events()] == ["incision", "restart"]
+    trend = monitor.state.history.trend(0, 136).series["index"]
     assert np.isfinite(trend[[39, 135]]).all()
     assert np.isnan(trend[46:106]).all()
 
@@ -150,13 +150,13 @@ def test_a_full_disk_alarms_while_monitoring_goes_on_and_recording_resumes(path)
     recorder = Recorder(writer, backlog_bytes=60_000)
     with Monitor(source, SETTINGS, recorder=recorder, clock=Clock()) as monitor:
         source.send(patient(40))
-        until(lambda: monitor.snapshot().reading.time_s == 40 and recorder.problem)
+        until(lambda: monitor.state.snapshot().reading.time_s == 40 and recorder.problem)
         full = "Recording failed: the disk is full"
-        until(lambda: [alarm.text for alarm in monitor.snapshot().alarms] == [full])
-        assert monitor.snapshot().reading.index is not None
+        until(lambda: [alarm.text for alarm in monitor.state.snapshot().alarms] == [full])
+        assert monitor.state.snapshot().reading.index is not None
         monitor.add_event("Kept")
         disk["pages"] = 10**6
-        until(lambda: not monitor.snapshot().alarms)
+        until(lambda: not monitor.state.snapshot().alarms)
         source.send(eeg(patient(40))[:2])
     case = open_case(path)
     assert {item.cause for item in case.items() if isinstance(item, Gap)} == {"not recorded"}
@@ -199,7 +199,7 @@ def test_a_cut_off_file_gives_what_it_has(path):
 @pytest.mark.parametrize(
     ("statement", "message"),
     [
-        ("PRAGMA user_version = 2", "version 2"),
+        ("PRAGMA user_version = 99", "version 99"),
         ("PRAGMA application_id = 0", "not an anesmon case"),
         ("DROP TABLE stream", "damaged"),
         ("DELETE FROM settings", "damaged"),

@@ -13,7 +13,7 @@ from monitor.outputs.csv import COLUMNS, RowWriter
 from monitor.reading import Reading
 from recordings.case import open_case
 from tests.monitor.bedside import PATIENCE_S, analysed, monitored, patient, until
-from ui.terminal import PseudoTerminal
+from ui.terminal import Terminal
 
 FAST = ("--headless", "--speed", 0)
 RUN = ("run", "--source", "sim", "--headless")
@@ -135,7 +135,7 @@ def test_a_blocked_pipe_holds_up_no_live_rows_and_loses_none(monkeypatch):
     reading_end, writing_end = os.pipe()
     with os.fdopen(reading_end) as pipe, os.fdopen(writing_end, "w") as stdout:
         monkeypatch.setattr(sys, "stdout", stdout)
-        terminal = PseudoTerminal(live=True, stopped=lambda: False)
+        terminal = Terminal(live=True, stopped=lambda: False)
         for second in range(1, 5001):
             terminal.print_rows([Reading(second, detail="x" * 200)])
         closer = threading.Thread(target=terminal.close)

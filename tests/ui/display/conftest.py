@@ -63,7 +63,7 @@ class Bedside:
         self._sent_s += sum(
             1 if isinstance(item, Samples) else getattr(item, "seconds", 0) for item in items
         )
-        until(lambda: self.monitor.snapshot().reading.time_s >= self._sent_s)
+        until(lambda: self.monitor.state.snapshot().reading.time_s >= self._sent_s)
         self.window.settle()
 
 

@@ -14,8 +14,8 @@ ASLEEP = patient(40, channels=8)
 
 
 def entered(bed, count):
-    until(lambda: len(bed.monitor.events()) == count)
-    return [(event.kind, event.text) for event in bed.monitor.events()]
+    until(lambda: len(bed.monitor.state.events()) == count)
+    return [(event.kind, event.text) for event in bed.monitor.state.events()]
 
 
 def test_before_any_signal_it_shows_dashes_and_what_it_waits_for(bedside):
@@ -27,7 +27,7 @@ def test_before_any_signal_it_shows_dashes_and_what_it_waits_for(bedside):
 
 def test_the_number_is_the_monitors_and_goes_when_the_source_falls_silent(bedside):
     bed = bedside(ASLEEP)
-    assert f"{bed.monitor.snapshot().reading.index:.0f}" in words(bed.window.index)
+    assert f"{bed.monitor.state.snapshot().reading.index:.0f}" in words(bed.window.index)
     bed.clock.now += 3
     assert {DASHES, "No signal"} <= set(words(bed.window.index))
     assert says(bed.window, "SIMULATED")
@@ -77,7 +77,7 @@ def test_limits_and_arming_reach_the_monitor_and_crossed_limits_are_refused(beds
     assert says(bed.window.readiness, "High alarm armed, >65")
     for _ in range(9):
         touch(page.steppers["index_low", 1])
-    assert bed.monitor.settings.alarms.index_low == 60
+    assert bed.monitor.state.settings.alarms.index_low == 60
     assert "must stay below" in page.problem.text()
 
 
@@ -96,7 +96,7 @@ def test_events_take_one_key_or_touch_and_typing_sets_off_no_command(bedside):
     bed.send(eeg(patient(15)))
     labels = [label.toPlainText() for label in bed.window.trend.plots.labels]
     assert "Induction" in labels
-    assert bed.monitor.snapshot().audio_paused_s == 0
+    assert bed.monitor.state.snapshot().audio_paused_s == 0
 
 
 def test_entering_ketamine_adds_to_the_caution_for_a_child(bedside):
@@ -167,7 +167,7 @@ def test_a_frame_without_a_new_reading_repaints_nothing_but_a_strip_of_eeg(bedsi
     for widget in window.findChildren(QWidget):
         widget.installEventFilter(watcher)
     bed.source.send([Samples(np.zeros((2, 16)))])
-    until(lambda: bed.monitor.snapshot().time_s > 15)
+    until(lambda: bed.monitor.state.snapshot().time_s > 15)
     window.refresh()
     qapp.processEvents()
     assert {widget for widget, _ in painted} == {traces}

@@ -6,7 +6,7 @@ from config.settings import TargetSettings
 from drivers.simulator import LABELS
 from monitor.alarms.types import Priority
 from monitor.reading import ChannelState, FiredRule, Matrices, Reading, VitalState
-from monitor.status import EXPLANATIONS
+from monitor.status import explain
 from tests.ui.display.looking import pixels, says, touch, words
 from ui.display.connectivity_view import ConnectivityView, chance_flow, strongest_links
 from ui.display.electrode_view import ElectrodeView
@@ -40,8 +40,8 @@ def test_a_doubtful_value_is_hollow_and_is_not_called_anesthesia(drawn):
 def test_a_withheld_index_gives_way_to_dashes_and_the_reason(drawn):
     panel = drawn(IndexPanel(TargetSettings()), index=45, status="ok", reference=41)
     assert says(panel, "Ref. BIS 41")
-    panel.show_reading(Reading(2, status="railed", detail=EXPLANATIONS["railed"]))
-    assert {DASHES, "Railed", EXPLANATIONS["railed"]} <= set(words(panel))
+    panel.show_reading(Reading(2, status="railed", detail=explain("railed")))
+    assert {DASHES, "Railed", explain("railed")} <= set(words(panel))
     assert not says(panel, "45")
     assert not says(panel, "41")
 

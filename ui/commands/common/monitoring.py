@@ -119,7 +119,7 @@ class Session:
 
         self._showing = showing
         self._announced = False
-        self._terminal = Terminal(live=live, stopped=lambda: self.monitor.stopped)
+        self._terminal = Terminal(live=live, stopped=lambda: self.monitor.state.stopped)
         looked_at = not showing.headless or options.get("recorder") is not None
         self.monitor = Monitor(
             source,
@@ -146,7 +146,9 @@ class Session:
         with stopping_on_signals(monitor.stop), closing(terminal):
             with monitor:
                 if self._showing.headless:
-                    while not (monitor.wait(_POLL_S) or monitor.stopped or terminal.useless):
+                    while not (
+                        monitor.state.wait(_POLL_S) or monitor.state.stopped or terminal.useless
+                    ):
                         pass
                 else:
                     from ui.display.launch import show_monitor
