@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from config.exports import lazy_exports
+from anesmon.exports import lazy_exports, refuse_clashes
 
 if TYPE_CHECKING:
     from config.errors import InputError
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "Settings", "load_settings"]
 
+refuse_clashes(__name__)
 __getattr__ = lazy_exports(
-    __name__, InputError="errors", Settings="settings", load_settings="loading"
+    __name__, InputError="config.errors", Settings="config.settings", load_settings="config.loading"
 )

@@ -22,9 +22,35 @@ def load_settings(
     age: float | None = None,
     base: Settings | None = None,
 ) -> Settings:
-    """Build settings; later layers win. Raises `InputError` that names a bad setting.
+    """Build settings from a profile, then a file, then the other arguments; later ones win.
 
-    `base`, such as the settings of a recorded case, replaces the default profile.
+    Parameters
+    ----------
+    path
+        A TOML file of settings.
+    profile
+        "surgery", which is the default, or "icu".
+    channels
+        Use only these channels.
+    age
+        The patient's age in years.
+    base
+        Settings to start from in place of the default profile, such as those of a recorded case.
+
+    Returns
+    -------
+    Immutable `Settings`.
+
+    Raises
+    ------
+    InputError
+        With a sentence that names the bad setting.
+
+    Examples
+    --------
+    >>> import anesmon
+    >>> anesmon.load_settings(profile="icu", age=71).target
+    TargetSettings(low=60.0, high=80.0)
     """
     user = read_document(Path(path)) if path is not None else {}
     values = base.model_dump() if base is not None else {}

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from config.exports import lazy_exports
+from anesmon.exports import lazy_exports, refuse_clashes
 
 if TYPE_CHECKING:
     from drivers.simulator import SimulatedPatient
@@ -33,17 +33,18 @@ __all__ = [
     "Vital",
 ]
 
+refuse_clashes(__name__)
 __getattr__ = lazy_exports(
     __name__,
-    DeviceState="source",
-    Event="source",
-    Gap="source",
-    LinkError="source",
-    Reference="source",
-    Samples="source",
-    Source="source",
-    StreamInfo="source",
-    Vital="source",
-    Spec="spec",
-    SimulatedPatient="simulator",
+    DeviceState="drivers.source",
+    Event="drivers.source",
+    Gap="drivers.source",
+    LinkError="drivers.source",
+    Reference="drivers.source",
+    Samples="drivers.source",
+    Source="drivers.source",
+    StreamInfo="drivers.source",
+    Vital="drivers.source",
+    Spec="drivers.spec",
+    SimulatedPatient="drivers.simulator",
 )

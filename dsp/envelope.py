@@ -28,11 +28,39 @@ def envelope_correlation(
     orthogonalize: Literal["sample", "regression"] = "sample",
     correlation: Literal["pearson", "rank"] = "pearson",
 ) -> Floats:
-    """Complex (channels, samples) -> symmetric, signed correlation of log power, zero diagonal.
+    """Correlate the log power of every pair of signals, without what they share at zero lag.
 
-    What is in phase with X is removed from Y, at each sample or by regression over the window;
-    then the roles are swapped and the two correlations averaged. Copies of one signal give 0,
-    and a channel without variation gives NaN.
+    What is in phase with X is removed from Y; then the roles are swapped, and the two
+    correlations averaged.
+
+    Parameters
+    ----------
+    analytic
+        Complex signals of one band, shaped (channels, samples).
+    orthogonalize
+        Remove the shared part at each sample, or by regression over the window.
+    correlation
+        Pearson's, or that of the ranks.
+
+    Returns
+    -------
+    A symmetric matrix from -1 to 1 with a zero diagonal. Copies of one signal give 0, and a
+    channel without variation gives NaN.
+
+    References
+    ----------
+    Hipp, EP 2 793 693 B1.
+
+    Examples
+    --------
+    Two signals of unrelated phase swell together; the third is a copy of the first.
+
+    >>> import anesmon, numpy
+    >>> random = numpy.random.default_rng(0)
+    >>> swell = numpy.exp(2 * random.normal(size=5000))
+    >>> x, y = swell * numpy.exp(2j * numpy.pi * random.random((2, 5000)))
+    >>> anesmon.envelope_correlation([x, y, 3 * x])[0].round(1)
+    array([0. , 0.9, 0. ])
     """
     if not np.iscomplexobj(analytic) or np.ndim(analytic) != 2 or np.shape(analytic)[1] < 3:
         raise ValueError("Expected complex (channels, samples), with 3 samples or more.")

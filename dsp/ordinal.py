@@ -1,4 +1,7 @@
-"""Rank-order symbols and permutation entropy."""
+"""Rank-order symbols and permutation entropy.
+
+antropy takes one signal at a time, and compiles its kernels on every import.
+"""
 
 import math
 

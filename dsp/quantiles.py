@@ -1,4 +1,7 @@
-"""Quantiles of the recent past."""
+"""Quantiles of the recent past.
+
+numpy's weighted quantiles do not interpolate, and cost more than the rest of a reading.
+"""
 
 import numpy as np
 

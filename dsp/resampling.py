@@ -1,4 +1,7 @@
-"""Causal resampling between any two rates."""
+"""Causal resampling between any two rates.
+
+scipy's resamplers keep no state between chunks, and need samples that are still to come.
+"""
 
 import math
 

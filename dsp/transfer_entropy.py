@@ -36,11 +36,40 @@ def symbolic_transfer_entropy(
     source_history: int = 0,
     bias_correction: bool = False,
 ) -> Floats:
-    """(channels, samples) -> [source, target] in bits, with a zero diagonal.
+    """Compute the symbolic transfer entropy from every signal to every other.
 
-    The histories, k and l in the literature, add that many earlier symbols of the target and of
-    the source. `bias_correction` subtracts the STE from sources rotated in time, which keep
-    their own structure and lose the coupling; the result scatters around 0 for independent signals.
+    Parameters
+    ----------
+    data
+        Signals shaped (channels, samples), in any unit.
+    order, lag
+        A symbol is the rank order of `order` values that lie `lag` samples apart. Of two equal
+        values the earlier ranks lower.
+    delay
+        How many samples ahead the target's symbol is predicted.
+    target_history, source_history
+        How many earlier symbols of each are added: k and l in the literature.
+    bias_correction
+        Subtract the STE from sources rotated in time, which keep their own structure and lose the
+        coupling. The result then scatters around 0 for independent signals.
+
+    Returns
+    -------
+    Bits, shaped [source, target], with a zero diagonal.
+
+    References
+    ----------
+    Jordan and Kochs, EP 2 704 629 B1.
+
+    Examples
+    --------
+    The second signal repeats the first 10 samples later.
+
+    >>> import anesmon, numpy
+    >>> noise = numpy.random.default_rng(0).normal(size=20_010)
+    >>> anesmon.symbolic_transfer_entropy([noise[10:], noise[:-10]]).round(1)
+    array([[0. , 2.6],
+           [0. , 0. ]])
     """
     if delay < 1 or min(target_history, source_history) < 0:
         raise ValueError("The delay must be 1 or more, and the histories 0 or more.")
@@ -69,7 +98,28 @@ def symbolic_transfer_entropy(
 
 
 def direction_index(transfer_entropy: Floats) -> Floats:
-    """[x, y] = STE(X→Y) - STE(Y→X): positive where X drives."""
+    """Compute which signal of each pair drives the other.
+
+    Parameters
+    ----------
+    transfer_entropy
+        [source, target], as from `symbolic_transfer_entropy`.
+
+    Returns
+    -------
+    [x, y] = STE(X→Y) - STE(Y→X), which is positive where X drives.
+
+    References
+    ----------
+    Jordan and Kochs, EP 2 704 629 B1.
+
+    Examples
+    --------
+    >>> import anesmon, numpy
+    >>> anesmon.direction_index(numpy.array([[0, 0.5], [0.1, 0]]))
+    array([[ 0. ,  0.4],
+           [-0.4,  0. ]])
+    """
     return transfer_entropy - transfer_entropy.T
 
 

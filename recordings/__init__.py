@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from config.exports import lazy_exports
+from anesmon.exports import lazy_exports, refuse_clashes
 
 if TYPE_CHECKING:
     from recordings.formats import open_recording
@@ -10,4 +10,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Recording", "open_recording"]
 
-__getattr__ = lazy_exports(__name__, open_recording="formats", Recording="recording")
+refuse_clashes(__name__)
+__getattr__ = lazy_exports(
+    __name__, open_recording="recordings.formats", Recording="recordings.recording"
+)

@@ -1,4 +1,7 @@
-"""MLLP framing: 0x0B, the message, 0x1C 0x0D."""
+"""MLLP framing: 0x0B, the message, 0x1C 0x0D.
+
+The hl7 library frames messages only in its asyncio server and in a client that blocks.
+"""
 
 MAX_MESSAGE_BYTES = 256 * 1024
 

@@ -41,7 +41,24 @@ _STEP_UV = 1 / 64
 
 
 class SimulatedPatient:
-    """The same seed and course give the same stream. Its first two channels are Fp1 and Fp2."""
+    """EEG and vital signs of a simulated operation. The same seed and course give the same stream.
+
+    Parameters
+    ----------
+    seed
+        Of the random numbers.
+    channels, rate_hz
+        Up to 64 channels, of which the first two are Fp1 and Fp2, at a whole rate from 100 Hz.
+    course
+        The patient's states over time. By default 20 minutes, from awake to awake again.
+
+    Examples
+    --------
+    >>> import anesmon
+    >>> patient = anesmon.SimulatedPatient(channels=2)
+    >>> next(patient.items()).labels, patient.state(300).index
+    (('Fp1', 'Fp2'), 53.0)
+    """
 
     def __init__(
         self,

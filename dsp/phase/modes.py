@@ -1,4 +1,7 @@
-"""Empirical mode decomposition (Huang et al. 1998)."""
+"""Empirical mode decomposition (Huang et al. 1998).
+
+scipy has none, and these few lines spare every user another library.
+"""
 
 from collections.abc import Iterator
 

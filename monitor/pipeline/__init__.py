@@ -22,8 +22,31 @@ class Pipeline:
     """Turns the items of a stream into one `Reading` per second of signal.
 
     It has no clock and no thread. Its readings depend only on the past, and not on how the
-    samples were cut into chunks. `details` fills `Reading.rules` and `Reading.spectra`, and
-    `matrices` fills `Reading.matrices`.
+    samples were cut into chunks.
+
+    Parameters
+    ----------
+    settings
+        From `load_settings`.
+    start_s
+        The time at which the stream begins, where it continues a case.
+    details
+        Fill `Reading.rules` and `Reading.spectra`.
+    matrices
+        Fill `Reading.matrices`.
+
+    Examples
+    --------
+    >>> import anesmon
+    >>> pipeline, readings = anesmon.Pipeline(anesmon.load_settings()), []
+    >>> for item in anesmon.SimulatedPatient().items():
+    ...     readings += pipeline.push(item)
+    ...     if pipeline.time_s >= 30:
+    ...         break
+    >>> readings[-1].status, readings[-1].index > 80
+    ('ok', True)
+    >>> pipeline.push(anesmon.Gap(1, "disconnected"))[0].status
+    'disconnected'
     """
 
     def __init__(
@@ -94,7 +117,34 @@ class Pipeline:
 
 
 def analyze(recording: Recording, settings: Settings) -> Iterator[Reading]:
-    """The readings of a whole recording."""
+    """Compute the readings of a whole recording, in memory that does not grow with its length.
+
+    Parameters
+    ----------
+    recording
+        From `open_recording`.
+    settings
+        From `load_settings`.
+
+    Yields
+    ------
+    One `Reading` for each second, gaps included.
+
+    Raises
+    ------
+    InputError
+        If the settings do not fit the recording's channels or rate.
+
+    Examples
+    --------
+    >>> import anesmon, pathlib
+    >>> _ = pathlib.Path("dead.csv").write_text("Fp1\\n" + "7.5\\n" * 500)
+    >>> recording = anesmon.open_recording("dead.csv", rate=250)
+    >>> for reading in anesmon.analyze(recording, anesmon.load_settings()):
+    ...     print(reading.time_s, reading.index, reading.status)
+    1.0 None flat line
+    2.0 None flat line
+    """
     pipeline = Pipeline(settings)
     for item in join_chunks(recording.items()):
         yield from pipeline.push(item)

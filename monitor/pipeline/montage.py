@@ -56,8 +56,8 @@ def build_montage(channels: Sequence[str], settings: Settings) -> Montage:
     electrodes = tuple(chosen or range(len(channels)))
     if not 1 <= len(electrodes) <= MAX_MONITORED_CHANNELS:
         raise InputError(
-            f"There are {len(electrodes)} channels, and the monitor takes 1 to {MAX_MONITORED_CHANNELS}; "
-            "choose some with --channels."
+            f"There are {len(electrodes)} channels, and the monitor takes 1 to "
+            f"{MAX_MONITORED_CHANNELS}; choose some with --channels."
         )
     names = [channels[row] for row in electrodes]
     derived = []

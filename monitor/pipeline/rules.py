@@ -63,7 +63,7 @@ class WrittenRules:
     """Rules whose consequents add up. A rule with an absent input does not fire.
 
     scikit-fuzzy builds and evaluates the membership functions. Its control system would need
-    every input, takes a millisecond for each rule, and averages where these rules add.
+    every input, is far slower, and averages where these rules add.
     """
 
     def __init__(self, rules: Sequence[Rule]) -> None:

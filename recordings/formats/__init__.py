@@ -42,10 +42,38 @@ def open_recording(
     scale: float | None = None,
     markers: Collection[str] = (),
 ) -> Recording:
-    """Open a recording of any supported format, or raise `InputError`.
+    """Open a recording of any supported format. Its samples are read on demand.
 
-    `rate`, in Hz, serves where the file gives none. `scale`, in microvolts per unit, replaces
-    whatever unit the file gives. Channels named in `markers` hold markers, whatever they look like.
+    Parameters
+    ----------
+    path
+        The file. Its ending, or else its first bytes, tell the format.
+    rate
+        In Hz, for a file that gives none.
+    scale
+        In microvolts per unit. It replaces whatever unit the file gives.
+    markers
+        Channels that hold markers, whatever they look like.
+
+    Returns
+    -------
+    A `Recording`, whose `warnings` say what was cut off, left out or assumed.
+
+    Raises
+    ------
+    InputError
+        With a sentence on why the file cannot be read.
+
+    Examples
+    --------
+    >>> import anesmon, pathlib
+    >>> _ = pathlib.Path("eeg.csv").write_text("Fp1,Fp2\\n" + "1.5,-2.5\\n3.5,0.5\\n" * 250)
+    >>> recording = anesmon.open_recording("eeg.csv", rate=250)
+    >>> recording.info.labels, recording.duration_s
+    (('Fp1', 'Fp2'), 2.0)
+    >>> recording.read(0, 2)
+    array([[ 1.5,  3.5],
+           [-2.5,  0.5]])
     """
     path = Path(path)
     try:

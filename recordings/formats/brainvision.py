@@ -1,4 +1,7 @@
-"""BrainVision: a header (.vhdr), the samples (.eeg) and the markers (.vmrk)."""
+"""BrainVision: a header (.vhdr), the samples (.eeg) and the markers (.vmrk).
+
+MNE reads these too, but is an extra, and joins the two sides of a pause.
+"""
 
 import re
 from collections.abc import Sequence

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,11 @@ from numpy.typing import NDArray
 from config.errors import InputError, import_extra
 from config.names.channels import Channel
 from drivers.source import Event
+from recordings.formats.common.assembly import assemble
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.edf.header import GAP_ANNOTATION
+from recordings.recording import Recording
 
 
 @contextmanager
@@ -32,6 +35,17 @@ def read(path: Path, rate: float | None) -> Contents:
     mne = import_extra("mne", extra="mne", purpose="Reading a FIF file")
     with _refusing(path), warnings.catch_warnings(action="ignore"):
         raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="critical")
+    return _contents(path, raw)
+
+
+def recording_of_raw(raw: Any) -> Recording:
+    """A `Raw` that is already open, read as its file would be."""
+    name = Path("The Raw")
+    return assemble(name, _contents(name, raw), rate=None, scale=None)
+
+
+def _contents(path: Path, raw: Any) -> Contents:
+    with _refusing(path):
         kinds = raw.get_channel_types()
     rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
     check_shape(path, len(raw.ch_names), rate_hz)

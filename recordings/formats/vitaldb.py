@@ -1,4 +1,7 @@
-"""VitalDB's .vital files: EEG waves, vital signs, BIS and events, in one gzip stream."""
+"""VitalDB's .vital files: EEG waves, vital signs, BIS and events, in one gzip stream.
+
+The vitaldb library holds the whole file in memory, and needs pandas.
+"""
 
 import gzip
 import io

@@ -1,13 +1,16 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pylsl
 import pytest
 
 from config.errors import InputError
 from drivers import gap_causes
-from drivers.brainflow.source import Counter, lost_before
+from drivers.brainflow.source import BrainFlowSource, Counter, load_brainflow, lost_before
 from drivers.cyton.emulator import CytonEmulator
 from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import DeviceState, Event, Gap, StreamInfo
+from drivers.spec import Spec
 from monitor.live.connections import open_source
 from tests.drivers import rig
 from tests.drivers.rig import of, read_until
@@ -61,9 +64,20 @@ def test_lost_packets_are_gaps_and_a_stopped_link_serves_no_old_samples(tmp_path
     assert np.unique(samples, axis=1).shape == samples.shape
 
 
-@pytest.mark.parametrize("name", ["muse_2", "Muse2", "MUSE_2_BOARD", "38", "ganglion", "unicorn"])
-def test_a_board_may_be_spelled_in_any_way(name):
-    open_source(f"brainflow:{name}").close()
+@pytest.mark.parametrize(
+    ("name", "board"),
+    [
+        *((name, "MUSE_2_BOARD") for name in ("muse_2", "Muse2", "MUSE_2_BOARD", "38")),
+        ("ganglion", "GANGLION_BOARD"),
+        ("unicorn", "UNICORN_BOARD"),
+    ],
+)
+def test_a_board_may_be_spelled_in_any_way(name, board, monkeypatch):
+    shim, opened = load_brainflow(), []
+    source = BrainFlowSource(Spec(f"brainflow:{name}"))
+    monkeypatch.setattr(shim, "BoardShim", lambda number, _: opened.append(number) or Mock())
+    source.open()
+    assert opened == [shim.BoardIds[board].value]
 
 
 @pytest.mark.parametrize(

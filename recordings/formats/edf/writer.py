@@ -1,4 +1,7 @@
-"""Writing EDF+ and BDF+ a block at a time, so that three days take no more memory than an hour."""
+"""Writing EDF+ and BDF+ a block at a time, so that three days take no more memory than an hour.
+
+edfio writes only signals that it holds whole.
+"""
 
 import math
 import re

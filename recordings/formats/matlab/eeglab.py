@@ -1,4 +1,7 @@
-"""EEGLAB sets: a MATLAB structure, with the samples in it or in a .fdt file beside it."""
+"""EEGLAB sets: a MATLAB structure, with the samples in it or in a .fdt file beside it.
+
+MNE reads these too, but is an extra, and joins the two sides of a cut.
+"""
 
 from pathlib import Path
 from typing import Any

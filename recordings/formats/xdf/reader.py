@@ -58,7 +58,7 @@ def read(path: Path, rate: float | None) -> Contents:
 
 
 def _is_markers(stream: Stream) -> bool:
-    return stream.dtype is None or is_marker_label(stream.kind)
+    return stream.value_bytes is None or is_marker_label(stream.kind)
 
 
 def _likeness_to_eeg(stream: Stream) -> tuple[float, ...]:
@@ -76,7 +76,10 @@ def _likeness_to_eeg(stream: Stream) -> tuple[float, ...]:
 
 
 def _on_recorder_clock(stream: Stream) -> Column:
-    """The stamps, corrected by a line through the clock offsets between restarts of the sender."""
+    """The stamps, corrected by a line through the clock offsets between restarts of the sender.
+
+    pyxdf does this only for stamps that it holds in memory.
+    """
     raw, count = stream.stamps.column(0), stream.stamps.count
     if not stream.offsets:
         return raw
@@ -146,7 +149,7 @@ def _time_map(stamps: Column, sample_map: SampleMap) -> Callable[[Floats], Float
 def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents: Contents) -> bool:
     """Take markers or vital signs from a stream; False if it has neither."""
     stamps, count = _on_recorder_clock(stream), stream.stamps.count
-    if stream.rate_hz > _SLOW_HZ and stream.dtype:
+    if stream.rate_hz > _SLOW_HZ and stream.value_bytes:
         if not _is_markers(stream):
             return False
         levels = Group(stream.channels, SampleMap.of(1.0, count), stream.values.read)
@@ -157,7 +160,7 @@ def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents
         return True
     times = to_timeline(stamps(0, count)).tolist()
     used = False
-    for position, (label, unit, _) in enumerate(stream.channels if stream.dtype else ()):
+    for position, (label, unit, _) in enumerate(stream.channels if stream.value_bytes else ()):
         if quantity := identify_quantity(label or stream.name, unit):
             values = stream.values.column(position)(0, count).tolist()
             contents.notes += map(partial(quantity_note, quantity), values, times)

@@ -1,27 +1,31 @@
-"""The streams of an XDF file, spooled to disk. pyxdf would hold them all in memory."""
+"""The streams of an XDF file, which pyxdf reads and each of whose chunks is spooled to disk."""
 
 import gzip
 import io
+import logging
 import math
-import struct
-import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-from numpy.typing import NDArray
+import pyxdf
 
 from config.errors import InputError
 from config.names.channels import Channel
+from dsp.arrays import Floats
 from recordings.formats.common.contents import MAX_FILE_CHANNELS, MAX_RATE_HZ, check_shape
 from recordings.formats.common.spool import Spool
+from recordings.formats.xdf.chunks import CheckedChunks
 
-_HEADER, _SAMPLES, _CLOCK_OFFSET = 2, 3, 4
-_FORMATS = {"float32": "<f4", "double64": "<f8"} | {f"int{8 * n}": f"<i{n}" for n in (1, 2, 4, 8)}
-_MAX_CHUNK_BYTES = 1 << 30
+_VALUE_BYTES = {"float32": 4, "double64": 8, "int8": 1, "int16": 2, "int32": 4, "int64": 8}
+_SHORTEST_TEXT_BYTES = 2
 _MAX_STREAMS = 256
-_DAMAGE = (EOFError, ValueError, struct.error, zlib.error, gzip.BadGzipFile, ElementTree.ParseError)
+_NO_STAMPS = np.empty(0)
+
+# Damage is reported once, as a warning of the recording.
+logging.getLogger("pyxdf").addHandler(logging.NullHandler())
 
 
 @dataclass
@@ -31,7 +35,7 @@ class Stream:
     rate_hz: float
     """0 for a stream without a regular rate."""
     channels: list[Channel]
-    dtype: str | None
+    value_bytes: int | None
     """None for text."""
     values: Spool
     stamps: Spool = field(default_factory=lambda: Spool(1))
@@ -39,49 +43,77 @@ class Stream:
     texts: list[str] = field(default_factory=list)
     offsets: list[tuple[float, float]] = field(default_factory=list)
     """At times on the sender's clock, what to add to get the recorder's."""
-    last_stamp: float = 0.0
+
+
+class _Spooler:
+    """Takes each chunk's samples from pyxdf and leaves it none, so that memory stays flat."""
+
+    def __init__(self, path: Path) -> None:
+        self.streams: dict[int, Stream] = {}
+        self.chunks = 0
+        self.error: InputError | OSError | None = None
+        """pyxdf takes any exception for damage to the file, and reads on."""
+        self._path = path
+
+    def add_stream(self, number: int, xml: str) -> int:
+        try:
+            if len(self.streams) == _MAX_STREAMS:
+                raise InputError(
+                    f"{self._path} has more than the {_MAX_STREAMS} streams that anesmon reads."
+                )
+            stream = self.streams[number] = _describe(self._path, xml)
+        except InputError as error:
+            self.error = error
+            raise EOFError from error
+        except ValueError as error:
+            raise EOFError from error
+        return 1 + len(stream.channels) * (stream.value_bytes or _SHORTEST_TEXT_BYTES)
+
+    def add_chunk(
+        self, values: Any, stamps: Floats, header: object, number: int
+    ) -> tuple[Floats, Floats, object]:
+        stream = self.streams[number]
+        try:
+            if stream.value_bytes:
+                stream.values.append(values)
+            else:
+                stream.texts += map(" ".join, values)
+            stream.stamps.append(stamps)
+        except (InputError, OSError) as error:
+            self.error = error
+        self.chunks += 1
+        return _NO_STAMPS, _NO_STAMPS, header
 
 
 def read_streams(path: Path) -> tuple[list[Stream], bool]:
     """The streams, and whether the file was read to its end."""
     with path.open("rb") as plain:
         is_compressed = plain.read(2) == b"\x1f\x8b"
-    streams: dict[int, Stream] = {}
+    spooler = _Spooler(path)
     with gzip.open(path) if is_compressed else path.open("rb") as file:
         try:
             if file.read(4) != b"XDF:":
                 raise InputError(f"{path} is not an XDF file.")
-            while file.peek(1):
-                length = _length(file)
-                if not 2 <= length <= _MAX_CHUNK_BYTES or len(chunk := file.read(length)) < length:
-                    raise EOFError
-                _read_chunk(path, chunk, streams)
+            chunks = CheckedChunks(file, spooler.add_stream)
+            loaded, _ = pyxdf.load_xdf(
+                io.BufferedReader(chunks),
+                on_chunk=spooler.add_chunk,
+                synchronize_clocks=False,
+                dejitter_timestamps=False,
+            )
         except InputError:
             raise
-        except _DAMAGE:
-            return list(streams.values()), False
-    return list(streams.values()), True
-
-
-def _length(file: io.BufferedIOBase) -> int:
-    (size,) = struct.unpack("B", file.read(1))
-    if size not in (1, 4, 8) or len(content := file.read(size)) < size:
-        raise EOFError
-    return int.from_bytes(content, "little")
-
-
-def _read_chunk(path: Path, chunk: bytes, streams: dict[int, Stream]) -> None:
-    tag, id_ = int.from_bytes(chunk[:2], "little"), int.from_bytes(chunk[2:6], "little")
-    if tag == _HEADER:
-        if len(streams) == _MAX_STREAMS:
-            raise InputError(f"{path} has more than the {_MAX_STREAMS} streams that anesmon reads.")
-        streams[id_] = _describe(path, chunk[6:].decode(errors="replace"))
-    elif tag == _CLOCK_OFFSET and id_ in streams:
-        offset = struct.unpack_from("<dd", chunk, 6)
-        if math.isfinite(sum(offset)):
-            streams[id_].offsets.append(offset)
-    elif tag == _SAMPLES and id_ in streams:
-        _read_samples(chunk[6:], streams[id_])
+        except Exception as error:  # For damage within a chunk, pyxdf raises nothing specific.
+            raise InputError(f"{path} is damaged, and cannot be read as XDF.") from error
+    if spooler.error is not None:
+        raise spooler.error
+    for one in loaded:
+        offsets = zip(one["clock_times"], one["clock_values"], strict=True)
+        if stream := spooler.streams.get(one["info"]["stream_id"]):
+            stream.offsets = [offset for offset in offsets if math.isfinite(sum(offset))]
+    return list(
+        spooler.streams.values()
+    ), chunks.is_whole and spooler.chunks == chunks.sample_chunks
 
 
 def _describe(path: Path, xml: str) -> Stream:
@@ -102,43 +134,5 @@ def _describe(path: Path, xml: str) -> Stream:
     name, kind = info.findtext("name") or "", info.findtext("type") or ""
     if kind.lower() != "eeg":  # Streams typed EEG often carry other channels too.
         channels = [channel._replace(kind=channel.kind or kind) for channel in channels]
-    dtype = _FORMATS.get(info.findtext("channel_format", ""))
-    return Stream(name, kind, rate_hz, channels, dtype, Spool(count))
-
-
-def _read_samples(content: bytes, stream: Stream) -> None:
-    """Each sample is a flag, a stamp unless the flag is 0, and a value for each channel."""
-    file = io.BytesIO(content)
-    count, width = _length(file), len(stream.channels)
-    if not 0 <= count <= len(content):
-        raise EOFError
-    if stream.dtype:
-        stamped = np.dtype([("flag", "u1"), ("stamp", "<f8"), ("values", stream.dtype, (width,))])
-        if count * stamped.itemsize == len(content) - file.tell():
-            samples = np.frombuffer(content, stamped, offset=file.tell())
-            _append(stream, samples["stamp"], samples["values"])
-            return
-    size = width * np.dtype(stream.dtype).itemsize
-    stamps, rows = [], []
-    stamp, period = stream.last_stamp, 1 / stream.rate_hz if stream.rate_hz else 0.0
-    for _ in range(count):
-        stamp = stamp + period if file.read(1) == b"\0" else struct.unpack("<d", file.read(8))[0]
-        stamps.append(stamp)
-        if stream.dtype:
-            rows.append(file.read(size))
-        else:
-            cells = (file.read(min(_length(file), len(content))) for _ in range(width))
-            rows.append(b" ".join(cells))
-    if stream.dtype:
-        values = np.frombuffer(b"".join(rows), stream.dtype).reshape(count, width)
-    else:
-        values = np.empty((0, width))
-        stream.texts += [row.decode(errors="replace") for row in rows]
-    _append(stream, np.array(stamps), values)
-
-
-def _append(stream: Stream, stamps: NDArray[np.float64], values: NDArray[np.generic]) -> None:
-    stream.values.append(values)
-    stream.stamps.append(stamps)
-    if len(stamps):
-        stream.last_stamp = float(stamps[-1])
+    value_bytes = _VALUE_BYTES.get(info.findtext("channel_format", ""))
+    return Stream(name, kind, rate_hz, channels, value_bytes, Spool(count))

@@ -138,17 +138,21 @@ def test_hung_analysis_stops_neither_reading_nor_recording_and_the_overrun_is_a_
     assert analysed(open_case(path).items(), details=True) == readings
 
 
-def test_a_blocked_or_broken_output_delays_nothing_and_alarms():
+@pytest.mark.parametrize("trouble", ["blocked", "broken"])
+def test_a_blocked_or_broken_output_delays_nothing_and_alarms(trouble):
     release, clock, source = threading.Event(), Clock(), HandSource()
-    blocked, broken, good = ListSink(), ListSink(), ListSink()
-    blocked.publish = lambda *_: release.wait()
-    broken.publish = lambda *_: 1 / 0
-    with Monitor(source, SETTINGS, sinks=[blocked, broken, good], clock=clock) as monitor:
+    bad, good = ListSink(), ListSink()
+    bad.publish = {"blocked": lambda *_: release.wait(), "broken": lambda *_: 1 / 0}[trouble]
+    with Monitor(source, SETTINGS, sinks=[bad, good], live=False, clock=clock) as monitor:
         source.send(patient(40))
         until(lambda: len(good.received) == 40)
+        assert kinds(monitor) == set()
         clock.now = 11
-        until(lambda: AlarmKind.OUTPUT_FAILED in kinds(monitor))
+        assert until(lambda: kinds(monitor)) == {AlarmKind.OUTPUT_FAILED}
+        bad.publish = lambda *_: None
         release.set()
+        source.send(eeg(patient(40))[:1])
+        until(lambda: not kinds(monitor))
 
 
 def test_unusable_channels_end_a_run_at_its_start_but_only_withhold_later():

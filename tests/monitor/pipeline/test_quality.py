@@ -89,8 +89,9 @@ def test_an_artefact_holds_the_value_as_doubtful_and_then_withholds_it(name):
     samples = eeg(90).copy()
     samples[30 * RATE : 60 * RATE] += ARTEFACTS[name]
     rows = readings(samples, RATE)
-    held = [row for row in rows[31:60] if row.index is not None]
-    assert 2 < len(held) <= 15
+    held = [row for row in rows[30:60] if row.status.startswith("held")]
+    assert 2 < len(held) <= 8
+    assert {row.index for row in rows[39:60]} == {None}
     assert all(row.doubtful and row.index == held[0].index for row in held)
     assert held[0].index == pytest.approx(rows[29].index, abs=3)
     assert f"held: {name}" in {row.status for row in held}

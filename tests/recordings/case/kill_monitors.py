@@ -1,6 +1,7 @@
 """Kills `anesmon run` at random moments, and prints each file with the seconds it had monitored.
 
-Each monitor is a fork of this process, which spares fifty starts of Python.
+The rows that it printed lie beside the file. Each monitor is a fork of this process, which spares
+fifty starts of Python.
 """
 
 import contextlib
@@ -19,6 +20,7 @@ import monitor.live.monitor
 from ui.cli import main
 
 AT_ONCE = 10
+LONG_EVERY = 5
 
 
 def start(case):
@@ -26,9 +28,8 @@ def start(case):
     reading, writing = os.pipe()
     process = os.fork()
     if process == 0:
-        rows = os.open(os.devnull, os.O_WRONLY)
-        os.dup2(rows, 1)
-        os.dup2(rows, 2)
+        os.dup2(os.open(case.with_suffix(".csv"), os.O_WRONLY | os.O_CREAT), 1)
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
         source = monitor.live.connections.open_source("sim")
         open_amplifier = source.open
         source.open = lambda: (open_amplifier(), os.write(writing, b"."))[0]
@@ -50,7 +51,9 @@ def kill_all(folder, count):
         if waiting and len(running) < AT_ONCE:
             case = waiting.pop()
             process, began = start(case)
-            running.append((began + chance.uniform(0, 4), process, began, case))
+            # Some die while they start, and some after their first index at 8 s.
+            span_s = (12, 16) if len(waiting) % LONG_EVERY == LONG_EVERY - 1 else (0, 4)
+            running.append((began + chance.uniform(*span_s), process, began, case))
             continue
         running.sort()
         due, process, began, case = running.pop(0)

@@ -1,4 +1,6 @@
 import gzip
+import struct
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -7,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from config.errors import InputError
 from recordings.formats import open_recording
+from recordings.formats.xdf.streams import read_streams
 from tests.recordings.formats.samples import gaps, signal, whole, xdf_stream
 
 EEG = signal(2, 5000)
@@ -63,3 +66,25 @@ def test_real_files_agree_with_pyxdf(data, name):
     expected = np.interp(markers["time_stamps"], eeg["time_stamps"], np.flatnonzero(present))
     places = [event.at_s * recording.info.rate_hz for event in recording.events]
     assert np.percentile(np.abs(places - expected), 90) < 3  # The sender stalled a few times.
+
+
+def test_memory_does_not_grow_with_the_length_of_the_file(tmp_path):
+    def peak_bytes(count):
+        labels, stamps = [f"E{n}" for n in range(64)], np.arange(count) / 250
+        stream = xdf_stream(1, "amp", "EEG", 250, labels, stamps, signal(64, count).T)
+        (tmp_path / "a.xdf").write_bytes(b"XDF:" + stream)
+        tracemalloc.start()
+        read_streams(tmp_path / "a.xdf")
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return peak
+
+    assert peak_bytes(60_000) - peak_bytes(20_000) < 0.02 * 40_000 * 64 * 8
+
+
+def test_a_chunk_that_claims_billions_of_markers_ends_the_file(tmp_path):
+    markers = xdf_stream(3, "tones", "Markers", 0, [""], [102.0], ["low"])
+    claim = struct.pack("<BIHIBI", 4, 11, 3, 3, 4, 2**32 - 1)
+    recording = open_streams(tmp_path, eeg_stream(), markers, claim)
+    assert [event.text for event in recording.events] == ["low"]
+    assert "cut off" in recording.warnings[0]
