@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.validation import held_out_settings, measured
+from benchmarks.held_out import held_out_settings, measured
 from config import load_settings
 from drivers.simulator import SimulatedPatient
 from drivers.simulator.course import PatientState
@@ -47,11 +47,13 @@ def simulated_cases(*, count, stages, channels):
 
 def held_out(cases, recipe, folds):
     settings = held_out_settings(cases, recipe, folds)
-    return figures([case.score(settings[case.name]).agreement for case in cases if not case.extra])
+    return figures(
+        [case.score(settings[case.patient]).agreement for case in cases if not case.extra]
+    )
 
 
 def main(data):
-    *_, real = measured(data)
+    real = measured(data)
     print("| Surgery, 4 folds | MAE | r | Pk | Missed wakefulness |\n|---|---|---|---|---|")
     for groups in (("entropy",), ("spectrum",), ("spectrum", "entropy")):
         result = held_out(real, Recipe(groups), 4)

@@ -1,17 +1,22 @@
 """Real EEG as other amplifiers, drugs and faults would give it. The tests use these too."""
 
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 from scipy import signal
 
 from config import load_settings
 from drivers.source import Samples, StreamInfo
+from monitor.calibration.variations import COARSE_EDGES_HZ
 from monitor.pipeline import Pipeline
 
 # Median maintenance spectra of a BIS monitor's serial port, less those of the surgery recordings.
 SERIAL_PORT_HZ = (2.5, 10.5, 16.5, 25, 35, 43.5)
 SERIAL_PORT_DB = (1.9, 5.4, 4.3, 2.6, -0.3, -5.9)
+# Median spectra of awake people without muscle activity, in the bands of COARSE_EDGES_HZ.
+AWAKE_ADULT_DB = (8.7, 3.1, 3.5, -2.3, -5.8, -10.3, -15.3)
+AWAKE_CHILD_DB = (13.3, 7.6, 3.2, -0.4, -3.3, -10.0, -14.5)
 
 
 def readings(eeg, rate, *, labels=None, settings=None, **options):
@@ -36,6 +41,55 @@ def as_serial_port(eeg, rate):
     return filtered(
         eeg, rate, lambda hz: 10 ** (np.interp(hz, SERIAL_PORT_HZ, SERIAL_PORT_DB) / 20)
     )
+
+
+def reshaped(eeg, rate, levels_db):
+    """With a smooth gain that gives it this median spectrum in the bands of `COARSE_EDGES_HZ`."""
+    edges = np.array(COARSE_EDGES_HZ)
+    centres, gains_db = (edges[1:] + edges[:-1]) / 2, np.zeros(len(levels_db))
+    hertz, _, density = signal.spectrogram(np.atleast_2d(eeg)[0], rate, "hann", 2 * rate, rate)
+    for _ in range(5):
+        shaped = density * 10 ** (np.interp(hertz, centres, gains_db) / 10)[:, None]
+        bands = [
+            shaped[(low <= hertz) & (hertz < high)].mean(axis=0) for low, high in pairwise(edges)
+        ]
+        gains_db += levels_db - 10 * np.log10(np.median(bands, axis=1))
+    return with_gains(eeg, rate, gains_db)
+
+
+def with_gains(eeg, rate, gains_db):
+    edges = np.array(COARSE_EDGES_HZ)
+    centres = (edges[1:] + edges[:-1]) / 2
+    return filtered(eeg, rate, lambda hz: 10 ** (np.interp(hz, centres, gains_db) / 20))
+
+
+def as_child(eeg, rate):
+    return with_gains(eeg, rate, np.subtract(AWAKE_CHILD_DB, AWAKE_ADULT_DB))
+
+
+def low_passed(eeg, rate, cutoff_hz):
+    return signal.sosfilt(signal.butter(4, cutoff_hz, fs=rate, output="sos"), eeg)
+
+
+def tremor(count, rate, centre_hz, *, microvolts=22, seed=0):
+    """A rhythm of this RMS whose frequency and size wander."""
+    band = signal.butter(2, (centre_hz - 0.5, centre_hz + 0.5), "band", fs=rate, output="sos")
+    wave = signal.sosfilt(band, np.random.default_rng(seed).normal(size=count))
+    return microvolts * wave / wave.std()
+
+
+def silent_lead(shape, *, microvolts=1.0, pink=False, seed=0):
+    noise = np.random.default_rng(seed).normal(size=shape)
+    if pink:
+        noise = filtered(noise, 250, lambda hz: np.maximum(hz, 0.5) ** -0.5)
+    return microvolts * noise / noise.std()
+
+
+def muscle(count, rate, *, microvolts, seed=0):
+    """Gaussian activity from 20 Hz up."""
+    high_pass = signal.butter(2, 20, "high", fs=rate, output="sos")
+    hiss = signal.sosfilt(high_pass, np.random.default_rng(seed).normal(size=count))
+    return microvolts * hiss / hiss.std()
 
 
 def paralysed(eeg, rate):

@@ -20,6 +20,7 @@ def load_settings(
     profile: str | None = None,
     channels: Sequence[str] | None = None,
     age: float | None = None,
+    awake_until_s: float | None = None,
     base: Settings | None = None,
 ) -> Settings:
     """Build settings from a profile, then a file, then the other arguments; later ones win.
@@ -34,6 +35,8 @@ def load_settings(
         Use only these channels.
     age
         The patient's age in years.
+    awake_until_s
+        The patient is known to be awake from the start until then: the awake baseline.
     base
         Settings to start from in place of the default profile, such as those of a recorded case.
 
@@ -70,6 +73,8 @@ def load_settings(
         values["channels"] = tuple(channels)
     if age is not None:
         values["age"] = age
+    if awake_until_s is not None:
+        values["awake_until_s"] = awake_until_s
     return validate(Settings, values, origin=str(path) if path else "the settings")
 
 

@@ -1,6 +1,7 @@
 """The forms of the fitted model and of the fuzzy rules."""
 
 import functools
+import itertools
 from importlib.resources import as_file, files
 from typing import Annotated, Literal, Self
 
@@ -24,6 +25,7 @@ def _ordered(corners: tuple[float, float, float, float]) -> tuple[float, float, 
 
 
 Bounded = Annotated[float, Field(ge=-1e6, le=1e6)]
+Percent = Annotated[float, Field(ge=0, le=100)]
 InputName = Annotated[str, AfterValidator(_known_input)]
 Trapezoid = Annotated[tuple[Bounded, Bounded, Bounded, Bounded], AfterValidator(_ordered)]
 
@@ -40,9 +42,11 @@ RuleList = Annotated[tuple[Rule, ...], Field(max_length=100)]
 
 
 class Rules(Section):
-    """Rules written by hand."""
+    """Rules that are written, not fitted. Version 2 adds `witness`."""
 
-    version: Literal[1]
+    version: Literal[1, 2]
+    witness: RuleList | None = None
+    """Their points, from 50, make `index_connectivity`. Without any, the shipped ones serve."""
     connectivity: RuleList = ()
     vitals: RuleList = ()
     nociception: RuleList = ()
@@ -67,23 +71,61 @@ class FittedRule(Section):
     widths: tuple[Annotated[float, Field(ge=1e-3, le=1e6)], ...]
     intercept: Bounded
     slopes: tuple[Bounded, ...]
+    member: int = Field(default=0, ge=0, le=99)
+    """The rules of one member form a system. The model's output is the mean of its members'."""
+
+
+class RangeKnot(Section):
+    """At this index, the reference of patients held out lay in the range 90% of the time."""
+
+    index: Percent
+    low: Percent
+    high: Percent
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if not self.low <= self.index <= self.high:
+            raise ValueError("the index must lie from low to high")
+        return self
+
+
+class Familiarity(Section):
+    """The fit saw next to nothing for which |whitening · (inputs − mean)| exceeds `limit`."""
+
+    inputs: tuple[InputName, ...] = Field(min_length=1, max_length=100)
+    mean: tuple[Bounded, ...]
+    whitening: tuple[tuple[Bounded, ...], ...] = Field(min_length=1, max_length=100)
+    limit: PositiveFloat
+
+    @model_validator(mode="after")
+    def _check_shapes(self) -> Self:
+        if {len(self.mean), *map(len, self.whitening)} != {len(self.inputs)}:
+            raise ValueError("the mean and each row of the whitening need a value for each input")
+        return self
 
 
 class Model(Section):
-    """The fitted main part, and fitted replacements for the written rules of the other two."""
+    """The fitted main part, and fitted replacements for the written rules of the other two.
 
-    version: Literal[1]
+    Version 2 adds members, `range` and `familiarity`, and may use the inputs of the alpha peak.
+    """
+
+    version: Literal[1, 2]
     description: str = ""
     inputs: tuple[Scale, ...] = Field(min_length=1, max_length=100)
-    rules: tuple[FittedRule, ...] = Field(min_length=1, max_length=100)
+    rules: tuple[FittedRule, ...] = Field(min_length=1, max_length=256)
     connectivity: RuleList | None = None
     vitals: RuleList | None = None
+    range: tuple[RangeKnot, ...] = Field(default=(), max_length=101)
+    familiarity: Familiarity | None = None
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:
         for rule in self.rules:
             if {len(rule.centres), len(rule.widths), len(rule.slopes)} != {len(self.inputs)}:
                 raise ValueError("each rule needs a centre, a width and a slope for each input")
+        if any(a.index >= b.index for a, b in itertools.pairwise(self.range)):
+            raise ValueError("the knots of the range must be in rising order")
         return self
 
 

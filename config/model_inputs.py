@@ -8,13 +8,19 @@ STATISTICS = {"low": 0.15, "median": 0.5, "high": 0.8}
 """Quantiles of each band's recent power. The low one sees through brief artefacts."""
 
 BAND_INPUTS = tuple(f"{name}_{low:g}_{high:g}hz" for name in STATISTICS for low, high in BANDS_HZ)
+SPECTRUM_INPUTS = (*BAND_INPUTS, "level_db")
 
 INPUT_GROUPS = {
-    "spectrum": (*BAND_INPUTS, "level_db"),
+    "spectrum": (*SPECTRUM_INPUTS, "alpha_prominence_db"),
     "entropy": ("permutation_entropy",),
     "ste": ("ste_xy", "ste_yx"),
     "di": ("ste_di", "ste_di_magnitude"),
     "aec": ("aec_theta", "aec_alpha", "aec_beta"),
     "vitals": ("hr_rise", "map_rise", "mac"),
 }
-INPUTS = (*itertools.chain(*INPUT_GROUPS.values()), "emg_rise")
+"""What `calibrate` can fit."""
+_FRONT_TO_BACK = (
+    "ste_front_back", "ste_back_front", "direction_front_back", "alpha_back_db", "aec_front",
+    "aec_back",
+)  # fmt: skip
+INPUTS = (*itertools.chain(*INPUT_GROUPS.values()), "emg_rise", *_FRONT_TO_BACK)

@@ -10,16 +10,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SettingsOptions:
-    """`--profile`, `--config`, `--channels` and `--age`."""
+    """`--profile`, `--config`, `--channels`, `--age` and `--awake-until`."""
 
     profile: str | None = None
     config: Path | None = None
     channels: tuple[str, ...] | None = None
     age: float | None = None
+    awake_until_s: float | None = None
 
     def load(self, base: "Settings | None" = None) -> "Settings":
         from config.loading import load_settings
 
         return load_settings(
-            self.config, profile=self.profile, channels=self.channels, age=self.age, base=base
+            self.config,
+            profile=self.profile,
+            channels=self.channels,
+            age=self.age,
+            awake_until_s=self.awake_until_s,
+            base=base,
         )

@@ -10,6 +10,8 @@ from config.model import Model, Rules, shipped_model, shipped_rules
 from config.section import Section
 from dsp.rates import RATE_HZ
 
+SHORTEST_BASELINE_S = 30
+
 
 class MontageSettings(Section):
     """Which signals feed the index and the connectivity. Empty means "from the labels"."""
@@ -89,3 +91,5 @@ class Settings(Section):
     alarms: AlarmSettings = AlarmSettings()
     model: Model = Field(default_factory=shipped_model, repr=False)
     rules: Rules = Field(default_factory=shipped_rules, repr=False)
+    awake_until_s: float | None = Field(default=None, ge=SHORTEST_BASELINE_S, le=86_400)
+    """The patient is known to be awake from the start until then: the awake baseline."""

@@ -76,7 +76,7 @@ def lsl_streams(*, wait_s: float = 1.0) -> list[Device]:
             spec += f"?host={escape(host)}"
         rate = f"{rate_hz:g} Hz" if rate_hz else "irregular"
         usable = is_numeric(stream) and not is_markers(stream) and stream.type() != READINGS_TYPE
-        fast = is_eeg(stream) or rate_hz >= 100
+        fast = is_eeg(stream) or rate_hz >= 60
         devices.append(
             Device(
                 "lsl",
@@ -105,7 +105,7 @@ def brainflow_boards() -> list[Device]:
             sources=(f"brainflow:{name}",),
         )
         for name, board in sorted(boards.items())
-        if board.get("sampling_rate", 0) >= 100
+        if board.get("sampling_rate", 0) >= 60
     ]
 
 

@@ -69,7 +69,10 @@ class Reference:
 
 @dataclass(frozen=True)
 class Event:
-    """A marker or an entry by hand; `kind` is marker, induction, incision, drug, rass or note."""
+    """A marker or an entry by hand; `kind` is marker, induction, incision, drug, rass or note.
+
+    The kind "baseline" begins an awake baseline, and "baseline discarded" drops it.
+    """
 
     text: str
     kind: str = "marker"

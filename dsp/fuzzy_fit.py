@@ -13,20 +13,23 @@ _CLUSTERING_EXAMPLES = 3000
 _LEARNING_RATE = 0.02
 _INITIAL_WIDTH = 2.0
 _PRICE_BELOW_FLOOR = 3.0
+_PRICE_ABOVE_CEILING = 3.0
 _SLOPE_PENALTY = 0.3
-_WIDTH_PENALTY = 0.003
+_WIDTH_PENALTY = 0.005
 
 
 class Examples(NamedTuple):
     """Standardised (examples, inputs), in random order.
 
-    Each point outside `low`-`high` costs 1, and each point below `floor` costs several times that.
+    Each point outside `low`-`high` costs 1, and each point below `floor` or above `ceiling`
+    costs several times that.
     """
 
     inputs: Floats
     low: Floats
     high: Floats
     floor: Floats
+    ceiling: Floats
 
     def draw(self, count: int, random: np.random.Generator) -> "Examples":
         start = random.integers(max(1, len(self.low) - count))
@@ -92,6 +95,7 @@ def loss_gradients(system: FuzzySystem, examples: Examples) -> list[Floats]:
     # The error is squared within a point of the target, so that its slope has no jump.
     by_output = np.clip(output - examples.high, 0, 1) - np.clip(examples.low - output, 0, 1)
     by_output -= _PRICE_BELOW_FLOOR * np.clip(examples.floor - output, 0, 1)
+    by_output += _PRICE_ABOVE_CEILING * np.clip(output - examples.ceiling, 0, 1)
     by_share = by_output[:, None] * shares / len(inputs)
     by_firing = by_share * (outputs - output[:, None])
     by_line = by_share * outputs * (1 - outputs / 100)

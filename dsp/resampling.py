@@ -12,7 +12,10 @@ from dsp.kernels import fast_kernel
 from dsp.rates import exact_rate
 
 _ZERO_CROSSINGS = 16
-_CUTOFF = 0.45  # Of the lower rate: flat to 0.39 and stopped from 0.52.
+# Of the lower rate. The response is flat to the cutoff less the skirt, and stopped past the sum.
+_CUTOFF, _SKIRT = 0.45, 0.06
+# A slow source has no bandwidth to spare. Raising its rate can leave images, but no aliases.
+_SLOW_SOURCE_HZ, _SLOW_SOURCE_CUTOFF = 99.5, 0.5
 _KAISER_BETA = 6.0
 _MAX_PHASES = 512
 
@@ -25,15 +28,22 @@ class Resampler:
 
     def __init__(self, *, from_hz: float, to_hz: float, channels: int) -> None:
         self._step = exact_rate(from_hz) / exact_rate(to_hz)
+        slow_source = from_hz < min(_SLOW_SOURCE_HZ, to_hz)
+        cutoff = _SLOW_SOURCE_CUTOFF if slow_source else _CUTOFF
+        self.flat_to_hz = (cutoff - _SKIRT) * min(from_hz, to_hz)
         stretch = max(1.0, from_hz / to_hz)
         half = math.ceil(_ZERO_CROSSINGS * stretch)
         phases = min(self._step.denominator, _MAX_PHASES)
         offsets = np.arange(1 - half, half + 1) - np.arange(phases)[:, None] / phases
         window = np.i0(_KAISER_BETA * np.sqrt(1 - np.square(offsets / half)))
-        taps = np.sinc(2 * _CUTOFF * offsets / stretch) * window
+        taps = np.sinc(2 * cutoff * offsets / stretch) * window
         self._taps = taps / taps.sum(axis=1, keepdims=True)
         self._tail = np.zeros((channels, 2 * half))
         self._consumed = 0
+
+    def forget(self) -> None:
+        """Forget the samples so far, but not how many there were."""
+        self._tail.fill(0)
 
     def process(self, data: Floats) -> Floats:
         """Resample the next (channels, samples)."""

@@ -54,6 +54,20 @@ class Matrices(NamedTuple):
     """By band: theta, alpha, beta."""
 
 
+class BaselineState(NamedTuple):
+    """How far the patient's awake baseline has got, and a sentence on it."""
+
+    stage: Literal["none", "collecting", "failed", "works", "misreads"] = "none"
+    sentence: str = ""
+
+    @property
+    def taken(self) -> bool:
+        return self.stage in ("works", "misreads")
+
+
+_NO_BASELINE = BaselineState()
+
+
 class Number(NamedTuple):
     """How the outputs present one number of a reading."""
 
@@ -113,10 +127,18 @@ class Reading:
     rules: tuple[FiredRule, ...] = ()
     spectra: tuple[Spectrum, ...] = field(default=(), compare=False)
     matrices: Matrices | None = field(default=None, compare=False)
+    range_low: float | None = _number(1)
+    range_high: float | None = _number(1)
+    index_connectivity: float | None = _number(1)
+    direction_front_back: float | None = _number(3, "bits")
+    alpha_back_db: float | None = _number(1, "dB")
+    baseline: BaselineState = _NO_BASELINE
+    why: tuple[str, ...] = ()
+    """What each witness says, a sentence each."""
 
     @property
     def doubtful(self) -> bool:
-        """There is an index, but it is held over an artefact or rests on a poor signal."""
+        """There is an index, and `status` says why it should not be relied on."""
         return self.index is not None and self.status != OK
 
 

@@ -15,6 +15,12 @@ class Kind(Enum):
     """The EEG is covered for now. The last index may be held."""
     MONITOR = auto()
     """The monitor itself has no index to give."""
+    WAKING = auto()
+    """There is no index, and a sign that the patient is awake. It alarms as a high index does."""
+    DOUBT = auto()
+    """There is an index, and something speaks against it for now."""
+    LIMITATION = auto()
+    """There is an index, from a patient or a set-up for which it was not made."""
 
 
 class Status(NamedTuple):
@@ -61,10 +67,10 @@ WRONG_UNIT = _define(
 NOISE = _define(
     "noise or cautery",
     Kind.FAULT,
-    "Broadband noise covers the EEG: cautery, strong muscle activity or a loose electrode.",
+    "Broadband noise covers the EEG: cautery or a loose electrode.",
 )
 LOST_SAMPLES = _define(gap_causes.LOST, Kind.LINK, "Samples were lost.")
-CAUTERY = _define("cautery", Kind.ARTEFACT, "Cautery or strong muscle activity covers the EEG.")
+CAUTERY = _define("cautery", Kind.ARTEFACT, "Cautery, or a burst of other noise, covers the EEG.")
 MOVEMENT = _define("movement", Kind.ARTEFACT, "Movement covers the EEG.")
 BLINKS = _define("blinks", Kind.ARTEFACT, "Blinks or eye movements cover the EEG.")
 SPIKES = _define(
@@ -75,13 +81,15 @@ IMPEDANCE_CHECK = _define(
     "impedance check", Kind.ARTEFACT, "A tone, as of an impedance check, covers the EEG."
 )
 SETTLING = _define(
-    "settling", Kind.ARTEFACT, "The amplifier is settling after an overload or an impedance check."
+    "settling",
+    Kind.ARTEFACT,
+    "There is no EEG yet after an overload or an impedance check. If this lasts, check the leads.",
 )
 POOR_SIGNAL = _define("poor signal", Kind.ARTEFACT, "Less than half of the recent EEG was usable.")
 LOW_AMPLITUDE = _define(
     "low amplitude",
     Kind.ARTEFACT,
-    "The EEG is very small but does not look suppressed: check the electrodes.",
+    "The EEG is very small, and no anesthesia came before it: check the electrodes.",
 )
 UNUSABLE = _define(
     "unusable source", Kind.LINK, "The settings do not fit the channels of the source."
@@ -107,6 +115,53 @@ OVERRUN = _define("buffer overrun", Kind.LINK, "Analysis fell behind, and EEG wa
 _define(gap_causes.MONITOR_OFF, Kind.LINK, "The monitor was not running.")
 NOT_RECORDED = _define(gap_causes.NOT_RECORDED, Kind.LINK, "The case file could not be written.")
 ANALYSING = _define("analysing", Kind.MONITOR, "This part is still to come.")
+MUSCLE = _define(
+    "muscle activity",
+    Kind.WAKING,
+    "Muscle activity is too strong for an index. The patient may be waking.",
+)
+LIKE_BASELINE = _define(
+    "like awake baseline",
+    Kind.WAKING,
+    "The EEG is still like this patient's awake baseline. The patient may be awake.",
+)
+KNOWN_AWAKE = _define(
+    "known awake", Kind.MONITOR, "The patient is known to be awake, but the index does not show it."
+)
+DISAGREEMENT = _define(
+    "witnesses disagree",
+    Kind.DOUBT,
+    "The frontal spectrum and the connectivity disagree on whether the patient is awake.",
+)
+UNFAMILIAR = _define(
+    "unfamiliar pattern", Kind.DOUBT, "This EEG is unlike any that the index was fitted on."
+)
+UNCONFIRMED = _define(
+    "possible suppression",
+    Kind.DOUBT,
+    "There has been no activity since the start: full suppression, or a dead lead.",
+)
+FEW_SECONDS = _define(
+    "few clean seconds", Kind.DOUBT, "This number rests on only a few seconds of clean EEG."
+)
+UNSTEADY = _define(
+    "unsteady", Kind.DOUBT, "The EEG has hardly changed, but now also resembles quiet wakefulness."
+)
+NARROW = _define(
+    "narrow bandwidth",
+    Kind.LIMITATION,
+    "A filter or a low rate removes the fast activity that shows wakefulness.",
+)
+CHILD = _define(
+    "child, no baseline",
+    Kind.LIMITATION,
+    "An awake child can read as anesthetised. Take an awake baseline.",
+)
+NOT_FRONTAL = _define(
+    "not frontal",
+    Kind.LIMITATION,
+    "The index was made for the forehead, and this electrode lies elsewhere.",
+)
 
 
 def of_kind(*kinds: Kind) -> frozenset[str]:

@@ -11,6 +11,7 @@ _LEARNING_S = 1.0
 _LEARNING_TOLERANCE_S = 0.25
 _CONFIRM_S = 0.15
 _MAX_HELD_S = 2.0
+_LARGEST_STAMP_S = 1e13  # Beyond any clock, even one that counts milliseconds since 1970.
 _MAX_BACKWARD_S = 1.0
 
 
@@ -41,7 +42,7 @@ class GapFinder:
 
     def feed(self, data: NDArray[np.float64], stamps: NDArray[np.float64]) -> list[Samples | Gap]:
         """`data` is (channels, samples), with a stamp in seconds for each sample."""
-        current = np.isfinite(stamps) & (stamps > self._newest - _MAX_BACKWARD_S)
+        current = (np.abs(stamps) < _LARGEST_STAMP_S) & (stamps > self._newest - _MAX_BACKWARD_S)
         if len(stamps) and not current.any():
             return [Gap(0, gap_causes.REPEATED, "The stream's time stamps have gone back.")]
         self._data = np.concatenate([self._data, data[:, current]], axis=1)

@@ -34,6 +34,8 @@ _SPECTRA_DB = {
 _MUSCLE_DB = (-60, -60, -50, -40, -30, -26, -24, -21, -18, -14, -12, -11, -12, -17, -60)
 _AMPLIFIER_DB = (-40, -8, -10, -14, -17, -18, -19, -19, -20, -21, -21, -21, -22, -26, -34)
 _AWAKE_POSTERIOR_DB = (0, -5, -3, 0, 2, 5, 11, 5, 1, -3, -7, -10, -10, -10, 0)
+# By index, the gain of the alpha at the back of the head, which it leaves under propofol.
+_POSTERIOR_ALPHA = {60: 0.2, 90: 1.0}
 _SHARED_POWER = 0.25  # Volume conduction: the same at every electrode, with no lag.
 _ALPHA_HZ = (7, 14)
 _ENVELOPE_SPREAD = 0.6
@@ -48,7 +50,7 @@ class SimulatedPatient:
     seed
         Of the random numbers.
     channels, rate_hz
-        Up to 64 channels, of which the first two are Fp1 and Fp2, at a whole rate from 100 Hz.
+        Up to 64 channels, of which the first two are Fp1 and Fp2, at a whole rate from 60 Hz.
     course
         The patient's states over time. By default 20 minutes, from awake to awake again.
 
@@ -57,7 +59,7 @@ class SimulatedPatient:
     >>> import anesmon
     >>> patient = anesmon.SimulatedPatient(channels=2)
     >>> next(patient.items()).labels, patient.state(300).index
-    (('Fp1', 'Fp2'), 53.0)
+    (('Fp1', 'Fp2'), 45.0)
     """
 
     def __init__(
@@ -68,10 +70,10 @@ class SimulatedPatient:
         rate_hz: float = 250,
         course: Sequence[PatientState] = OPERATION,
     ) -> None:
-        if not 1 <= channels <= len(LABELS) or rate_hz != int(rate_hz) or rate_hz < 100:
+        if not 1 <= channels <= len(LABELS) or rate_hz != int(rate_hz) or rate_hz < 60:
             raise InputError(
                 f"The simulated patient has 1 to {len(LABELS)} channels and a whole rate of "
-                "100 Hz or more."
+                "60 Hz or more."
             )
         self.info = StreamInfo(LABELS[:channels], float(rate_hz), "Simulated patient", True)
         self.duration_s = int(course[-1].time_s)
@@ -170,7 +172,7 @@ class _Eeg:
             _Noise(count + 1, rate, random) for _ in range(3)
         )
         self._floor = _Noise(count, rate, random)
-        self._before = np.zeros((count, round(COUPLING_DELAY_S * rate)))
+        self._before = np.zeros((2, count, round(COUPLING_DELAY_S * rate)))
         self._gain, self._suppressed, self._switch_in_s = 1.0, False, 0.0
 
     def second(self, state: PatientState) -> Floats:
@@ -196,14 +198,17 @@ class _Eeg:
         log_envelope = _ENVELOPE_SPREAD * (np.sqrt(1 - share) * own + np.sqrt(share) * common)
         alpha = self._alpha.second((density * self._in_alpha)[:, : 2 * _ALPHA_HZ[1] + 1])
         alpha[:-1] *= np.exp(log_envelope - _ENVELOPE_SPREAD**2)
-        sources = self._broad.second(density * ~self._in_alpha) + alpha
+        sources = np.array([self._broad.second(density * ~self._in_alpha), alpha])
 
-        local = sources[:-1]
-        delayed = np.hstack([self._before, local])
-        self._before = delayed[:, self._rate :]
-        local[self._posterior] *= np.sqrt(1 - state.directed**2)
-        local[self._posterior] += state.directed * delayed[self._driver, : self._rate]
-        return np.asarray(local + sources[-1])
+        local, shared = sources[:, :-1], sources[:, -1:]
+        delayed = np.concatenate([self._before, local], axis=-1)
+        self._before = delayed[..., self._rate :]
+        local[:, self._posterior] *= np.sqrt(1 - state.directed**2)
+        local[:, self._posterior] += state.directed * delayed[:, self._driver, : self._rate]
+        broad, alpha = local + shared
+        gain = np.interp(state.index, list(_POSTERIOR_ALPHA), list(_POSTERIOR_ALPHA.values()))
+        alpha[self._posterior] *= gain
+        return np.asarray(broad + alpha)
 
     def _gate(self, share: float) -> Floats:
         """1 in a burst and near 0 in suppression, with edges of a tenth of a second."""

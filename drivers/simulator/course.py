@@ -10,7 +10,10 @@ class PatientState(NamedTuple):
 
     time_s: float
     index: float = 95.0  # type: ignore[assignment]  # It hides tuple.index.
-    """Sets the shape of the spectrum: 95 awake, 70 sedated, 45 surgical, 25 deep."""
+    """Sets the shape of the spectrum: 95 awake, 70 sedated, 45 surgical, 25 deep.
+
+    Below 90 the alpha moves from the back of the head to the front.
+    """
     directed: float = 0.0
     """Weight, 0-1, of each side's frontal signal in its posterior ones, 50 ms later."""
     envelope: float = 0.0
@@ -25,7 +28,7 @@ class PatientState(NamedTuple):
     """Cautery is on where this is a half or more."""
 
 
-def _anesthetised(time_s: float, *, index: float = 53, **others: float) -> PatientState:
+def _anesthetised(time_s: float, *, index: float = 45, **others: float) -> PatientState:
     return PatientState(time_s, index, directed=0.8, envelope=0.9, mac=1.0)._replace(**others)
 
 
@@ -33,15 +36,15 @@ OPERATION = (
     PatientState(0),
     PatientState(120),
     PatientState(145, index=70, directed=0.2, envelope=0.3),
-    _anesthetised(175, index=45, mac=0.3),
+    _anesthetised(175, index=42, mac=0.3),
     _anesthetised(260),
     _anesthetised(329),
     _anesthetised(330, cautery=1),
     _anesthetised(359, cautery=1),
     _anesthetised(360),
     _anesthetised(470),
-    _anesthetised(500, index=58, pain=1),
-    _anesthetised(550, index=58, pain=1),
+    _anesthetised(500, index=50, pain=1),
+    _anesthetised(550, index=50, pain=1),
     _anesthetised(610),
     _anesthetised(650, mac=1.1),
     _anesthetised(700, index=25, mac=1.6),
@@ -49,7 +52,7 @@ OPERATION = (
     _anesthetised(830, index=25, mac=1.8, suppression=0.7),
     _anesthetised(860, index=30, mac=1.4),
     _anesthetised(920),
-    _anesthetised(980, index=54, mac=0.8),
+    _anesthetised(980, index=48, mac=0.8),
     PatientState(1060, index=70, directed=0.2, envelope=0.3, mac=0.3),
     PatientState(1110, mac=0.1),
     PatientState(1200),

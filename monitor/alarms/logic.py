@@ -10,13 +10,17 @@ from config.names.vitals import VITAL_KINDS
 from drivers.source import Event
 from monitor.alarms.types import Action, Alarm, AlarmKind, LogEntry, Priority, by_urgency
 from monitor.reading import Reading
-from monitor.status import NOISE, OK, STARTING, UNUSABLE, Kind, of_kind
+from monitor.status import KNOWN_AWAKE, NOISE, OK, STARTING, UNUSABLE, Kind, of_kind
 
 REMINDER_S = 300
 """An acknowledged alarm of high priority sounds again after this long."""
 
 # Cautery is expected in an operation and passes, so it gets the longer delay of a poor signal.
 _NO_SIGNAL_STATUSES = of_kind(Kind.LINK, Kind.FAULT) - {NOISE}
+_SIGNS_OF_WAKING = of_kind(Kind.WAKING)
+# Nothing better will come while a limitation stands, so such values must drive the alarms.
+_AS_GOOD_AS_IT_GETS = {OK, *of_kind(Kind.LIMITATION)}
+_WITH_GOOD_SIGNAL = {*_AS_GOOD_AS_IT_GETS, *_SIGNS_OF_WAKING, KNOWN_AWAKE}
 _GOOD_AGAIN_S = 5
 _START_S = 30
 _ESCALATE_S = 90
@@ -68,6 +72,7 @@ class AlarmLogic:
         self._high, self._low, self._suppression = _Condition(), _Condition(), _Condition()
         self._lost, self._poor, self._vitals = _Condition(), _Condition(), _Condition()
         self._asleep = _Condition()
+        self._sign_of_waking: str | None = None
         self._must_wake_first = False
         self._arm_at_s = math.inf
         self._status, self._status_s = STARTING, 0
@@ -83,6 +88,10 @@ class AlarmLogic:
         self._status = reading.status
         self._update_arming(reading)
         high = self._zone(reading, reading.index, limits.index_high, sign=1)
+        if reading.status in _SIGNS_OF_WAKING:
+            high, self._sign_of_waking = _Zone.BEYOND, reading.status
+        elif high is _Zone.BEYOND:
+            self._sign_of_waking = None
         self._high.step(high if self.armed else _Zone.INSIDE, limits.index_high_delay_s)
         low = self._zone(reading, reading.index, limits.index_low, sign=-1)
         self._low.step(low, limits.index_low_delay_s)
@@ -136,7 +145,7 @@ class AlarmLogic:
         excess = sign * (round(value) - limit)
         if excess > 0:
             return _Zone.BEYOND
-        if reading.status != OK:
+        if reading.status not in _AS_GOOD_AS_IT_GETS:
             return _Zone.UNKNOWN  # A doubtful value may warn, but never reassures.
         # The margin is capped so that a ratio, which ends at 0, can always get out of it.
         margin = min(self.settings.hysteresis, limit)
@@ -144,7 +153,7 @@ class AlarmLogic:
 
     def _update_arming(self, reading: Reading) -> None:
         limits = self.settings
-        if reading.index is not None and reading.status == OK:
+        if reading.index is not None and reading.status in _AS_GOOD_AS_IT_GETS:
             excess = round(reading.index) - limits.arm_below
             awake = excess > max(limits.hysteresis, 10)
             self._must_wake_first &= not awake
@@ -166,7 +175,7 @@ class AlarmLogic:
 
     def _update_signal(self, reading: Reading) -> None:
         lost = reading.index is None and reading.status in _NO_SIGNAL_STATUSES
-        if reading.status == OK:
+        if reading.status in _WITH_GOOD_SIGNAL:
             poor = _Zone.INSIDE if self._status_s >= _GOOD_AGAIN_S else _Zone.MARGIN
         elif lost and self._lost.on:
             poor = _Zone.INSIDE
@@ -179,7 +188,8 @@ class AlarmLogic:
         if lost:
             zone, self._lost_cause = _Zone.BEYOND, reading.status
         else:
-            zone = _Zone.INSIDE if reading.index is not None or self._poor.on else _Zone.UNKNOWN
+            has_eeg = reading.index is not None or reading.status in _WITH_GOOD_SIGNAL
+            zone = _Zone.INSIDE if has_eeg or self._poor.on else _Zone.UNKNOWN
         self._lost.step(zone, self.settings.no_signal_delay_s)
 
     def _update_vitals(self, reading: Reading, problem: str | None) -> None:
@@ -204,8 +214,11 @@ class AlarmLogic:
             due[AlarmKind.VITALS_STALE] = Priority.LOW, self._vitals_cause
         blind = self._lost.on or self._poor.on
         inherited = Priority.LOW
+        too_high = f"above {limits.index_high:g}"
+        if self._sign_of_waking is not None:
+            too_high = f"possible waking, {self._sign_of_waking}"
         for kind, condition, priority, detail in (
-            (AlarmKind.INDEX_HIGH, self._high, Priority.HIGH, f"above {limits.index_high:g}"),
+            (AlarmKind.INDEX_HIGH, self._high, Priority.HIGH, too_high),
             (AlarmKind.INDEX_LOW, self._low, Priority.MEDIUM, f"below {limits.index_low:g}"),
             (
                 AlarmKind.SUPPRESSION,

@@ -14,6 +14,8 @@ from monitor.batch.tasks import Task
 from monitor.outputs.csv import RowWriter
 from monitor.pipeline import Pipeline
 from monitor.pipeline.batching import join_chunks
+from monitor.reading import BaselineState
+from monitor.status import explain
 from recordings.playback import with_vitals
 from recordings.recording import Recording
 from recordings.safe_write import replacing
@@ -45,6 +47,8 @@ def write_readings(
     pipeline = Pipeline(settings)
     notes: dict[str, None] = {}
     withheld: Counter[tuple[str, str]] = Counter()
+    doubtful: Counter[str] = Counter()
+    baseline = BaselineState()
     # The rows wait in a nameless file, so that a killed worker leaves nothing behind.
     with (
         replacing(out, inputs=task.inputs) as scratch,
@@ -55,6 +59,8 @@ def write_readings(
             if readings := pipeline.push(item):
                 rows.write(readings)
                 notes.update(dict.fromkeys(readings[-1].notes))
+                baseline = readings[-1].baseline
+                doubtful.update(one.status for one in readings if one.doubtful)
                 withheld.update((one.status, one.detail) for one in readings if one.index is None)
                 on_progress(pipeline.time_s / recording.duration_s)
         spool.seek(0)
@@ -64,4 +70,13 @@ def write_readings(
     if withheld.total() > recording.duration_s / 2:
         (status, detail), _ = withheld.most_common(1)[0]
         remarks.append(f"The index is withheld for most of the recording ({status}). {detail}")
+    if doubtful.total() > recording.duration_s / 2:
+        status, _ = doubtful.most_common(1)[0]
+        remarks.append(
+            f"The index is doubtful for most of the recording ({status}). {explain(status)}"
+        )
+    if baseline.stage == "collecting":
+        remarks.append("The recording ends before its awake baseline does.")
+    elif baseline.sentence:
+        remarks.append(baseline.sentence)
     return remarks

@@ -28,7 +28,7 @@ def splice_delays(
         return None, None
 
     def delay(before: Floats, after: Floats, sign: int) -> float | None:
-        pipeline = Pipeline(settings)
+        pipeline = Pipeline(settings.model_copy(update={"awake_until_s": None}))
         pipeline.push(recording.info)
         # The two stretches meet at the same offset, or the splice would be an artefact.
         after = after + np.nan_to_num(before[:, -1:] - after[:, :1])

@@ -9,26 +9,38 @@ import numpy as np
 
 from config.errors import InputError
 from config.model import FittedRule, Model, Rule, Scale
-from config.model_inputs import INPUT_GROUPS, INPUTS
+from config.model_inputs import BANDS_HZ, INPUT_GROUPS, INPUTS, SPECTRUM_INPUTS
 from dsp.arrays import Floats
+from dsp.fuzzy import FuzzySystem
 from dsp.fuzzy_fit import Examples, fit_system, rule_outputs
 from monitor.calibration.adjustments import fit_rules
 from monitor.calibration.patients import MeasuredCase
-from monitor.calibration.variations import vary_spectra
+from monitor.calibration.uncertainty import fit_familiarity
+from monitor.calibration.variations import ANESTHETISED, vary_spectra
 from monitor.calibration.wording import describe_rules
-from monitor.pipeline.combiner import CONNECTIVITY_RANGE, VITALS_RANGE
+from monitor.pipeline.adjustments import CONNECTIVITY_RANGE, VITALS_RANGE
+from monitor.pipeline.band_features import MEDIAN, band_levels
 
 _PART_OF = {
     **dict.fromkeys(("spectrum", "entropy"), "eeg"),
     **dict.fromkeys(("ste", "di", "aec"), "connectivity"),
     "vitals": "vitals",
 }
+_ADJUSTING = [
+    INPUTS.index(name)
+    for group, part in _PART_OF.items()
+    if part != "eeg"
+    for name in INPUT_GROUPS[group]
+]
 _LIMITS = {"connectivity": CONNECTIVITY_RANGE, "vitals": VITALS_RANGE}
 _TURNS = 3
-_SPECTRUM = len(INPUT_GROUPS["spectrum"])
+_SPECTRUM = len(SPECTRUM_INPUTS)
 _DRAWN_PER_STEP = 33
+_DESCRIBED_EXAMPLES = 30_000
 _LEAST_EXAMPLES = 120
-_EXTRA_SHARE = 0.06
+_EXTRA_SHARE = 0.15
+_FLOOR, _CEILING, _ELSEWHERE_POINTS = 81.0, 65.0, 4.0
+_PROMINENCE, _RESHAPED_PEAK_DB = INPUTS.index("alpha_prominence_db"), (-0.5, 1.2)
 _SPECTRUM_SPREAD_DB = 4.0
 _AWAKE_RANGE, _UNCONSCIOUS_RANGE = (90.0, 98.0), (30.0, 52.0)
 
@@ -41,6 +53,7 @@ class Recipe:
     rules: int = 12
     steps: int = 3000
     seed: int = 0
+    members: int = 1
 
 
 class _FitTable(NamedTuple):
@@ -49,6 +62,8 @@ class _FitTable(NamedTuple):
     high: Floats
     weights: Floats
     """Each patient weighs by the square root of the time recorded."""
+    usual_db: Floats
+    """The median band levels of the recording's maintenance, or NaN."""
 
 
 def fit_model(cases: Sequence[MeasuredCase], recipe: Recipe) -> Model:
@@ -96,19 +111,36 @@ def _tabulate(cases: Sequence[MeasuredCase]) -> _FitTable:
     totals: Counter[str] = Counter()
     for case, (_, values) in zip(cases, examples, strict=True):
         totals[case.patient] += round(case.weight * len(values))
-    rows = []
+    tables, extra = [], []
     for case, (inputs, values) in zip(cases, examples, strict=True):
+        if case.extra:  # Rules fitted on awake people alone would only ever raise the index.
+            inputs[:, _ADJUSTING] = np.nan
         bounds = np.c_[values, values]
         if case.track.periods:
             bounds = np.where(values[:, None] >= 80, _AWAKE_RANGE, _UNCONSCIOUS_RANGE)
         weight = case.weight * max(totals[case.patient], 1) ** (-1.0 if case.extra else -0.5)
-        rows.append(
-            (inputs, *bounds.T, np.full(len(values), weight), np.full(len(values), case.extra))
+        tables.append(
+            _FitTable(
+                inputs=inputs,
+                low=bounds[:, 0],
+                high=bounds[:, 1],
+                weights=np.full(len(values), weight),
+                usual_db=np.tile(_usual_levels(inputs[values < ANESTHETISED]), (len(values), 1)),
+            )
         )
-    inputs, low, high, weights, extra = map(np.concatenate, zip(*rows, strict=True))
-    for chosen, share in ((extra, _EXTRA_SHARE), (~extra, 1 - _EXTRA_SHARE)):
-        weights[chosen] *= share / max(weights[chosen].sum(), 1e-12)
-    return _FitTable(inputs, low, high, weights)
+        extra += [case.extra] * len(values)
+    table = _FitTable._make(map(np.concatenate, zip(*tables, strict=True)))
+    for chosen, share in ((np.array(extra), _EXTRA_SHARE), (~np.array(extra), 1 - _EXTRA_SHARE)):
+        table.weights[chosen] *= share / max(table.weights[chosen].sum(), 1e-12)
+    return table
+
+
+def _usual_levels(inputs: Floats) -> Floats:
+    levels_db = band_levels(inputs[:, :_SPECTRUM])[:, MEDIAN]
+    levels_db = levels_db[np.isfinite(levels_db[:, 0])]
+    if len(levels_db) < _LEAST_EXAMPLES:
+        return np.full(len(BANDS_HZ), np.nan)
+    return np.asarray(np.median(levels_db, axis=0))
 
 
 def _fit_main(names: list[str], table: _FitTable, recipe: Recipe) -> tuple[Model, Floats]:
@@ -120,8 +152,14 @@ def _fit_main(names: list[str], table: _FitTable, recipe: Recipe) -> tuple[Model
         p=table.weights / table.weights.sum(),
     )
     varied, low, high = table.inputs[drawn], table.low[drawn], table.high[drawn]
+    anesthetised, familiarity = high < ANESTHETISED, None
     if "level_db" in names:
-        varied[:, :_SPECTRUM] = vary_spectra(varied[:, :_SPECTRUM], low, random)
+        spectra, elsewhere = vary_spectra(varied[:, :_SPECTRUM], low, table.usual_db[drawn], random)
+        varied[:, :_SPECTRUM], familiarity = spectra, fit_familiarity(spectra)
+        varied[elsewhere, _PROMINENCE] += random.uniform(*_RESHAPED_PEAK_DB, elsewhere.sum())
+        # Another spectrum would have had another reference, but still one of anesthesia.
+        low = np.where(elsewhere, np.minimum(low, 45) - _ELSEWHERE_POINTS, low)
+        high = np.where(elsewhere, np.maximum(high, 50) + _ELSEWHERE_POINTS, high)
     columns = [INPUTS.index(name) for name in names]
     varied = varied[:, columns]
     least, most = _rounded(np.percentile(varied, (0.1, 99.9), axis=0))
@@ -135,32 +173,48 @@ def _fit_main(names: list[str], table: _FitTable, recipe: Recipe) -> tuple[Model
         return (np.clip(inputs, least, most) - mean) / spread
 
     # Reading an awake patient as anesthetised is the error that must not be traded away.
-    floor = np.where(low >= 78, np.minimum(low - 8, 82), 0.0)
-    examples = Examples(standardise(varied), low, high, floor)
-    system = fit_system(examples, rules=recipe.rules, steps=recipe.steps, seed=recipe.seed)
-    texts = describe_rules(names, examples.inputs, *rule_outputs(system, examples.inputs))
+    floor = np.where(low >= 78, np.minimum(low - 8, _FLOOR), 0.0)
+    ceiling = np.where(anesthetised, _CEILING, 100.0)
+    examples = Examples(standardise(varied), low, high, floor, ceiling)
+    systems = [
+        fit_system(examples, rules=recipe.rules, steps=recipe.steps, seed=recipe.seed + member)
+        for member in range(recipe.members)
+    ]
     model = Model(
-        version=1,
+        version=2,
+        familiarity=familiarity,
         inputs=tuple(
-            Scale(name=name, low=a, high=b, mean=c, spread=d)
-            for name, a, b, c, d in zip(names, least, most, mean, spread, strict=True)
+            Scale(name=name, low=least[n], high=most[n], mean=mean[n], spread=spread[n])
+            for n, name in enumerate(names)
         ),
         rules=tuple(
-            FittedRule(
-                text=text,
-                log_weight=weight,
-                centres=centres,
-                widths=widths,
-                intercept=intercept,
-                slopes=slopes,
-            )
-            for text, weight, centres, widths, intercept, slopes in zip(
-                texts, *(_rounded(values).tolist() for values in system), strict=True
-            )
+            rule
+            for member, system in enumerate(systems)
+            for rule in _as_rules(system, member, names, examples.inputs[:_DESCRIBED_EXAMPLES])
         ),
     )
-    shares, outputs = rule_outputs(system, standardise(table.inputs[:, columns]))
-    return model, (shares * outputs).sum(axis=1)
+    inputs = standardise(table.inputs[:, columns])
+    outputs = [np.prod(rule_outputs(system, inputs), axis=0).sum(axis=1) for system in systems]
+    return model, np.mean(outputs, axis=0)
+
+
+def _as_rules(
+    system: FuzzySystem, member: int, names: list[str], inputs: Floats
+) -> list[FittedRule]:
+    texts = describe_rules(names, inputs, *rule_outputs(system, inputs))
+    rounded = FuzzySystem._make(map(_rounded, system))
+    return [
+        FittedRule(
+            text=text,
+            log_weight=rounded.log_weights[n],
+            centres=rounded.centres[n].tolist(),
+            widths=rounded.widths[n].tolist(),
+            intercept=rounded.intercepts[n],
+            slopes=rounded.slopes[n].tolist(),
+            member=member,
+        )
+        for n, text in enumerate(texts)
+    ]
 
 
 def _rounded(values: Floats) -> Floats:

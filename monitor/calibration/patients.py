@@ -16,12 +16,14 @@ from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
+from monitor.pipeline.suppression import WINDOW_S
 from monitor.status import OK
 from recordings.tables.reference import ReferenceTrack, awake_track, read_reference
 
 _LONGEST_BRIDGE_S = 30
-_MOST_BSR = 20
-_FRONTAL_WEIGHT = 4.0
+_MOST_QUIET = 0.2
+_INDEX_WEIGHT, _ELSEWHERE_WEIGHT = 3.0, 0.4
+_MOST_SIGNALS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +47,11 @@ class MeasuredCase:
         spanned = (
             (known[after] > seconds) & (after > 0) & (known[after] - known[after - 1] <= bridge_s)
         )
-        clean = [
-            one.eeg.verdict == OK and (one.eeg.bsr or 0) < _MOST_BSR for one in self.measurements
+        quiet = [
+            one.eeg.activity.quiet_share if one.eeg.activity else 0 for one in self.measurements
         ]
+        suppressed = np.convolve(quiet, np.ones(WINDOW_S) / WINDOW_S)[: len(quiet)] > _MOST_QUIET
+        clean = ~suppressed & [one.eeg.verdict == OK for one in self.measurements]
         usable = (spanned | (known[after] == seconds)) & clean
         inputs = np.array([one.inputs for one in self.measurements])
         return inputs[usable], np.interp(seconds[usable], known, self.track.values)
@@ -55,8 +59,8 @@ class MeasuredCase:
     def score(self, settings: Settings) -> ScoredCase:
         """The index that the monitor would have shown with these settings' model and rules."""
         combiner = Combiner(settings)
-        parts = [combiner.update(one.eeg, one.inputs).parts for one in self.measurements]
-        index = np.array([np.nan if part is None else part.total for part in parts])
+        judgements = [combiner.update(one) for one in self.measurements]
+        index = np.array([judgement.index for judgement in judgements], np.float64)
         return ScoredCase(self.name, index, self.track, simulated=self.measurements[-1].simulated)
 
 
@@ -77,20 +81,26 @@ def measure_patient(task: Task, *, lag_s: float) -> list[MeasuredCase]:
 
 
 def measure_awake(task: Task) -> list[MeasuredCase]:
-    """A cohort's job: the recording as the monitor reads it, to score, and each channel, to fit."""
+    """A cohort's job: the recording as the monitor reads it, and some of its channels alone."""
     recording, settings = task.open()
     track = awake_track(recording)
     if not len(track.seconds):
         raise InputError(f"{task.path} holds less than a second of signal.")
-    whole = MeasuredCase(task.name, task.name, measure(recording.items(), settings), track, 0, True)
+    measurements = measure(recording.items(), settings)
+    cases = [MeasuredCase(task.name, task.name, measurements, track, _INDEX_WEIGHT, extra=True)]
     montage = build_montage(recording.info.labels, settings)
-    cases = [whole]
-    for signal, label in enumerate(montage.labels[: len(montage.electrodes)]):
-        alone = Settings(channels=(label,), mains_hz=settings.mains_hz)
-        weight = _FRONTAL_WEIGHT if signal in montage.index[: montage.index_count] else 1.0
-        measurements = measure(recording.items(), alone)
-        name = f"{task.name} {label}"
-        cases.append(
-            replace(whole, name=name, measurements=measurements, weight=weight, scored=False)
-        )
+    frontal = montage.index[:_MOST_SIGNALS]
+    others = [signal for signal in range(len(montage.electrodes)) if signal not in frontal]
+    for signal in (*frontal, *others[:: len(others) // _MOST_SIGNALS + 1]):
+        if signal < len(montage.electrodes):
+            alone = Settings(channels=(montage.labels[signal],), mains_hz=settings.mains_hz)
+            cases.append(
+                replace(
+                    cases[0],
+                    name=f"{task.name} {montage.labels[signal]}",
+                    measurements=measure(recording.items(), alone),
+                    weight=1.0 if signal in frontal else _ELSEWHERE_WEIGHT,
+                    scored=False,
+                )
+            )
     return cases

@@ -1,28 +1,42 @@
-"""Shows the fit each example as other amplifiers, and other awake people, would have given it.
+"""Shows the fit each example as other amplifiers, hospitals and awake people would have given it.
 
 A model fitted on one amplifier otherwise learns its noise floor and its patients' muscle
-activity, and reads quiet or paralysed wakefulness as sedation.
+activity. It then reads quiet wakefulness as sedation, and other hospitals' maintenance as awake.
 """
 
 import numpy as np
 
 from config.model_inputs import BANDS_HZ
-from dsp.arrays import Floats
+from dsp.arrays import Flags, Floats
 from dsp.spectra import decibels
-from monitor.pipeline.band_features import band_levels, spectrum_inputs
+from monitor.pipeline.band_features import MEDIAN, band_levels, spectrum_inputs
 
+COARSE_EDGES_HZ = (1, 4, 8, 13, 20, 30, 40, 47)
+MAINTENANCE_DB = {
+    "the surgery recordings": (13.2, 8.6, 6.8, 0.3, -6.7, -12.3, -12.9),
+    "a BIS monitor's serial port": (15.1, 12.0, 12.2, 4.6, -4.1, -12.6, -18.8),
+    "21 operations, 10th percentile": (6.6, 1.5, -0.7, -7.1, -10.9, -19.0, -21.9),
+    "21 operations, median": (11.0, 4.1, 5.4, -0.7, -7.8, -15.2, -19.5),
+    "21 operations, 90th percentile": (19.1, 8.7, 11.4, 4.4, -1.6, -10.2, -16.8),
+    "large theta and alpha": (13.0, 10.5, 11.1, 2.4, -0.4, -7.6, -14.5),
+    "small": (10.1, 2.4, -2.1, -7.1, -9.7, -16.2, -21.2),
+}
+"""Median spectra of real maintenance, in dB re 1 µV²/Hz. The serial port's theta is a guess."""
+
+AWAKE, ANESTHETISED = 85, 60
 _CENTRES_HZ = np.mean(BANDS_HZ, axis=1)
-_BETA = (_CENTRES_HZ > 14) & (_CENTRES_HZ < 23)
-# Maintenance as a BIS monitor's serial port gives it, against the public surgery recordings.
-_QUIET_AMPLIFIER_DB = np.interp(
-    _CENTRES_HZ, (2.5, 10.5, 16.5, 25, 35, 43.5), (-1.1, 2.4, 1.3, -0.4, -3.3, -8.9)
-)
-_AWAKE = 85
+_SMOOTHING_HZ = np.array([1, 4, 8, 13, 20, 30, 45])
+_ELSEWHERE_SHARE = 0.35
 
 
-def vary_spectra(inputs: Floats, reference: Floats, random: np.random.Generator) -> Floats:
-    """Random variants of (examples, `spectrum` inputs) that leave the reference as it is."""
-    levels, awake = band_levels(inputs), (reference >= _AWAKE)[:, None, None]
+def vary_spectra(
+    inputs: Floats, reference: Floats, usual_db: Floats, random: np.random.Generator
+) -> tuple[Floats, Flags]:
+    """Random variants of (examples, `SPECTRUM_INPUTS`), and which are another hospital's.
+
+    `usual_db` is (examples, bands): the median maintenance of each one's patient, or NaN.
+    """
+    levels, awake = band_levels(inputs), (reference >= AWAKE)[:, None, None]
 
     def between(low: float, high: float) -> Floats:
         return random.uniform(low, high, awake.shape)
@@ -32,31 +46,57 @@ def vary_spectra(inputs: Floats, reference: Floats, random: np.random.Generator)
 
     if awake.any():
         others = levels[random.choice(np.flatnonzero(awake), len(levels))]
-        levels = levels + awake * sometimes(0.4) * between(0, 0.5) * (others - levels)
+        levels = levels + awake * sometimes(0.5) * between(0, 0.6) * (others - levels)
 
-    # Less muscle activity or a lower noise floor; a higher floor; the alpha of closed eyes.
+    # Less muscle activity or a lower noise floor; a higher floor.
     power = 10 ** (levels / 10)
     floor = power[..., -2:].min(axis=-1, keepdims=True)
-    quieter = np.where(awake, sometimes(0.25), sometimes(0.07)) * between(0, 0.8)
-    power = (
-        np.maximum(power - quieter * floor, 0.2 * power) + sometimes(0.05) * between(0, 0.6) * floor
+    quieter = np.where(awake, sometimes(0.2), sometimes(0.05)) * between(0, 0.8)
+    power = np.maximum(power - quieter * floor, 0.2 * power)
+    power += (
+        np.where(awake, sometimes(0.25) * between(0, 2), sometimes(0.05) * between(0, 0.6)) * floor
     )
-    peak_hz = between(8, 11.5)
-    alpha = _bell(peak_hz, 1.1) + between(0, 0.03) * _bell(2 * peak_hz, 2.0)
-    height = 10 ** between(0.5, 2.0) * power[..., _BETA].mean(axis=-1, keepdims=True)
-    power += awake * sometimes(0.3) * height * alpha
 
-    # Gain; a lower or higher high-pass; a quiet amplifier; a narrow bandwidth.
-    response = between(-5, 5) + awake * sometimes(0.3) * (
-        between(0, 10) + between(-1.2, 1.2) * np.log(_CENTRES_HZ / 10)
-    )
+    # Gain; a lower or higher high-pass; a narrow bandwidth.
+    tilt = between(-1.0, 1.0) * np.log(_CENTRES_HZ / 10)
+    response = between(-4, 4) + awake * sometimes(0.3) * (between(-6, 6) + tilt)
     slow_waves = np.exp((_CENTRES_HZ[0] - _CENTRES_HZ) / 1.5)
     response += sometimes(0.5) * np.where(awake, 1, 0.3) * between(-3, 7) * slow_waves
-    response += sometimes(0.07) * between(0.5, 1.2) * _QUIET_AMPLIFIER_DB
-    cutoff_hz = 29 + 16 * between(0, 1) ** 3
-    response -= sometimes(0.1) * 2 * decibels(1 + (_CENTRES_HZ / cutoff_hz) ** between(6, 24))
-    return np.array([spectrum_inputs(levels) for levels in decibels(power) + response])
+    cutoff_hz, passes = 28 + 17 * between(0, 1) ** 3, 1 + sometimes(0.4)
+    low_pass_db = passes * decibels(1 + (_CENTRES_HZ / cutoff_hz) ** between(6, 18))
+    response -= sometimes(0.1) * low_pass_db
+
+    elsewhere = (reference < ANESTHETISED) & np.isfinite(usual_db[:, 0])
+    elsewhere &= random.random(len(reference)) < _ELSEWHERE_SHARE
+    varied = decibels(power) + response
+    varied[elsewhere] = (
+        band_levels(inputs[elsewhere]) + _toward_elsewhere(usual_db[elsewhere], random)[:, None]
+    )
+    # The mean of two signals scatters less from second to second than one does.
+    medians = varied[:, MEDIAN, None]
+    independence = sometimes(0.5) * between(0, 0.35) * np.interp(_CENTRES_HZ, (8, 30), (0.5, 1))
+    varied = medians + (varied - medians) * (1 - independence)
+    return np.array([spectrum_inputs(levels) for levels in varied]), elsewhere
 
 
-def _bell(centre_hz: Floats, width_hz: float) -> Floats:
-    return np.asarray(np.exp(-0.5 * ((_CENTRES_HZ - centre_hz) / width_hz) ** 2))
+def _toward_elsewhere(usual_db: Floats, random: np.random.Generator) -> Floats:
+    """Smooth gains that give each spectrum the shape of a mixture of two in `MAINTENANCE_DB`."""
+    edges, count = np.array(COARSE_EDGES_HZ), len(usual_db)
+    centres = (_SMOOTHING_HZ[1:] + _SMOOTHING_HZ[:-1]) / 2
+    known = np.array(
+        [np.interp(centres, (edges[1:] + edges[:-1]) / 2, db) for db in MAINTENANCE_DB.values()]
+    )
+    one, other = known[random.integers(len(known), size=(2, count))]
+    wanted = one + random.uniform(-0.25, 0.4, (count, 1)) * (other - one)
+    wanted += random.normal(0, 0.8, wanted.shape) + random.normal(0, 1.5, (count, 1))
+    # (bands, coarse bands): the share that each band has in each, and the reverse interpolation.
+    lows, highs = np.array(BANDS_HZ).T[:, :, None]
+    overlap = np.maximum(
+        np.minimum(highs, _SMOOTHING_HZ[1:]) - np.maximum(lows, _SMOOTHING_HZ[:-1]), 0
+    )
+    spread = np.array([np.interp(_CENTRES_HZ, centres, one) for one in np.eye(len(centres))])
+    gains_db = np.zeros_like(usual_db)
+    for _ in range(3):
+        coarse_db = decibels(10 ** ((usual_db + gains_db) / 10) @ (overlap / overlap.sum(axis=0)))
+        gains_db += (wanted - coarse_db) @ spread
+    return gains_db

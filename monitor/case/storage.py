@@ -9,8 +9,10 @@ from pydantic import TypeAdapter
 
 from monitor.alarms.types import LogEntry
 from monitor.case.history import SERIES, SPECTRA_SHAPE, History, spectra_row, spectrum_slot
+from monitor.pipeline.baseline import AwakeBaseline
 from monitor.reading import (
     NUMBERS,
+    BaselineState,
     ChannelState,
     FiredRule,
     Matrices,
@@ -20,11 +22,12 @@ from monitor.reading import (
 )
 from recordings.case import Case
 from recordings.case.database import CaseDatabase
-from recordings.case.schema import AlarmRow, ReadingRow
+from recordings.case.schema import AlarmRow, BaselineRow, ReadingRow
 
 _STORED_APART = {"time_s", "status", "spectra", "matrices", *NUMBERS}
 _DETAILS = [field.name for field in fields(Reading) if field.name not in _STORED_APART]
 _NO_SPECTRA = np.full(SPECTRA_SHAPE, np.nan, "<f2").tobytes()
+_BASELINE = TypeAdapter[AwakeBaseline | None](AwakeBaseline | None)
 _LOG = TypeAdapter(list[LogEntry])
 
 
@@ -65,6 +68,8 @@ def stored_reading(database: CaseDatabase, time_s: int) -> Reading | None:
             channels=tuple(ChannelState(*channel) for channel in details["channels"]),
             vitals={name: VitalState(*vital) for name, vital in details["vitals"].items()},
             rules=tuple(FiredRule(*rule) for rule in details["rules"]),
+            baseline=BaselineState(*details.get("baseline", ())),
+            why=tuple(details.get("why", ())),
             spectra=tuple(_spectra(row)),
             matrices=_matrices(row),
         )
@@ -113,3 +118,12 @@ def alarm_row(entry: LogEntry) -> AlarmRow:
 def stored_log(case: Case) -> list[LogEntry]:
     with case.database.guard():
         return _LOG.validate_python([row._asdict() for row in case.alarm_rows()])
+
+
+def baseline_row(time_s: float, baseline: AwakeBaseline | None) -> BaselineRow:
+    return BaselineRow(time_s, _BASELINE.dump_json(baseline).decode())
+
+
+def stored_baseline(case: Case) -> AwakeBaseline | None:
+    with case.database.guard():
+        return _BASELINE.validate_json(case.last_baseline() or "null")

@@ -12,12 +12,14 @@ from config.settings import Settings
 from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from drivers.stream_clock import StreamClock
 from monitor.alarms.types import LogEntry
+from monitor.case.storage import baseline_row
 from monitor.live.intake import Intake
 from monitor.live.ring_buffer import RingBuffer
 from monitor.live.state import ContinuedCase, MonitorState
 from monitor.live.watchdog import Watchdog
 from monitor.outputs.sink import Publisher, Sink
 from monitor.pipeline import Pipeline, check_stream, warm_up
+from monitor.pipeline.baseline import DISCARD, TAKE
 from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
 from recordings.case.recorder import Recorder
@@ -56,12 +58,13 @@ class Monitor:
         ring: RingBuffer | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
+        past = past or ContinuedCase()
         self.state = MonitorState(
             settings,
             live=live,
             ends_by_itself=duration_s is not None,
             recorder=recorder,
-            past=past or ContinuedCase(),
+            past=past,
             on_log=on_log,
             clock=clock,
         )
@@ -74,7 +77,10 @@ class Monitor:
         self._intake = Intake(
             self._ring, recorder, start_s=start_s, duration_s=duration_s, live=live, clock=clock
         )
-        self._pipeline = Pipeline(settings, start_s=start_s, details=details, matrices=matrices)
+        self._pipeline = Pipeline(
+            settings, start_s=start_s, details=details, matrices=matrices, baseline=past.baseline
+        )
+        self._stored_baseline = past.baseline
         self._leaving = threading.Event()
         self._cleanup = ExitStack()
 
@@ -89,6 +95,13 @@ class Monitor:
     def add_event(self, text: str, *, kind: str = "note") -> None:
         """Mark the present moment."""
         self._intake.put([Event(text[:_MAX_EVENT_CHARACTERS], kind)])
+
+    def take_baseline(self) -> None:
+        """The patient is awake, and will be for the next half minute."""
+        self.add_event("Awake baseline", kind=TAKE)
+
+    def discard_baseline(self) -> None:
+        self.add_event("Awake baseline discarded", kind=DISCARD)
 
     def __enter__(self) -> Self:
         with ExitStack() as cleanup:
@@ -156,6 +169,7 @@ class Monitor:
         while batch := self._ring.take():
             state.freshness.working(self._clock(), arrived=batch.arrived)
             readings: list[Reading] = []
+            self._pipeline.set_limits(state.settings.alarms)
             for item in join_chunks(batch.items, stream):
                 for reading in self._pipeline.push(item):
                     alarms = state.show_reading(reading, arrived=batch.arrived)
@@ -163,10 +177,17 @@ class Monitor:
                         self._publisher.publish(reading, alarms)
                     readings.append(reading)
                 state.show_item(item)
+            self._store_baseline()
             state.freshness.idle()
             if readings and self._on_readings is not None:
                 self._on_readings(readings)
         state.finish()
+
+    def _store_baseline(self) -> None:
+        baseline = self._pipeline.baseline
+        if self._recorder is not None and baseline != self._stored_baseline:
+            self._stored_baseline = baseline
+            self._recorder.add(baseline_row(self._pipeline.time_s, baseline))
 
     def _watch(self) -> None:
         watchdog = Watchdog(

@@ -12,10 +12,11 @@ from drivers.source import DeviceState, Event, Item, StreamInfo
 from monitor.alarms.logic import AlarmLogic, state_after
 from monitor.alarms.types import AUDIO_PAUSE_S, Alarm, AlarmKind, LogEntry, Priority
 from monitor.case.history import History
-from monitor.case.storage import alarm_row, load_history, reading_row, stored_log
+from monitor.case.storage import alarm_row, load_history, reading_row, stored_baseline, stored_log
 from monitor.case.view import EegWindow, Snapshot, merged_state
 from monitor.live.freshness import Freshness
 from monitor.live.recent_eeg import RecentEeg
+from monitor.pipeline.baseline import AwakeBaseline
 from monitor.reading import Reading
 from monitor.status import ENDED, FAILED, explain
 from recordings.case import Case
@@ -31,12 +32,13 @@ class ContinuedCase:
     events: tuple[Event, ...] = ()
     log: tuple[LogEntry, ...] = ()
     end_s: float = 0.0
+    baseline: AwakeBaseline | None = None
 
     @classmethod
     def of(cls, case: Case) -> "ContinuedCase":
         history = History()
         list(load_history(case, history, until_s=case.end_s))
-        return cls(history, case.events, tuple(stored_log(case)), case.end_s)
+        return cls(history, case.events, tuple(stored_log(case)), case.end_s, stored_baseline(case))
 
 
 class MonitorState:
@@ -183,7 +185,13 @@ class MonitorState:
             if reason is None:
                 return None
             status, detail = reason
-            withheld = Reading(last.time_s, status=status, detail=detail, simulated=last.simulated)
+            withheld = Reading(
+                last.time_s,
+                status=status,
+                detail=detail,
+                simulated=last.simulated,
+                baseline=last.baseline,
+            )
             if withheld != self._withheld:
                 self._withheld = withheld
             return self._withheld

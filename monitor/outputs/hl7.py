@@ -18,6 +18,9 @@ _MEASURES = {
     "emg_db": ("Muscle activity", ("dB", "dB", "UCUM")),
     "bsr": ("Suppression ratio", _PERCENT),
     "sef95": ("Spectral edge frequency", ("Hz", "Hz", "UCUM")),
+    "range_low": ("Depth of anesthesia index, low end of its 90% range", _NO_UNIT),
+    "range_high": ("Depth of anesthesia index, high end of its 90% range", _NO_UNIT),
+    "index_connectivity": ("Connectivity indicator", _NO_UNIT),
 }
 
 

@@ -1,15 +1,21 @@
 """The one pipeline behind live monitoring, replay and batch analysis."""
 
+import functools
 from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
 
 import numpy as np
 
+from config.alarms import AlarmSettings
 from config.settings import Settings
 from drivers.source import Item, Samples, StreamInfo
-from drivers.stream_clock import is_restart
+from monitor.pipeline.baseline import AwakeBaseline
 from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
+from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.epochs import check_rate
+from monitor.pipeline.explanation import explain_witnesses
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.rules import membership
@@ -31,9 +37,11 @@ class Pipeline:
     start_s
         The time at which the stream begins, where it continues a case.
     details
-        Fill `Reading.rules` and `Reading.spectra`.
+        Fill `Reading.why`, `Reading.rules` and `Reading.spectra`.
     matrices
         Fill `Reading.matrices`.
+    baseline
+        The `baseline` of the pipeline that this one continues.
 
     Examples
     --------
@@ -50,16 +58,27 @@ class Pipeline:
     """
 
     def __init__(
-        self, settings: Settings, *, start_s: int = 0, details: bool = False, matrices: bool = False
+        self,
+        settings: Settings,
+        *,
+        start_s: int = 0,
+        details: bool = False,
+        matrices: bool = False,
+        baseline: AwakeBaseline | None = None,
     ) -> None:
-        self._settings, self._details, self._matrices = settings, details, matrices
-        self._start_afresh(start_s)
+        self._details = details
+        self._measurer = Measurer(settings, start_s=start_s, spectra=details, matrices=matrices)
+        self._combiner = Combiner(settings, explain=details, baseline=baseline)
 
-    def _start_afresh(self, start_s: int) -> None:
-        self._measurer = Measurer(
-            self._settings, start_s=start_s, spectra=self._details, matrices=self._matrices
-        )
-        self._combiner = Combiner(self._settings, explain=self._details)
+    @property
+    def baseline(self) -> AwakeBaseline | None:
+        """The patient's awake baseline, once it has been taken."""
+        return self._combiner.baseline.baseline
+
+    def set_limits(self, limits: AlarmSettings) -> None:
+        """Take the alarm limits as they are now: the index is never lowered across one."""
+        if limits is not self._combiner.settings.alarms:
+            self._combiner.settings = self._combiner.settings.model_copy(update={"alarms": limits})
 
     @property
     def time_s(self) -> float:
@@ -70,50 +89,37 @@ class Pipeline:
         """The readings that the item completes.
 
         Raises `InputError` if the settings do not fit the first `StreamInfo`. If they do not fit
-        a later one, the index is withheld. Where a continued case restarts, all is forgotten.
+        a later one, the index is withheld. After a minute without samples, and where a continued
+        case restarts, all but the awake baseline is forgotten.
         """
-        if is_restart(item):
-            self._start_afresh(round(self.time_s))
         return [self._read(measurement) for measurement in self._measurer.push(item)]
 
     def _read(self, measurement: Measurement) -> Reading:
-        eeg, vitals, pairs = measurement.eeg, measurement.vitals, measurement.eeg.connectivity
-        status, parts, nociception, rules = self._combiner.update(eeg, measurement.inputs)
-        index, index_eeg, adj_connectivity, adj_vitals = parts or (None,) * 4
-        return Reading(
-            time_s=float(measurement.time_s),
-            index=index,
-            status=status,
-            detail=eeg.detail or explain(status),
-            sqi=eeg.sqi,
-            emg_db=eeg.emg_db,
-            bsr=eeg.bsr,
-            sef95=eeg.sef95,
-            ste_xy=pairs.ste_xy,
-            ste_yx=pairs.ste_yx,
-            ste_di=pairs.ste_di,
-            aec_theta=pairs.aec_theta,
-            aec_alpha=pairs.aec_alpha,
-            aec_beta=pairs.aec_beta,
-            hr=vitals.hr,
-            map=vitals.map,
-            index_eeg=index_eeg,
-            adj_connectivity=adj_connectivity,
-            adj_vitals=adj_vitals,
-            nociception=nociception,
-            permutation_entropy=eeg.permutation_entropy,
-            suppressed_s=eeg.suppressed_s,
-            bursts=int(eeg.burst_began),
-            reference=measurement.reference,
-            simulated=measurement.simulated,
-            notes=eeg.notes,
-            pairs=pairs.pairs,
-            channels=eeg.channels,
-            vitals=vitals.states,
-            rules=rules,
-            spectra=eeg.spectra,
-            matrices=eeg.matrices,
-        )
+        eeg, judgement = measurement.eeg, self._combiner.update(measurement)
+        values: dict[str, Any] = {}
+        for step in (measurement, measurement.vitals, eeg, eeg.connectivity, judgement):
+            kind: type = type(step)
+            for name in _reading_fields(kind):
+                values[name] = getattr(step, name)
+        values["time_s"], values["vitals"] = float(measurement.time_s), measurement.vitals.states
+        values["detail"] = _detail(judgement.status, eeg)
+        if self._details:
+            like_baseline = self._combiner.baseline.resembles
+            values["why"] = explain_witnesses(judgement, eeg, like_baseline=like_baseline)
+        return Reading(**values)
+
+
+@functools.cache
+def _reading_fields(step: type) -> tuple[str, ...]:
+    """A reading takes from each step's result the fields that have its own names."""
+    return tuple(field.name for field in fields(Reading) if field.name in step.__annotations__)
+
+
+def _detail(word: str, eeg: EegMeasurement) -> str:
+    """What the source or the choice of channels has to say comes with the status's own sentence."""
+    if word == eeg.verdict:
+        return eeg.detail or explain(word)
+    return f"{explain(word)} {eeg.detail}".strip()
 
 
 def analyze(recording: Recording, settings: Settings) -> Iterator[Reading]:
@@ -160,8 +166,8 @@ def warm_up(settings: Settings | None = None) -> None:
     """Compile or load every kernel, so that no later reading has to wait for one."""
     base = settings or Settings()
     pipeline = Pipeline(Settings(ste=base.ste, envelope=base.envelope), details=True, matrices=True)
-    pipeline.push(StreamInfo(("Fp1", "Fp2"), 250))
-    noise = np.random.default_rng(0).normal(0, 8, (2, 250 * (max(base.ste.window_s, 10) + 2)))
+    pipeline.push(StreamInfo(("Fp1", "Fp2", "P3"), 250))
+    noise = np.random.default_rng(0).normal(0, 8, (3, 250 * (max(base.ste.window_s, 10) + 2)))
     pipeline.push(Samples(noise[:, :250]))
     pipeline.push(Samples(noise[:, 250:]))
     membership(0.0, (0, 1, 2, 3))

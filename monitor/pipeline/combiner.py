@@ -1,148 +1,266 @@
-"""From a second's inputs to the index: three fuzzy parts, smoothing, holding and withholding."""
+"""From a second's measurement to the index: the witnesses are heard, and it is held or withheld."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from config.model_inputs import INPUTS
 from config.settings import Settings
-from dsp.arrays import Floats
 from monitor import status
-from monitor.pipeline.eeg import EegMeasurement
-from monitor.pipeline.rules import FittedRules, WrittenRules
-from monitor.reading import FiredRule
-from monitor.status import OK, STARTING
+from monitor.pipeline.adjustments import (
+    CONNECTIVITY_RANGE,
+    VITALS_RANGE,
+    ConnectivityWitness,
+    SlowAdjustment,
+    largest_drop,
+    ramp,
+)
+from monitor.pipeline.baseline import AwakeBaseline, BaselineWitness
+from monitor.pipeline.doubts import Doubts, IndexRange
+from monitor.pipeline.eeg import OUTAGE_S, EegMeasurement
+from monitor.pipeline.measurement import Measurement
+from monitor.pipeline.rules import Fired, FittedRules, WrittenRules
+from monitor.pipeline.smoothing import Smoother
+from monitor.pipeline.suppression import SuppressionTracker
+from monitor.reading import BaselineState, FiredRule
 
-CONNECTIVITY_RANGE = (-8.0, 8.0)
-VITALS_RANGE = (0.0, 10.0)
 LONGEST_HOLD_S = 8
 
-_AWAKE = 80.0
-_WAKING_S = 10
-_DOUBTFUL_SQI = 50.0
-_SLEW_PER_S = 0.25
+_CALM, _NEAR_CALM, _AWAKE = 60.0, 65.0, 70.0
+# From the first suppression ratio to the second, the index fades into 50 - ratio / 2.
 _FADE_FROM, _FADE_TO = 10.0, 50.0
-_SHOWN_STRENGTH = 0.05
+_SUPPRESSED_RATIO = 20.0
+_SHOWN_RULES, _SHOWN_STRENGTH = 3, 0.05
 
 
 class Parts(NamedTuple):
-    """The index is the sum of the other three."""
+    """The index is the sum of the three."""
 
-    total: float
     eeg: float
     connectivity: float
     vitals: float
 
 
-class Result(NamedTuple):
+@dataclass(slots=True)
+class Judgement:
+    """The fields of a `Reading` that depend on the model."""
+
     status: str
-    parts: Parts | None
+    index: float | None
+    index_eeg: float | None
+    adj_connectivity: float | None
+    adj_vitals: float | None
+    range_low: float | None
+    range_high: float | None
+    index_connectivity: float | None
+    direction_front_back: float | None
+    alpha_back_db: float | None
+    bsr: float | None
+    suppressed_s: float | None
+    bursts: int
     nociception: float | None
+    baseline: BaselineState
     rules: tuple[FiredRule, ...]
 
 
 class Combiner:
     """Call `update` once a second. `explain` asks for the rules that fired."""
 
-    def __init__(self, settings: Settings, *, explain: bool = False) -> None:
-        model, written = settings.model, settings.rules
-        self._main = FittedRules(model)
-        self._connectivity = WrittenRules(
-            written.connectivity if model.connectivity is None else model.connectivity
-        )
-        self._vitals = WrittenRules(written.vitals if model.vitals is None else model.vitals)
-        self._nociception = WrittenRules(written.nociception)
+    def __init__(
+        self, settings: Settings, *, explain: bool = False, baseline: AwakeBaseline | None = None
+    ) -> None:
+        self.settings = settings
+        """Its alarm limits may be replaced while the case runs."""
+        self.baseline = BaselineWitness(awake_until_s=settings.awake_until_s, baseline=baseline)
         self._explain = explain
-        self._smoothed: float | None = None
-        self._connectivity_points = self._vitals_points = 0.0
+        self._spectrum_rules = FittedRules(settings.model)
+        self._nociception_rules = WrittenRules(settings.rules.nociception)
+        self._range = IndexRange(settings.model)
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        """Forget everything but the baseline."""
+        model, written = self.settings.model, self.settings.rules
+        connectivity = written.connectivity if model.connectivity is None else model.connectivity
+        vitals = written.vitals if model.vitals is None else model.vitals
+        self._connectivity = SlowAdjustment(WrittenRules(connectivity), CONNECTIVITY_RANGE)
+        self._vitals = SlowAdjustment(WrittenRules(vitals), VITALS_RANGE)
+        self._witness = ConnectivityWitness(self.settings)
+        self._suppression = SuppressionTracker()
+        self._smoother = Smoother()
+        self._doubts = Doubts(self.settings, self._smoother)
+        self.baseline.resembles = False
+        self._spectral: float | None = None
+        """What the spectrum alone reads, smoothed."""
         self._parts: Parts | None = None
         self._rules: list[FiredRule] = []
-        self._held_s = self._active_s = 0
+        self._held_s = self._without_eeg_s = 0
 
-    def update(self, seen: EegMeasurement, inputs: Floats) -> Result:
-        values = dict(zip(INPUTS, inputs.tolist(), strict=True))
-        usable = seen.verdict == OK
-        main = self._main.infer(inputs) if usable else None
-        suppressed = seen.spectrum is None and seen.bsr_since_awake > (
-            0 if self._parts else _FADE_FROM
-        )
-        if main is not None or (usable and suppressed):
-            self._renew(seen, main, values)
-            word = OK if (seen.sqi or 0) >= _DOUBTFUL_SQI else status.POOR_SIGNAL
+    def update(self, measurement: Measurement) -> Judgement:
+        eeg = measurement.eeg
+        if measurement.afresh or self._without_eeg_s == OUTAGE_S:
+            self._start_afresh()
+        has_eeg = eeg.activity is not None or eeg.verdict == status.MUSCLE or eeg.could_be_muscle
+        self._without_eeg_s = 0 if has_eeg else self._without_eeg_s + 1
+        inputs = dict(zip(INPUTS, measurement.inputs.tolist(), strict=True))
+        has_spectrum = self._hear_witnesses(measurement, inputs)
+        cause = self._reason_for_no_index(eeg, has_spectrum=has_spectrum)
+        if cause is None:
+            word = self._renew(eeg, inputs, has_spectrum=has_spectrum)
         else:
-            word = self._hold(seen)
-        nociception, rules = None, self._rules
-        if not (math.isnan(values["hr_rise"]) and math.isnan(values["map_rise"])):
-            points, fired = self._nociception.infer(values)
-            nociception = min(max(points, 0.0), 100.0)
-            rules = rules + self._named("nociception", fired)
-        return Result(word, self._parts, nociception, tuple(rules))
+            word = self._hold(cause, may_hold=not eeg.withhold)
+        return self._judgement(word, eeg, inputs)
 
-    def _hold(self, seen: EegMeasurement) -> str:
-        """Keep the last value for a while, if that is allowed, and give the status."""
-        cause = seen.verdict
-        if cause == OK:
-            cause = status.POOR_SIGNAL if self._parts else STARTING
-            cause = cause if seen.spectrum is None else status.MISSING_INPUT
+    def _hear_witnesses(self, measurement: Measurement, inputs: Mapping[str, float]) -> bool:
+        """Bring each up to this second, and say whether the model could read it."""
+        eeg, unsuppressed = measurement.eeg, None
+        self._witness.update(inputs)
+        self._doubts.update(measurement)
+        output = (
+            self._spectrum_rules.infer(measurement.inputs) if eeg.verdict == status.OK else None
+        )
+        if output is not None:
+            self._spectral = self._smoother.update(output, eeg.features and eeg.features.levels_db)
+            unsuppressed = self._spectral + self._witness.rise(self._spectral)
+        self.baseline.update(measurement, unsuppressed)
+        if self.baseline.known_awake or eeg.verdict == status.MUSCLE:
+            self._suppression.notice_wakefulness()
+        if unsuppressed is not None and self.baseline.resembles:
+            unsuppressed = max(unsuppressed, _AWAKE)
+        self._suppression.update(eeg.activity, unsuppressed)
+        return output is not None
+
+    def _reason_for_no_index(self, eeg: EegMeasurement, *, has_spectrum: bool) -> str | None:
+        suppression = self._suppression
+        was_light = (self._smoother.value or 0.0) > _CALM
+        if eeg.verdict == status.NOISE and eeg.could_be_muscle and was_light:
+            return status.MUSCLE
+        if eeg.verdict != status.OK:
+            return eeg.verdict
+        if has_spectrum:
+            return None
+        if eeg.features is not None:
+            return status.MISSING_INPUT
+        if suppression.ratio_since_awake > (0 if self._parts else _FADE_FROM):
+            return None  # Suppression needs no spectrum.
+        if eeg.activity is not None and eeg.activity.small:
+            return status.LOW_AMPLITUDE
+        return status.POOR_SIGNAL if self._parts else status.STARTING
+
+    def _hold(self, cause: str, *, may_hold: bool) -> str:
+        """Keep the last index for a while, if that is allowed, and give the status."""
         self._held_s += 1
-        if self._parts and not seen.withhold and self._held_s <= LONGEST_HOLD_S:
+        if self._parts and may_hold and self._held_s <= LONGEST_HOLD_S:
             return status.HELD + cause
-        self._parts, self._smoothed, self._rules = None, None, []
+        self._parts, self._spectral, self._rules = None, None, []
+        self._smoother.interrupt()
         return cause
 
-    def _renew(self, seen: EegMeasurement, main: float | None, values: dict[str, float]) -> None:
+    def _renew(
+        self, eeg: EegMeasurement, inputs: Mapping[str, float], *, has_spectrum: bool
+    ) -> str:
         self._held_s = 0
-        if main is not None:
-            self._smoothed = _smooth(self._smoothed, main)
-        self._active_s = 0 if seen.suppressed_s else self._active_s + 1
-        # Closed eyes give alpha that passes for a burst, so the model too may end suppression.
-        woken = self._active_s >= _WAKING_S and (self._smoothed or 0) >= _AWAKE
-        ratio = 0.0 if woken else seen.bsr_since_awake
-        fade = min(max((ratio - _FADE_FROM) / (_FADE_TO - _FADE_FROM), 0.0), 1.0)
-        spectral = 50.0 if self._smoothed is None else self._smoothed
-        ceiling = 50 - max(ratio, _FADE_TO) / 2
-        eeg = min(spectral, spectral + fade * (ceiling - spectral))
-
-        wanted, connectivity_rules = self._connectivity.infer(values)
-        self._connectivity_points = _approach(self._connectivity_points, wanted, CONNECTIVITY_RANGE)
-        wanted, vitals_rules = self._vitals.infer(values)
-        self._vitals_points = _approach(self._vitals_points, wanted, VITALS_RANGE)
-        # Limiting by the distance on both sides of 80 keeps an awake value awake without a step.
-        connectivity = max(self._connectivity_points * (1 - fade), -abs(eeg - _AWAKE), -eeg)
-        connectivity = min(connectivity, 100 - eeg)
-        vitals = min(self._vitals_points * (1 - fade), 100 - eeg - connectivity)
-        self._parts = Parts(eeg + connectivity + vitals, eeg, connectivity, vitals)
-
+        self._connectivity.update(inputs)
+        self._vitals.update(inputs)
+        ratio = self._suppression.ratio_since_awake
+        fade = ramp(ratio, _FADE_FROM, _FADE_TO)
+        parts = self._add_up(_with_suppression(self._spectral, ratio, fade), fade)
+        index = sum(parts)
+        if objection := self._objection_to_calm(index, eeg):
+            self._parts, self._rules = None, []
+            return objection
+        self._parts = parts
         if self._explain:
-            shares = {"The EEG is suppressed": fade}
-            if main is not None:
-                for text, share in zip(self._main.texts, self._main.shares.tolist(), strict=True):
-                    shares[text] = shares.get(text, 0.0) + share * (1 - fade)
-            self._rules = [
-                *self._named("eeg", list(shares.items())),
-                *self._named("connectivity", connectivity_rules),
-                *self._named("vitals", vitals_rules),
-            ]
+            self._rules = self._fired_rules(fade, has_spectrum=has_spectrum)
+        if self._suppression.unconfirmed:
+            return status.UNCONFIRMED
+        doubt = self._doubts.cause(
+            eeg,
+            index,
+            connectivity=self._witness.index,
+            has_baseline=self.baseline.state.taken,
+            suppressed=ratio >= _SUPPRESSED_RATIO,
+        )
+        return doubt or status.OK
 
-    def _named(
-        self,
-        part: Literal["eeg", "connectivity", "vitals", "nociception"],
-        fired: list[tuple[str, float]],
-    ) -> list[FiredRule]:
-        strongest = sorted(fired, key=lambda rule: -rule[1])[:3] if self._explain else []
-        return [FiredRule(part, *rule) for rule in strongest if rule[1] >= _SHOWN_STRENGTH]
+    def _add_up(self, eeg: float, fade: float) -> Parts:
+        """The other parts fade out in suppression, and leave the sum within 0-100."""
+        vitals = min(self._vitals.points * (1 - fade), 100 - eeg)
+        rise = self._witness.rise(eeg)
+        wanted = max(rise, self._connectivity.points) if rise else self._connectivity.points
+        connectivity = min(wanted * (1 - fade), 100 - eeg - vitals)
+        if connectivity < 0:
+            connectivity = max(connectivity, -largest_drop(eeg + vitals, self.settings))
+        return Parts(eeg, connectivity, vitals)
+
+    def _objection_to_calm(self, index: float, eeg: EegMeasurement) -> str | None:
+        """Why an index that does not say "awake" must not be shown."""
+        if index >= _NEAR_CALM:
+            return None
+        if eeg.strong_muscle:
+            return status.MUSCLE
+        if self.baseline.known_awake:
+            return status.KNOWN_AWAKE
+        if self._suppression.small_without_history and not self._suppression.unconfirmed:
+            return status.LOW_AMPLITUDE
+        if self.baseline.resembles and self._suppression.ratio_since_awake < _FADE_FROM:
+            return status.LIKE_BASELINE
+        return None
+
+    def _judgement(self, word: str, eeg: EegMeasurement, inputs: Mapping[str, float]) -> Judgement:
+        parts, suppression = self._parts, self._suppression
+        index = None if parts is None else sum(parts)
+        low, high = (None, None) if index is None else self._range.around(index, word)
+        has_ratio = not eeg.withhold and word != status.LOW_AMPLITUDE
+        # Connectivity outlasts an artefact, but says nothing while there is no EEG.
+        has_witness = self._witness.index is not None and not eeg.withhold
+        nociception, rules = self._nociception(inputs)
+        return Judgement(
+            status=word,
+            index=index,
+            index_eeg=parts.eeg if parts else None,
+            adj_connectivity=parts.connectivity if parts else None,
+            adj_vitals=parts.vitals if parts else None,
+            range_low=low,
+            range_high=high,
+            index_connectivity=self._witness.index if has_witness else None,
+            direction_front_back=inputs["direction_front_back"] if has_witness else None,
+            alpha_back_db=inputs["alpha_back_db"] if has_witness else None,
+            bsr=suppression.ratio if has_ratio else None,
+            suppressed_s=suppression.latest if has_ratio else None,
+            bursts=int(suppression.burst_began and has_ratio),
+            nociception=nociception,
+            baseline=self.baseline.state,
+            rules=(*self._rules, *rules),
+        )
+
+    def _nociception(self, inputs: Mapping[str, float]) -> tuple[float | None, list[FiredRule]]:
+        if math.isnan(inputs["hr_rise"]) and math.isnan(inputs["map_rise"]):
+            return None, []
+        points, fired = self._nociception_rules.infer(inputs)
+        rules = _strongest("nociception", fired) if self._explain else []
+        return min(max(points, 0.0), 100.0), rules
+
+    def _fired_rules(self, fade: float, *, has_spectrum: bool) -> list[FiredRule]:
+        shares = self._spectrum_rules.shares() if has_spectrum else {}
+        fired = [(text, share * (1 - fade)) for text, share in shares.items()]
+        return [
+            *_strongest("eeg", [("The EEG is suppressed", fade), *fired]),
+            *_strongest("connectivity", self._witness.fired + self._connectivity.fired),
+            *_strongest("vitals", self._vitals.fired),
+        ]
 
 
-def _smooth(previous: float | None, value: float) -> float:
-    """Small changes are mostly noise and pass slowly; large ones pass at once."""
-    if previous is None:
-        return value
-    change = value - previous
-    return previous + change * min(0.6, 0.06 + (change / 20) ** 2)
+def _with_suppression(spectral: float | None, ratio: float, fade: float) -> float:
+    """Suppression only ever lowers the index."""
+    unsuppressed = 50.0 if spectral is None else spectral
+    suppressed = 50 - max(ratio, _FADE_TO) / 2
+    return min(unsuppressed, unsuppressed + fade * (suppressed - unsuppressed))
 
 
-def _approach(current: float, wanted: float, limits: tuple[float, float]) -> float:
-    """Move slowly, so that an input that comes or goes makes no step."""
-    if wanted == current:
-        return current
-    wanted = min(max(wanted, limits[0]), limits[1])
-    return current + min(max(wanted - current, -_SLEW_PER_S), _SLEW_PER_S)
+def _strongest(
+    part: Literal["eeg", "connectivity", "vitals", "nociception"], fired: Fired
+) -> list[FiredRule]:
+    strongest = sorted(fired, key=lambda rule: rule[1], reverse=True)[:_SHOWN_RULES]
+    return [FiredRule(part, text, share) for text, share in strongest if share >= _SHOWN_STRENGTH]

@@ -31,34 +31,45 @@ class PairValues(NamedTuple):
     aec_beta: float | None = None
 
 
+class CleanWindow:
+    """The latest seconds of each signal in one band, and for how long each has been clean."""
+
+    def __init__(self, signals: int, band_hz: tuple[float, float], *, window_s: int) -> None:
+        self._filter = StreamingFilter(band_pass(*band_hz, rate_hz=RATE_HZ), channels=signals)
+        self.samples = np.zeros((signals, window_s * RATE_HZ))
+        self.clean_s = [0] * signals
+
+    def advance(self, second: Second, clean: Sequence[bool]) -> None:
+        newest = self._filter.process(second.recent[:, -RATE_HZ:])
+        self.samples = np.concatenate((self.samples[:, RATE_HZ:], newest), axis=1)
+        whole = np.isfinite(newest.sum(axis=1)).tolist()
+        self.clean_s = [
+            seconds + 1 if is_clean and is_whole else 0
+            for seconds, is_clean, is_whole in zip(self.clean_s, clean, whole, strict=True)
+        ]
+
+
 class ConnectivityMeter:
     """Call `advance` once a second. A window holds only samples since a signal's last artefact."""
 
     def __init__(self, montage: Montage, settings: Settings) -> None:
         self._montage, self._ste, self._envelope = montage, settings.ste, settings.envelope
         signals = len(montage.labels)
-        band = band_pass(*self._ste.band_hz, rate_hz=RATE_HZ)
-        self._band_filter = StreamingFilter(band, channels=signals)
-        self._banded = np.zeros((signals, self._ste.window_s * RATE_HZ))
+        self._window = CleanWindow(signals, self._ste.band_hz, window_s=self._ste.window_s)
         self._wide = np.empty((signals, 0))
-        self._clean_s = [0] * signals
         envelope_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
         self._needed_s = max(self._ste.window_s, envelope_s)
 
     def advance(self, second: Second, clean: Sequence[bool]) -> None:
         self._wide = second.recent
-        banded = self._band_filter.process(second.recent[:, -RATE_HZ:])
-        self._banded = np.concatenate((self._banded[:, RATE_HZ:], banded), axis=1)
-        whole = np.isfinite(banded.sum(axis=1)).tolist()
-        self._clean_s = [
-            seconds + 1 if is_clean and is_whole else 0
-            for seconds, is_clean, is_whole in zip(self._clean_s, clean, whole, strict=True)
-        ]
+        self._window.advance(second, clean)
 
     def chosen_pairs(self) -> PairValues:
         montage, needed_s = self._montage, self._needed_s
         ready = [
-            (x, y) for x, y in montage.pairs if min(self._clean_s[x], self._clean_s[y]) >= needed_s
+            (x, y)
+            for x, y in montage.pairs
+            if min(self._window.clean_s[x], self._window.clean_s[y]) >= needed_s
         ]
         pairs = (ready or montage.pairs)[: montage.pair_count]
         names = tuple((montage.labels[x], montage.labels[y]) for x, y in pairs)
@@ -66,18 +77,27 @@ class ConnectivityMeter:
             return PairValues(names)
         signals = sorted({signal for pair in pairs for signal in pair})
         ste, *aec = self._matrices(signals).tolist()
-        values = [
-            (ste[x][y], ste[y][x], ste[x][y] - ste[y][x], *(band[x][y] for band in aec))
-            for x, y in (map(signals.index, pair) for pair in pairs)
-        ]
-        return PairValues(names, *map(_mean, zip(*values, strict=True)))
+        places = [(signals.index(x), signals.index(y)) for x, y in pairs]
+        return PairValues(
+            names,
+            ste_xy=_mean([ste[x][y] for x, y in places]),
+            ste_yx=_mean([ste[y][x] for x, y in places]),
+            ste_di=_mean([ste[x][y] - ste[y][x] for x, y in places]),
+            **{
+                f"aec_{name}": _mean([band[x][y] for x, y in places])
+                for name, band in zip(ENVELOPE_BANDS_HZ, aec, strict=True)
+            },
+        )
 
     def all_pairs(self) -> Matrices:
         signals = [
-            signal for signal, seconds in enumerate(self._clean_s) if seconds >= self._needed_s
+            signal
+            for signal, seconds in enumerate(self._window.clean_s)
+            if seconds >= self._needed_s
         ]
         matrices = np.full(
-            (1 + len(ENVELOPE_BANDS_HZ), len(self._clean_s), len(self._clean_s)), np.nan
+            (1 + len(ENVELOPE_BANDS_HZ), len(self._window.clean_s), len(self._window.clean_s)),
+            np.nan,
         )
         if len(signals) > 1:
             matrices[:, np.array(signals)[:, None], signals] = self._matrices(signals)
@@ -88,7 +108,7 @@ class ConnectivityMeter:
         """Transfer entropy, then the envelope correlation of each band."""
         ste, envelope = self._ste, self._envelope
         entropy = symbolic_transfer_entropy(
-            self._banded[signals],
+            self._window.samples[signals],
             order=ste.order,
             lag=ste.lag,
             delay=ste.delay,
@@ -96,7 +116,7 @@ class ConnectivityMeter:
             source_history=ste.source_history,
             bias_correction=ste.bias_correction,
         )
-        window_s = min(envelope.window_s, *(self._clean_s[signal] for signal in signals))
+        window_s = min(envelope.window_s, *(self._window.clean_s[signal] for signal in signals))
         transform = analytic_bands if envelope.transform == "analytic" else fourier_bands
         bands = transform(self._wide[signals, -window_s * RATE_HZ :], _BANDS, rate_hz=RATE_HZ)
         correlations = [

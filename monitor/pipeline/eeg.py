@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from config.model_inputs import BANDS_HZ
 from config.settings import Settings
 from drivers.source import StreamInfo
 from dsp.arrays import Floats, Integers
@@ -16,23 +15,27 @@ from dsp.epoch_artefacts import EPOCH
 from dsp.rates import RATE_HZ
 from dsp.spectra import decibels, multitaper_density, spectral_edge
 from monitor import status
-from monitor.pipeline.band_features import MEDIAN, FeatureWindow, spectrum_inputs
+from monitor.pipeline.band_features import EpochFeatures, Features, FeatureWindow
 from monitor.pipeline.connectivity import ConnectivityMeter, PairValues
 from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
+from monitor.pipeline.front_to_back import FrontToBack, FrontToBackMeter
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.quality import QualityJudge
-from monitor.pipeline.suppression import SuppressionTracker
+from monitor.pipeline.quiet import Activity, QuietDetector
 from monitor.reading import SPECTRUM_HZ, ChannelState, Matrices, Spectrum
-from monitor.status import OK, STARTING
 
-_IS_BAND = np.arange(len(BANDS_HZ) + 2) < len(BANDS_HZ)
+OUTAGE_S = 59
+"""The whole seconds in any minute. After so long without EEG, the patient may be in any state."""
+
 _NO_PAIRS = PairValues()
 _QUALITY_WINDOW_S = 30
 _SECONDS_TO_START = 7
 _DROP_AFTER_S = 5
 _FAULT_TO_FORGET_S = 3
+_DEAD_UV = 1.5
+_LEAST_ACTIVE, _LEAST_KEPT = 0.75, 0.2
 # Ranks and log envelopes bear these; an awake patient would otherwise have no clean window.
-_TOLERATED = frozenset({OK, status.BLINKS, status.SPIKES})
+_TOLERATED = frozenset({status.OK, status.BLINKS, status.SPIKES})
 
 
 @dataclass(slots=True)
@@ -41,19 +44,25 @@ class EegMeasurement:
 
     verdict: str
     withhold: bool = True
-    """False where an earlier value may be held."""
+    """False where an earlier index may be held."""
     detail: str = ""
     sqi: float | None = None
-    spectrum: Floats | None = None
-    """The `spectrum` inputs; None where there is too little activity to tell."""
+    features: Features | None = None
+    """None where there is too little activity to tell."""
+    activity: Activity | None = None
     permutation_entropy: float | None = None
     emg_db: float | None = None
     sef95: float | None = None
-    bsr: float | None = None
-    bsr_since_awake: float = 0.0
-    suppressed_s: float | None = None
-    burst_began: bool = False
     connectivity: PairValues = _NO_PAIRS
+    front_to_back: FrontToBack | None = None
+    strong_muscle: bool = False
+    could_be_muscle: bool = False
+    has_back: bool = False
+    """There are electrodes for `front_to_back`."""
+    frontal: bool = True
+    """No signal of the index is known to lie away from the forehead."""
+    highest_hz: float = math.inf
+    """The rate holds nothing above this."""
     notes: tuple[str, ...] = ()
     channels: tuple[ChannelState, ...] = ()
     spectra: tuple[Spectrum, ...] = ()
@@ -67,40 +76,48 @@ class EegMeasurer:
         self, info: StreamInfo, settings: Settings, *, spectra: bool, matrices: bool
     ) -> None:
         check_rate(info.rate_hz)
-        self._montage = montage = build_montage(info.labels, settings)
+        self._info, self._settings = info, settings
+        self._montage = build_montage(info.labels, settings)
         self._wants_spectra, self._wants_matrices = spectra, matrices
-        signals = len(montage.labels)
+        signals = len(self._montage.labels)
         self._meter = EpochMeter(signals=signals, rate_hz=info.rate_hz, settings=settings)
-        self._judges = [QualityJudge(full_scale_uv=info.full_scale_uv) for _ in range(signals)]
-        self._connectivity = ConnectivityMeter(montage, settings) if montage.pairs else None
-        self._suppression = SuppressionTracker()
-        self._window = FeatureWindow(columns=len(_IS_BAND))
-        self._rejected_s = [0] * signals
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        montage, full_scale_uv = self._montage, self._info.full_scale_uv
+        self._meter.start_afresh()
+        self._judges = [QualityJudge(full_scale_uv=full_scale_uv) for _ in montage.labels]
+        self._connectivity = ConnectivityMeter(montage, self._settings) if montage.pairs else None
+        self._front_to_back = FrontToBackMeter(montage) if montage.back else None
+        self._quiet = QuietDetector()
+        self._window = FeatureWindow()
+        self._rejected_s = [0] * len(montage.labels)
         self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
-        self._usable_since_fault_s = 0
-        self._fault_s = 0
+        self._usable_since_fault_s = self._fault_s = 0
 
-    def observe(self, data: Floats, edges: Integers) -> Iterator[EegMeasurement]:
+    def measure(self, data: Floats, edges: Integers) -> Iterator[EegMeasurement]:
         """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
-        for second in self._meter.measure(self._montage.apply(data), edges):
-            verdicts = self._judge(second.epochs)
-            chosen, dropped = self._choose(verdicts)
-            seen = self._follow(second, chosen, verdicts)
-            seen.notes = self._montage.notes
-            seen.channels, seen.detail = _describe(
-                self._montage.labels, tuple(verdicts), chosen, dropped
+        montage = self._montage
+        for second in self._meter.measure(montage.apply(data), edges):
+            verdicts = self._judge_signals(second.epochs)
+            chosen, dropped = self._choose_signals(verdicts)
+            measurement = self._measure_chosen(second, chosen, verdicts)
+            measurement.notes, measurement.highest_hz = montage.notes, self._meter.highest_hz
+            broadband = [self._judges[signal].broadband for signal in chosen]
+            measurement.strong_muscle = any(one.strong_muscle for one in broadband)
+            measurement.could_be_muscle = any(one.could_be_muscle for one in broadband)
+            measurement.frontal = montage.not_frontal.isdisjoint(chosen)
+            measurement.channels, measurement.detail = _describe(
+                montage.labels, tuple(verdicts), chosen, dropped
             )
-            if self._connectivity:
-                self._connectivity.advance(second, [verdict in _TOLERATED for verdict in verdicts])
-                seen.connectivity = self._connectivity.chosen_pairs()
-                seen.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
+            self._add_connectivity(measurement, second, verdicts)
             if self._wants_spectra:
-                seen.spectra = tuple(
-                    self._spectrum(second, n, verdicts[n] == OK) for n in chosen[:2]
+                measurement.spectra = tuple(
+                    self._spectrum(second, signal, verdicts[signal]) for signal in chosen[:2]
                 )
-            yield seen
+            yield measurement
 
-    def _judge(self, epochs: list[Epoch]) -> list[str]:
+    def _judge_signals(self, epochs: list[Epoch]) -> list[str]:
         verdicts = list(map(QualityJudge.judge, self._judges, epochs))
         for signal, terms in enumerate(self._montage.derived, len(self._montage.electrodes)):
             # A sum with a dead electrode in it looks like EEG, and is not the signal asked for.
@@ -108,11 +125,11 @@ class EegMeasurer:
             verdicts[signal] = faults[0] if faults else verdicts[signal]
         return verdicts
 
-    def _choose(self, verdicts: list[str]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    def _choose_signals(self, verdicts: list[str]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """The signals for the index, and all that are out of use."""
         dropped = []
         for signal, verdict in enumerate(verdicts):
-            self._rejected_s[signal] = 0 if verdict == OK else self._rejected_s[signal] + 1
+            self._rejected_s[signal] = 0 if verdict == status.OK else self._rejected_s[signal] + 1
             if verdict in status.FAULTS or self._rejected_s[signal] >= _DROP_AFTER_S:
                 dropped.append(signal)
         candidates, count = self._montage.index, self._montage.index_count
@@ -121,74 +138,126 @@ class EegMeasurer:
         working = [signal for signal in candidates if signal not in dropped]
         return tuple(working or candidates)[:count], tuple(dropped)
 
-    def _follow(
+    def _measure_chosen(
         self, second: Second, chosen: tuple[int, ...], verdicts: list[str]
     ) -> EegMeasurement:
-        usable = [signal for signal in chosen if verdicts[signal] == OK]
-        # An artefact in one signal names the trouble better than a fault in another.
-        verdict = (
-            OK if usable else min((verdicts[n] for n in chosen), key=status.FAULTS.__contains__)
-        )
-        fault = verdict in status.FAULTS
+        verdict = _joint_verdict([verdicts[signal] for signal in chosen])
+        usable = [signal for signal in chosen if verdicts[signal] == status.OK]
         # The liveliest signal tells of suppression: a shorted electrode is quiet too.
         liveliest = min(usable, key=lambda signal: second.epochs[signal].quiet, default=chosen[0])
-        if self._suppression.is_settling(
-            verdict, second.epochs[liveliest], second.amplitudes_uv[liveliest]
-        ):
+        epoch, amplitudes_uv = second.epochs[liveliest], second.amplitudes_uv[liveliest]
+        if self._quiet.is_settling(verdict, epoch, amplitudes_uv):
             verdict, usable = status.SETTLING, []
-        if not self._usable and not fault:  # The first epoch has only one of its two seconds.
-            self._usable.append(True)
-            return EegMeasurement(STARTING)
-        self._fault_s = self._fault_s + 1 if fault else 0
-        if self._fault_s >= _FAULT_TO_FORGET_S or verdict == status.TEST_SIGNAL:
-            # The patient may have changed meanwhile, and junk may have passed for EEG before.
-            self._window.clear()
-            self._usable_since_fault_s = 0
+        if not self._usable and verdict not in status.FAULTS:
+            self._usable.append(True)  # The first epoch has only one of its two seconds.
+            return EegMeasurement(status.STARTING)
+        self._forget_after_fault(verdict)
+        activity = self._quiet.measure(epoch, amplitudes_uv) if usable else None
+        if verdict == status.MUSCLE:  # It gets no index, but must weigh on those that follow.
+            usable = [signal for signal in chosen if verdicts[signal] == status.MUSCLE]
         self._usable.append(bool(usable))
         self._usable_since_fault_s += bool(usable)
+        unspoiled = [
+            signal for signal in usable if not self._judges[signal].broadband.brief_cautery
+        ]
+        features = self._window.add(self._epoch_features(second, unspoiled))
+        if usable and not unspoiled:
+            features = self._window.summarize()
+        return self._assemble(verdict, [second.epochs[n] for n in usable], activity, features)
 
-        suppression = self._suppression
-        if usable:
-            suppression.update(second.epochs[liveliest], second.amplitudes_uv[liveliest])
-        else:
-            suppression.skip()
-        summary = self._window.add(self._feature_row(second, usable))
-        seen = EegMeasurement(verdict, fault, sqi=100 * sum(self._usable) / len(self._usable))
-        if fault:
-            seen.sqi = 0.0
-        elif self._usable_since_fault_s < _SECONDS_TO_START:
-            seen.verdict, seen.withhold = STARTING if usable else verdict, True
-        elif suppression.too_small:
-            seen.verdict, seen.withhold = status.LOW_AMPLITUDE, True
-        else:
-            seen.bsr, seen.bsr_since_awake = suppression.ratio, suppression.ratio_since_awake
-            seen.suppressed_s, seen.burst_began = suppression.latest, suppression.burst_began
-        if summary is not None:
-            seen.spectrum = spectrum_inputs(summary)
-            seen.permutation_entropy, seen.sef95 = summary[MEDIAN, -2:].tolist()
-        if usable:
-            seen.emg_db = sum(second.epochs[signal].emg_db for signal in usable) / len(usable)
-        return seen
+    def _forget_after_fault(self, verdict: str) -> None:
+        """The patient may have changed meanwhile, and junk may have passed for EEG before."""
+        self._fault_s = self._fault_s + 1 if verdict in status.FAULTS else 0
+        if self._fault_s >= _FAULT_TO_FORGET_S or verdict == status.TEST_SIGNAL:
+            self._window.clear()
+            self._usable_since_fault_s = 0
+        if self._fault_s >= OUTAGE_S:
+            self._quiet.forget()
+            self._usable.clear()
 
-    def _feature_row(self, second: Second, usable: list[int]) -> Floats | None:
-        """The mean over the signals; during suppression, of the bursts alone."""
-        rows = []
+    def _assemble(
+        self,
+        verdict: str,
+        epochs: list[Epoch],
+        activity: Activity | None,
+        features: Features | None,
+    ) -> EegMeasurement:
+        if verdict in status.FAULTS:
+            return EegMeasurement(verdict, sqi=0.0)
+        measurement = EegMeasurement(
+            verdict,
+            sqi=100 * sum(self._usable) / len(self._usable),
+            features=features,
+            activity=activity,
+        )
+        if self._usable_since_fault_s < _SECONDS_TO_START:
+            measurement.verdict = status.STARTING if verdict == status.OK else verdict
+        elif self._quiet.too_small and verdict == status.OK:
+            measurement.verdict = status.LOW_AMPLITUDE
+        else:
+            measurement.withhold = verdict == status.MUSCLE
+        if features is not None:
+            measurement.permutation_entropy = features.permutation_entropy
+            measurement.sef95 = features.sef95
+        if epochs and not math.isnan(epochs[0].emg_db):
+            measurement.emg_db = sum(epoch.emg_db for epoch in epochs) / len(epochs)
+        return measurement
+
+    def _epoch_features(self, second: Second, usable: list[int]) -> list[EpochFeatures]:
+        """During suppression, those of the bursts alone."""
+        features = []
         for signal in usable:
             epoch = second.epochs[signal]
-            active = 1 - self._suppression.share_below_limit(epoch, second.amplitudes_uv[signal])
-            if active >= 0.75 and epoch.kept > 0.2:
-                row = np.append(second.bands_db[signal], (epoch.permutation_entropy, epoch.sef95))
-                rows.append(row if active == 1 else row - 10 * math.log10(active) * _IS_BAND)
-        return None if not rows else rows[0] if len(rows) == 1 else np.add.reduce(rows) / len(rows)
+            active = 1 - self._quiet.quiet_share(epoch, second.amplitudes_uv[signal])
+            if active >= _LEAST_ACTIVE and epoch.kept > _LEAST_KEPT:
+                dilution_db = 10 * math.log10(active)
+                features.append(
+                    EpochFeatures(
+                        bands_db=second.bands_db[signal] - dilution_db,
+                        top_db=epoch.top_db - dilution_db,
+                        permutation_entropy=epoch.permutation_entropy,
+                        sef95=epoch.sef95,
+                        alpha_db=second.alpha_db[signal],
+                    )
+                )
+        return features
 
-    def _spectrum(self, second: Second, signal: int, usable: bool) -> Spectrum:
+    def _add_connectivity(
+        self, measurement: EegMeasurement, second: Second, verdicts: list[str]
+    ) -> None:
+        clean = [verdict in _TOLERATED for verdict in verdicts]
+        if self._connectivity is not None:
+            self._connectivity.advance(second, clean)
+            measurement.connectivity = self._connectivity.chosen_pairs()
+            measurement.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
+        if self._front_to_back is not None:
+            # Amplifier noise has no rhythm, and would make the other region look like the source.
+            lively = [
+                ok and epoch.rms_uv > _DEAD_UV
+                for ok, epoch in zip(clean, second.epochs, strict=True)
+            ]
+            measurement.front_to_back = self._front_to_back.measure(second, lively)
+            measurement.has_back = True
+
+    def _spectrum(self, second: Second, signal: int, verdict: str) -> Spectrum:
         label, side = self._montage.labels[signal], self._montage.side(signal)
         samples = second.recent[signal, -EPOCH:]
-        if not usable or np.isnan(samples).any():
+        if verdict != status.OK or np.isnan(samples).any():
             return Spectrum(label, side, None, None)
         density = multitaper_density(samples, rate_hz=RATE_HZ)
         edge = float(spectral_edge(density, resolution_hz=RATE_HZ / EPOCH))
-        return Spectrum(label, side, decibels(density[1 : len(SPECTRUM_HZ) + 1]).astype("f4"), edge)
+        power_db = decibels(density[1 : len(SPECTRUM_HZ) + 1]).astype("f4")
+        power_db[self._info.rate_hz / 2 < SPECTRUM_HZ] = np.nan
+        return Spectrum(label, side, power_db, edge)
+
+
+def _joint_verdict(verdicts: list[str]) -> str:
+    for verdict in (status.OK, status.MUSCLE):
+        if verdict in verdicts:
+            return verdict
+    # An artefact in one signal names the trouble better than a fault in another.
+    artefacts = [verdict for verdict in verdicts if verdict not in status.FAULTS]
+    return (artefacts or verdicts)[0]
 
 
 @functools.lru_cache(maxsize=32)

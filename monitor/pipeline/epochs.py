@@ -19,11 +19,15 @@ from dsp.resampling import Resampler
 from dsp.spectra import decibels, periodicity, power_density, spectral_edge
 
 PERIODICITY_S = 6
-RATE_RANGE_HZ = (100, 20_000)
+FRONT_TO_BACK_S = 10
+RATE_RANGE_HZ = (60, 20_000)
+ALPHA_BINS_HZ = np.arange(4, 16, 0.5)
 
 _RESOLUTION_HZ = RATE_HZ / EPOCH
 _FREQUENCIES = np.arange(EPOCH // 2 + 1) * _RESOLUTION_HZ
 _LARGEST_UV = 1e12
+_FULL_BANDWIDTH_RATE_HZ = 99.5
+_ABSENT_DB = -60.0
 
 
 class Epoch(NamedTuple):
@@ -49,6 +53,12 @@ class Epoch(NamedTuple):
     """Mean density at 1-8 Hz, in dB re 1 µV²/Hz; the next at 4-16 Hz and 30-45 Hz."""
     rhythm_db: float
     noise_db: float
+    beta_db: float
+    """At 14-20 Hz."""
+    top_db: float
+    """At 40-45 Hz. Where the rate is too low for a band, its highest frequencies stand in."""
+    crackle: float
+    """The kurtosis of 25-45 Hz."""
     tone_db: float
     """The highest density at 26-45 Hz."""
     emg_db: float
@@ -60,6 +70,8 @@ class Second(NamedTuple):
     epochs: list[Epoch]
     bands_db: Floats
     """(signals, bands): the density in each of `BANDS_HZ`."""
+    alpha_db: Floats
+    """(signals, bins): the density at `ALPHA_BINS_HZ`."""
     amplitudes_uv: Floats
     """(signals, blocks), as from `window_epochs`."""
     recent: Floats
@@ -98,29 +110,51 @@ class EpochMeter:
     """Filters the signals of one stream, resamples them to 200 Hz and measures them."""
 
     def __init__(self, *, signals: int, rate_hz: float, settings: Settings) -> None:
-        def causal(
-            low: float | None, high: float | None, order: int, rate: float
-        ) -> StreamingFilter:
-            return StreamingFilter(
-                band_pass(low, high, rate_hz=rate, order=order), channels=signals
-            )
-
-        mains = (settings.mains_hz,) if settings.mains_hz else (50, 60)
-        notch = mains_notch(mains, rate_hz=rate_hz)
-        self._high_pass = causal(0.5, None, 2, rate_hz)
-        self._notch = StreamingFilter(notch, channels=signals) if len(notch) else None
+        self._signals, self._rate_hz = signals, rate_hz
+        self._mains_hz = (settings.mains_hz,) if settings.mains_hz else (50, 60)
         self._resampler = Resampler(from_hz=rate_hz, to_hz=RATE_HZ, channels=signals)
         self._surplus = np.empty((signals, 0))
-        self._slow, self._fast = causal(None, 30, 4, RATE_HZ), causal(8, None, 2, RATE_HZ)
-        self._lead_s = max(PERIODICITY_S, settings.envelope.window_s, settings.ste.window_s)
-        self._wide_history = _RollingSignal(channels=signals, seconds=self._lead_s)
-        self._slow_history = _RollingSignal(channels=signals, seconds=1)
-        self._fast_history = _RollingSignal(channels=signals, seconds=1)
+        self._lead_s = max(FRONT_TO_BACK_S, settings.envelope.window_s, settings.ste.window_s)
+        self.highest_hz = self._resampler.flat_to_hz
+        top_hz = min(45.0, self.highest_hz)
+        # From 100 Hz on, what the resampler takes from 39-45 Hz hardly moves a median.
+        noise_hz = 45.0 if rate_hz >= _FULL_BANDWIDTH_RATE_HZ else top_hz
+        self._noise_bins = _bins(min(30.0, noise_hz - 7), noise_hz)
+        self._top_bins = _bins(top_hz - 5, top_hz)
+        self._has_fast_band = noise_hz >= 35
         muscle = (_FREQUENCIES >= 30) & (min(90.0, 0.4 * rate_hz) >= _FREQUENCIES)
         for centre in (50, 60):
             muscle &= np.abs(_FREQUENCIES - centre) > 3
-        whole = _mean_over(1, 45) * 44
-        self._summaries = np.c_[whole, _mean_over(1, 8), _mean_over(4, 16), muscle * _RESOLUTION_HZ]
+        self._has_muscle_band = bool(muscle.any())
+        self._sums = {
+            "power": _mean_over(1, 45) * 44,
+            "slow": _mean_over(1, 8),
+            "rhythm": _mean_over(4, 16),
+            "beta": _mean_over(14, 20),
+            "muscle": muscle * _RESOLUTION_HZ,
+        }
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Forget all samples so far."""
+        signals, rate_hz = self._signals, self._rate_hz
+
+        def causal(
+            low: float | None, high: float | None, order: int, rate: float = RATE_HZ
+        ) -> StreamingFilter:
+            sections = band_pass(low, high, rate_hz=rate, order=order)
+            return StreamingFilter(sections, channels=signals)
+
+        notch = mains_notch(self._mains_hz, rate_hz=rate_hz)
+        self._high_pass = causal(0.5, None, 2, rate_hz)
+        self._notch = StreamingFilter(notch, channels=signals) if len(notch) else None
+        self._resampler.forget()
+        self._slow, self._fast = causal(None, 30, 4), causal(8, None, 2)
+        self._hiss = causal(25, 45, 4)
+        self._wide_history = _RollingSignal(channels=signals, seconds=self._lead_s)
+        self._slow_history, self._fast_history, self._hiss_history = (
+            _RollingSignal(channels=signals, seconds=1) for _ in range(3)
+        )
 
     def measure(self, signals: Floats, edges: Integers) -> Iterator[Second]:
         """`signals` is (signals, samples) in µV, and `edges` bound the whole seconds in it."""
@@ -130,6 +164,7 @@ class EpochMeter:
         # At a fractional rate, a whole number of input samples may reach past the second's end.
         wide = np.concatenate((self._surplus, self._resampler.process(notched)), axis=1)
         wide, self._surplus = np.split(wide, [(len(edges) - 1) * RATE_HZ], axis=1)
+        hiss = self._hiss_history.extend(self._hiss.process(wide))
         slow = self._slow.process(wide)
         fast = self._fast_history.extend(self._fast.process(slow))
         slow = self._slow_history.extend(slow)
@@ -138,9 +173,10 @@ class EpochMeter:
 
         frames, amplitudes, transients = window_epochs(wide[:, lead - RATE_HZ :].copy(), slow, fast)
         density = power_density(frames, rate_hz=RATE_HZ)
-        power, slow_power, rhythm, muscle = np.moveaxis(density @ self._summaries, -1, 0)
+        sums = {name: density @ weights for name, weights in self._sums.items()}
         # A median, so that a line at one frequency is not taken for muscle; ln 2 makes it a mean.
-        noise = np.median(density[..., _bins(30, 45)], axis=-1) / np.log(2)
+        noise = np.median(density[..., self._noise_bins], axis=-1) / np.log(2)
+        top = np.median(density[..., self._top_bins], axis=-1) / np.log(2)
         # Every other sample serves: what repeats at 200 Hz repeats at 100 Hz.
         long_windows = _windows(np.nan_to_num(wide).astype("f4"), PERIODICITY_S, len(frames))[
             ..., ::2
@@ -150,22 +186,28 @@ class EpochMeter:
             **raw_statistics(signals, edges)._asdict(),
             **transients._asdict(),
             "mains_uv": _rms_by_second(centred - notched, edges),
-            "rms_uv": np.sqrt(power),
+            "rms_uv": np.sqrt(sums["power"]),
             "periodicity": periodicity(long_windows, shortest=RATE_HZ // 2),
-            "slow_db": decibels(slow_power),
-            "rhythm_db": decibels(rhythm),
+            "slow_db": decibels(sums["slow"]),
+            "rhythm_db": decibels(sums["rhythm"]),
             "noise_db": decibels(noise),
+            "beta_db": decibels(sums["beta"]),
+            "top_db": decibels(top),
+            "crackle": _kurtosis_by_epoch(hiss),
             "tone_db": decibels(density[..., _bins(26, 45)].max(axis=-1)),
-            "emg_db": decibels(muscle),
-            "permutation_entropy": permutation_entropy(short_windows, lag=2).reshape(power.shape),
+            "emg_db": decibels(sums["muscle"]) if self._has_muscle_band else noise * np.nan,
+            "permutation_entropy": permutation_entropy(short_windows, lag=2).reshape(noise.shape),
             "sef95": spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
         }
         table = np.stack([measures[name] for name in Epoch._fields], axis=-1)
-        bands_db = np.dstack((decibels(density @ _BAND_MEANS), measures["noise_db"]))
+        fast_db = measures["noise_db"] if self._has_fast_band else np.full_like(noise, _ABSENT_DB)
+        bands_db = np.dstack((decibels(density @ _BAND_MEANS), fast_db))
+        alpha_db = decibels(density[..., _bins(ALPHA_BINS_HZ[0], ALPHA_BINS_HZ[-1])])
         for second, rows in enumerate(table.tolist()):
             yield Second(
                 epochs=list(map(Epoch._make, rows)),
                 bands_db=bands_db[second],
+                alpha_db=alpha_db[second],
                 amplitudes_uv=amplitudes[second],
                 recent=wide[:, : lead + (second + 1) * RATE_HZ],
             )
@@ -184,3 +226,11 @@ def _windows(signals: Floats, seconds: int, count: int) -> Floats:
 def _rms_by_second(signals: Floats, edges: Integers) -> Floats:
     sums = np.add.reduceat(np.nan_to_num(signals) ** 2, edges[:-1], axis=1)
     return np.asarray(np.sqrt(sums / np.diff(edges)).T)
+
+
+def _kurtosis_by_epoch(signals: Floats) -> Floats:
+    """(epochs, signals), of signals with a mean of 0 that begin a second before the first epoch."""
+    squares = np.nan_to_num(signals).reshape(len(signals), -1, RATE_HZ) ** 2
+    second, fourth = squares.mean(axis=-1), (squares**2).mean(axis=-1)
+    variance = (second[:, 1:] + second[:, :-1]) / 2
+    return np.asarray(((fourth[:, 1:] + fourth[:, :-1]) / 2 / (variance**2 + 1e-30)).T)

@@ -6,13 +6,15 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 from config.errors import InputError
 from config.settings import Settings
-from drivers.source import Gap, Item, Reference, Samples, StreamInfo, Vital
-from drivers.stream_clock import StreamClock
+from drivers.source import Event, Gap, Item, Reference, Samples, StreamInfo, Vital
+from drivers.stream_clock import StreamClock, is_restart
 from dsp.arrays import Floats
 from monitor import status
-from monitor.pipeline.eeg import EegMeasurement, EegMeasurer
+from monitor.pipeline.eeg import OUTAGE_S, EegMeasurement, EegMeasurer
 from monitor.pipeline.model_inputs import InputTracker
 from monitor.pipeline.seconds import SecondCutter, WholeSeconds
 from monitor.pipeline.vitals import VitalSigns, VitalSummary
@@ -27,8 +29,11 @@ class Measurement(NamedTuple):
     eeg: EegMeasurement
     vitals: VitalSummary
     inputs: Floats
-    reference: float | None
-    simulated: bool
+    reference: float | None = None
+    simulated: bool = False
+    events: tuple[Event, ...] = ()
+    afresh: bool = False
+    """It is the first after an outage or a restart, and nothing before it counts."""
 
 
 class Measurer:
@@ -38,18 +43,23 @@ class Measurer:
         self, settings: Settings, *, start_s: int = 0, spectra: bool = False, matrices: bool = False
     ) -> None:
         self._settings, self._spectra, self._matrices = settings, spectra, matrices
+        self._arrivals = itertools.count()
+        self._begin_run(start_s)
+
+    def _begin_run(self, start_s: int) -> None:
         self._clock = StreamClock(start_s)
         self._cutter = SecondCutter(self._clock, None)
-        self._observer: EegMeasurer | None = None
+        self._eeg: EegMeasurer | None = None
         self._refusal: str | None = None
         self._described = start_s > 0
-        self._vitals = VitalSigns(age=settings.age)
+        self._vitals = VitalSigns(age=self._settings.age)
         self._inputs = InputTracker()
-        self._notes: list[tuple[float, int, Vital | Reference]] = []
-        self._arrivals = itertools.count()
-        self._reference: tuple[float, float | None] = (0.0, None)
+        self._notes: list[tuple[float, int, Vital | Reference | Event]] = []
+        self._reference = Reference(None, at_s=0.0)
         self._simulated = False
         self._seconds = start_s
+        self._missing_s = 0
+        self._afresh = True
 
     @property
     def time_s(self) -> float:
@@ -63,57 +73,93 @@ class Measurer:
             return self._measure(self._cutter.add_gap(item))
         if isinstance(item, StreamInfo):
             return self._begin_segment(item)
-        if isinstance(item, Vital | Reference):
+        if is_restart(item):
+            self._begin_run(round(self.time_s))
+        elif isinstance(item, Vital | Reference | Event):
             at_s = self.time_s if item.at_s is None else item.at_s
             heapq.heappush(self._notes, (at_s, next(self._arrivals), item))
         return []
 
     def _begin_segment(self, info: StreamInfo) -> list[Measurement]:
-        observer = refusal = None
+        eeg = refusal = None
         try:
-            observer = EegMeasurer(
-                info, self._settings, spectra=self._spectra, matrices=self._matrices
-            )
+            eeg = EegMeasurer(info, self._settings, spectra=self._spectra, matrices=self._matrices)
         except InputError as error:
             if not self._described:
                 raise
             refusal = str(error)
         padding = self._measure(self._cutter.finish())
-        self._observer, self._refusal, self._described = observer, refusal, True
+        self._eeg, self._refusal, self._described = eeg, refusal, True
         self._cutter = SecondCutter(self._clock, info)
         self._simulated = info.simulated
         return padding
 
     def _measure(self, blocks: Iterable[WholeSeconds]) -> list[Measurement]:
-        measurements = []
+        measurements: list[Measurement] = []
         for block in blocks:
-            for eeg, gap in zip(self._observe(block), block.gaps, strict=True):
-                if gap is not None and eeg.verdict == status.NO_SIGNAL:
-                    eeg.verdict, eeg.detail = gap.cause, gap.detail
-                self._seconds += 1
-                reference = self._apply_notes()
-                vitals = self._vitals.summarize(self._seconds)
-                inputs = self._inputs.update(self._seconds, eeg, vitals)
-                measurements.append(
-                    Measurement(self._seconds, eeg, vitals, inputs, reference, self._simulated)
-                )
+            cuts = self._ends_of_outages(block)
+            for start, stop in itertools.pairwise(sorted({0, *cuts, len(block.gaps)})):
+                if start in cuts:
+                    self._forget_the_past()
+                part = block.part(start, stop)
+                measurements += map(self._complete, self._measure_eeg(part), part.gaps)
         return measurements
 
-    def _observe(self, block: WholeSeconds) -> Iterator[EegMeasurement]:
+    def _ends_of_outages(self, block: WholeSeconds) -> list[int]:
+        """The seconds of the block in which samples come again after an outage."""
+        present = np.logical_or.reduceat(np.isfinite(block.data).any(axis=0), block.edges[:-1])
+        ends = []
+        for second, has_samples in enumerate(present.tolist()):
+            if has_samples and self._missing_s >= OUTAGE_S:
+                ends.append(second)
+            self._missing_s = 0 if has_samples else self._missing_s + 1
+        return ends
+
+    def _forget_the_past(self) -> None:
+        if self._eeg is not None:
+            self._eeg.start_afresh()
+        self._vitals.forget(before_s=self._seconds - OUTAGE_S)
+        self._inputs, self._afresh = InputTracker(), True
+
+    def _measure_eeg(self, block: WholeSeconds) -> Iterator[EegMeasurement]:
         if self._refusal is not None:
             return (EegMeasurement(status.UNUSABLE, detail=self._refusal) for _ in block.gaps)
-        if self._observer is None:
+        if self._eeg is None:
             return (EegMeasurement(status.NO_SIGNAL) for _ in block.gaps)
-        return self._observer.observe(block.data, block.edges)
+        return self._eeg.measure(block.data, block.edges)
 
-    def _apply_notes(self) -> float | None:
-        """Take in the notes from before this second's end, and give the current reference."""
+    def _complete(self, eeg: EegMeasurement, gap: Gap | None) -> Measurement:
+        if gap is not None and eeg.verdict == status.NO_SIGNAL:
+            eeg.verdict, eeg.detail = gap.cause, gap.detail
+        self._seconds += 1
+        events = self._apply_notes()
+        vitals = self._vitals.summarize(self._seconds)
+        afresh, self._afresh = self._afresh, False
+        return Measurement(
+            time_s=self._seconds,
+            eeg=eeg,
+            vitals=vitals,
+            inputs=self._inputs.update(self._seconds, eeg, vitals),
+            reference=self._current_reference(),
+            simulated=self._simulated,
+            events=events,
+            afresh=afresh,
+        )
+
+    def _apply_notes(self) -> tuple[Event, ...]:
+        """Take in the notes from before this second's end, and give the events among them."""
+        events: tuple[Event, ...] = ()
         while self._notes and self._notes[0][0] < self._seconds:
             at_s, _, note = heapq.heappop(self._notes)
             if isinstance(note, Vital):
                 self._vitals.add(note, at_s)
+            elif isinstance(note, Reference):
+                self._reference = Reference(note.value, at_s)
             else:
-                self._reference = (at_s, note.value)
-        at_s, value = self._reference
-        current = value is not None and math.isfinite(value)
-        return value if current and self._seconds - at_s <= _REFERENCE_LIFETIME_S else None
+                events += (note,)
+        return events
+
+    def _current_reference(self) -> float | None:
+        value, age_s = self._reference.value, self._seconds - (self._reference.at_s or 0.0)
+        known = value is not None and math.isfinite(value)
+        return value if known and age_s <= _REFERENCE_LIFETIME_S else None

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from config.model_inputs import INPUT_GROUPS, INPUTS
+from config.model_inputs import INPUTS, SPECTRUM_INPUTS
 from dsp.arrays import Floats
+from monitor.pipeline.band_features import spectrum_inputs
 from monitor.pipeline.eeg import EegMeasurement
-from monitor.pipeline.vitals import Baseline, VitalSummary
+from monitor.pipeline.front_to_back import FrontToBack
+from monitor.pipeline.vitals import RecentMedian, VitalSummary
 
-_SPECTRUM = len(INPUT_GROUPS["spectrum"])
-_CONNECTIVITY = slice(INPUTS.index("ste_xy"), INPUTS.index("aec_beta") + 1)
-_VITALS = slice(INPUTS.index("hr_rise"), None)
+_POSITIONS = {name: position for position, name in enumerate(INPUTS)}
+_SPECTRUM = np.array([_POSITIONS[name] for name in SPECTRUM_INPUTS])
+_PAIR_INPUTS = ("ste_xy", "ste_yx", "ste_di", "aec_theta", "aec_alpha", "aec_beta")
 _ABSENT = np.full(len(INPUTS), np.nan)
-_CONNECTIVITY_MEMORY_S = 15
-_CONNECTIVITY_LIFETIME_S = 20
 
 
 class _Average:
@@ -24,10 +24,12 @@ class _Average:
         self._absent_s = 0
 
     def update(self, value: float | None) -> float | None:
-        self._absent_s = self._absent_s + 1 if value is None else 0
-        if value is not None:
+        if value is not None and value == value:
             self._sum, self._weight = self._keep * self._sum + value, self._keep * self._weight + 1
-        elif self._absent_s > self._lifetime_s:
+            self._absent_s = 0
+        else:
+            self._absent_s += 1
+        if self._absent_s > self._lifetime_s:
             self._sum = self._weight = 0.0
         return self._sum / self._weight if self._weight else None
 
@@ -36,35 +38,37 @@ class InputTracker:
     """Call `update` once a second. The vector follows the order of `INPUTS`."""
 
     def __init__(self) -> None:
-        # One window's connectivity is mostly chance, so the combiner sees an average.
-        self._connectivity = [
-            _Average(memory_s=_CONNECTIVITY_MEMORY_S, lifetime_s=_CONNECTIVITY_LIFETIME_S)
-            for _ in range(6)
-        ]
+        # One window's connectivity is mostly chance, so the rules see an average.
+        self._pairs = {name: _Average(memory_s=15, lifetime_s=20) for name in _PAIR_INPUTS}
+        self._regions = {name: _Average(memory_s=8, lifetime_s=20) for name in FrontToBack._fields}
         self._emg = _Average(memory_s=4, lifetime_s=3)
-        self._emg_baseline = Baseline()
+        self._usual_emg = RecentMedian()
 
     def update(self, time_s: float, eeg: EegMeasurement, vitals: VitalSummary) -> Floats:
         inputs = _ABSENT.copy()
-        if eeg.spectrum is not None:
-            inputs[:_SPECTRUM], inputs[_SPECTRUM] = eeg.spectrum, eeg.permutation_entropy
+        values: dict[str, float | None] = {}
+        if eeg.features is not None:
+            inputs[_SPECTRUM] = spectrum_inputs(eeg.features.levels_db)
+            values["alpha_prominence_db"] = eeg.features.alpha_prominence_db
+            values["permutation_entropy"] = eeg.features.permutation_entropy
         if eeg.connectivity.pairs:
-            ste_xy, ste_yx, direction, *envelopes = map(
-                _Average.update, self._connectivity, eeg.connectivity[1:]
-            )
-            inputs[_CONNECTIVITY] = (
-                ste_xy,
-                ste_yx,
-                direction,
-                direction and abs(direction),
-                *envelopes,
-            )
+            for name, average in self._pairs.items():
+                values[name] = average.update(getattr(eeg.connectivity, name))
+            values["ste_di_magnitude"] = values["ste_di"] and abs(values["ste_di"])
+        if eeg.has_back:
+            for name, average in self._regions.items():
+                values[name] = average.update(getattr(eeg.front_to_back, name, None))
         if vitals.states:
-            emg_rise, emg_db = None, self._emg.update(eeg.emg_db)
-            if (
-                emg_db is not None
-                and (baseline := self._emg_baseline.update(time_s, emg_db)) is not None
-            ):
-                emg_rise = emg_db - baseline
-            inputs[_VITALS] = (vitals.hr_rise, vitals.map_rise, vitals.mac, emg_rise)
+            values.update(hr_rise=vitals.hr_rise, map_rise=vitals.map_rise, mac=vitals.mac)
+            values["emg_rise"] = self._emg_rise(time_s, eeg.emg_db)
+        for name, value in values.items():
+            if value is not None:
+                inputs[_POSITIONS[name]] = value
         return inputs
+
+    def _emg_rise(self, time_s: float, latest_db: float | None) -> float | None:
+        emg_db = self._emg.update(latest_db)
+        if emg_db is None:
+            return None
+        usual_db = self._usual_emg.update(time_s, emg_db)
+        return None if usual_db is None else emg_db - usual_db

@@ -16,6 +16,7 @@ MAX_MONITORED_CHANNELS = 256
 
 _LAST_FRONTAL_ROW = 2
 _FIRST_POSTERIOR_ROW = 5
+_PARIETAL_ROW, _PARIETAL_COLUMN, _MASTOID_COLUMN = 6, 2, 5
 _PUBLISHED_PAIRS = (("Fpz", "Pz"), ("Fp2", "FT9"), ("Fpz", "Oz"), ("FT9", "FT10"))
 
 
@@ -33,6 +34,11 @@ class Montage:
     pairs: tuple[tuple[int, int], ...]
     """Likewise, with the more frontal signal first in each."""
     pair_count: int
+    front: tuple[int, ...]
+    back: tuple[int, ...]
+    """Frontal electrodes, and parietal or occipital ones, the best first. Both, or neither."""
+    not_frontal: frozenset[int]
+    """The signals that are known to lie away from the forehead."""
     notes: tuple[str, ...]
 
     def apply(self, data: Floats) -> Floats:
@@ -45,8 +51,13 @@ class Montage:
                     signals[row] += weight * signals[electrode]
         return signals
 
-    def side(self, signal: int) -> Literal["left", "right", "middle"]:
+    def column(self, signal: int) -> int:
+        """0 on the midline or where it is unknown, and negative on the left."""
         _, column = electrode_grid(self.labels[signal]) or (0, 0)
+        return column
+
+    def side(self, signal: int) -> Literal["left", "right", "middle"]:
+        column = self.column(signal)
         return "left" if column < 0 else "right" if column > 0 else "middle"
 
 
@@ -82,12 +93,22 @@ def build_montage(channels: Sequence[str], settings: Settings) -> Montage:
         pair_count = len(pairs)
     else:
         pairs, pair_count = _default_pairs(names)
+    front, back = _regions(names)
     if not pairs:
         notes.append("Connectivity is unavailable with one signal.")
     return Montage(
-        labels, electrodes, tuple(derived), tuple(index), index_count,
-        tuple(pairs), pair_count, tuple(notes),
-    )  # fmt: skip
+        labels=labels,
+        electrodes=electrodes,
+        derived=tuple(derived),
+        index=tuple(index),
+        index_count=index_count,
+        pairs=tuple(pairs),
+        pair_count=pair_count,
+        front=front if back else (),
+        back=back if front else (),
+        not_frontal=_not_frontal(names, derived),
+        notes=tuple(notes),
+    )
 
 
 def find_channel(name: str, labels: Sequence[str]) -> int:
@@ -112,6 +133,28 @@ def _placed(labels: Sequence[str]) -> dict[int, tuple[int, int]]:
     grid = {row: place for row, label in enumerate(labels) if (place := electrode_grid(label))}
     ranked = sorted(grid.items(), key=lambda item: (item[1][0], abs(item[1][1]) or 1.5, item[1][1]))
     return dict(ranked)
+
+
+def has_front_and_back(labels: Sequence[str]) -> bool:
+    """Whether these electrodes can give `index_connectivity`."""
+    return all(_regions(labels))
+
+
+def _regions(labels: Sequence[str]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    placed = _placed(labels)
+    front = [signal for signal, (row, _) in placed.items() if row <= _LAST_FRONTAL_ROW]
+    distances = {
+        signal: 0.6 * (row - _PARIETAL_ROW) + abs(abs(column) - _PARIETAL_COLUMN)
+        for signal, (row, column) in placed.items()
+        if row >= _PARIETAL_ROW and abs(column) < _MASTOID_COLUMN
+    }
+    return tuple(front), tuple(sorted(distances, key=distances.__getitem__))
+
+
+def _not_frontal(labels: Sequence[str], derived: list[dict[int, float]]) -> frozenset[int]:
+    away = {signal for signal, (row, _) in _placed(labels).items() if row > _LAST_FRONTAL_ROW}
+    sums = {signal for signal, terms in enumerate(derived, len(labels)) if terms.keys() <= away}
+    return frozenset(away | sums)
 
 
 def _index_signals(labels: Sequence[str]) -> tuple[list[int], list[str]]:

@@ -9,13 +9,8 @@ import statistics
 from collections import deque
 
 from monitor import status
+from monitor.pipeline.broadband import FLAT_SPECTRUM_DB, BroadbandJudge
 from monitor.pipeline.epochs import Epoch
-
-# Noise. Awake foreheads reach about +5 dB at 30-45 Hz.
-_LOUD_DB = 9.0
-_WHITE_DB = 2.0
-_FLAT_SPECTRUM_DB = 3.0  # EEG falls by more than this from 1-8 Hz to 30-45 Hz.
-_NOISE_WINDOW_S, _NOISE_BEGINS_S, _NOISE_LASTS_S = 7, 6, 4
 
 # Units. Anesthetised adults reach about +17 dB at 4-16 Hz.
 _HUGE_RHYTHM_DB = 28.0
@@ -56,33 +51,25 @@ class QualityJudge:
 
     def __init__(self, *, full_scale_uv: float | None) -> None:
         self._rail_uv = _RAIL_SHARE * full_scale_uv if full_scale_uv else None
-        self._noisy: deque[bool] = deque(maxlen=_NOISE_WINDOW_S)
+        self.broadband = BroadbandJudge()
         self._huge: deque[bool] = deque(maxlen=_HUGE_WINDOW_S)
         self._recent_slow_db: deque[float] = deque(maxlen=9)
         self._hum_under_eeg_uv: deque[float] = deque([0.0], maxlen=5)
         self._without_eeg_s = self._spiking_s = 0
-        self._in_noise = False
         self._converter_before: str | None = None
 
     def judge(self, epoch: Epoch) -> str:
-        self._track_noise(epoch)
+        self.broadband.update(epoch)
         self._huge.append(_is_too_large(epoch))
         # An epoch spans two seconds, so what the converter did in the last one spoils it too.
         converter, converter_before = _converter_artefact(epoch), self._converter_before
         self._converter_before = converter
-        return (
-            self._fault(epoch)
-            or converter
-            or converter_before
-            or self._artefact(epoch)
-            or status.OK
-        )
-
-    def _track_noise(self, epoch: Epoch) -> None:
-        white = epoch.noise_db > _WHITE_DB and _has_flat_spectrum(epoch)
-        self._noisy.append(white or epoch.noise_db > _LOUD_DB)
-        needed_s = _NOISE_LASTS_S if self._in_noise else _NOISE_BEGINS_S
-        self._in_noise = sum(self._noisy) >= needed_s
+        # Strong muscle activity may well clip, and is the more telling cause.
+        muscle = status.MUSCLE if self.broadband.too_much_muscle else None
+        cause = self._fault(epoch) or muscle or converter or converter_before
+        verdict = cause or self._artefact(epoch) or status.OK
+        self.broadband.remember(epoch, verdict)
+        return verdict
 
     def _fault(self, epoch: Epoch) -> str | None:
         """Why the signal is no EEG at all. The first cause that applies names it."""
@@ -105,13 +92,14 @@ class QualityJudge:
             return status.WRONG_UNIT if epoch.rms_uv < _VOLTS_UV else status.FLAT
         if sum(self._huge) >= _HUGE_BEGINS_S:
             return status.WRONG_UNIT
-        if self._in_noise:
+        if self.broadband.in_noise:
             return status.NOISE
         return None
 
     def _is_mains_alone(self, epoch: Epoch) -> bool:
         """Suppression under hum looks the same, unless EEG was just seen under the same hum."""
-        only_noise = _has_flat_spectrum(epoch) and epoch.mains_uv > _HUM_OVER_NOISE * epoch.rms_uv
+        flat = epoch.slow_db - epoch.noise_db < FLAT_SPECTRUM_DB
+        only_noise = flat and epoch.mains_uv > _HUM_OVER_NOISE * epoch.rms_uv
         drowned = epoch.mains_uv >= _HUM_OVER_ANY_EEG * epoch.rms_uv
         has_eeg = epoch.quiet < _MOSTLY_QUIET and not only_noise and not drowned
         if has_eeg:
@@ -125,7 +113,7 @@ class QualityJudge:
 
     def _artefact(self, epoch: Epoch) -> str | None:
         """What covers the EEG for now."""
-        if epoch.noise_db > _LOUD_DB:
+        if self.broadband.cautery:
             return status.CAUTERY
         if epoch.tone_db > max(_TONE_DB, epoch.noise_db + _TONE_OVER_NOISE_DB, epoch.rhythm_db):
             return status.IMPEDANCE_CHECK
@@ -152,10 +140,6 @@ class QualityJudge:
         if epoch.peak <= _SWAY_UV:
             return False
         return epoch.slow_db > statistics.median(self._recent_slow_db) + _SWAY_DB
-
-
-def _has_flat_spectrum(epoch: Epoch) -> bool:
-    return epoch.slow_db - epoch.noise_db < _FLAT_SPECTRUM_DB
 
 
 def _what_was_faded(epoch: Epoch) -> str:

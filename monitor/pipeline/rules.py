@@ -6,41 +6,63 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from config.model import Model, Rule
+from config.model import FittedRule, Model, Rule
 from config.model_inputs import INPUTS
 from dsp.arrays import Floats
 from dsp.fuzzy import FuzzySystem
 
 Corners = tuple[float, float, float, float]
+Fired = list[tuple[str, float]]
+"""The text and the strength of each rule that fired."""
 
 
 class FittedRules:
-    """The fitted Takagi-Sugeno system."""
+    """The fitted Takagi-Sugeno systems, which are the members of the model."""
 
     def __init__(self, model: Model) -> None:
-        scales, rules = model.inputs, model.rules
-        self.texts = [rule.text for rule in rules]
-        self.shares = np.zeros(len(rules))
-        """Each rule's share in the latest output."""
+        scales = model.inputs
+        members = [
+            [rule for rule in model.rules if rule.member == member]
+            for member in sorted({rule.member for rule in model.rules})
+        ]
+        self._texts = [[rule.text for rule in rules] for rules in members]
+        self._shares = [np.zeros(len(rules)) for rules in members]
         self._columns = np.array([INPUTS.index(scale.name) for scale in scales])
         self._low = np.array([scale.low for scale in scales])
         self._high = np.array([scale.high for scale in scales])
-        self._system = FuzzySystem(
-            log_weights=np.array([rule.log_weight for rule in rules]),
-            centres=np.array([rule.centres for rule in rules]),
-            widths=np.array([rule.widths for rule in rules]),
-            intercepts=np.array([rule.intercept for rule in rules]),
-            slopes=np.array([rule.slopes for rule in rules]),
-        ).for_raw_inputs(
-            mean=np.array([scale.mean for scale in scales]),
-            spread=np.array([scale.spread for scale in scales]),
-        )
+        mean = np.array([scale.mean for scale in scales])
+        spread = np.array([scale.spread for scale in scales])
+        self._systems = [
+            _system(rules).for_raw_inputs(mean=mean, spread=spread) for rules in members
+        ]
 
     def infer(self, inputs: Floats) -> float | None:
         """The output, 0-100; None if an input is absent."""
         limited = np.minimum(np.maximum(inputs[self._columns], self._low), self._high)
-        output = self._system.infer(limited, self.shares)
+        outputs = [
+            system.infer(limited, shares)
+            for system, shares in zip(self._systems, self._shares, strict=True)
+        ]
+        output = sum(outputs) / len(outputs)
         return None if math.isnan(output) else output
+
+    def shares(self) -> dict[str, float]:
+        """By its text, each rule's share in the latest output."""
+        totals: dict[str, float] = {}
+        for texts, shares in zip(self._texts, self._shares, strict=True):
+            for text, share in zip(texts, shares.tolist(), strict=True):
+                totals[text] = totals.get(text, 0.0) + share / len(self._systems)
+        return totals
+
+
+def _system(rules: Sequence[FittedRule]) -> FuzzySystem:
+    return FuzzySystem(
+        log_weights=np.array([rule.log_weight for rule in rules]),
+        centres=np.array([rule.centres for rule in rules]),
+        widths=np.array([rule.widths for rule in rules]),
+        intercepts=np.array([rule.intercept for rule in rules]),
+        slopes=np.array([rule.slopes for rule in rules]),
+    )
 
 
 @functools.lru_cache(maxsize=512)
@@ -69,8 +91,8 @@ class WrittenRules:
     def __init__(self, rules: Sequence[Rule]) -> None:
         self._rules = rules
 
-    def infer(self, inputs: Mapping[str, float]) -> tuple[float, list[tuple[str, float]]]:
-        """The points, and the text and strength of each rule that fired."""
+    def infer(self, inputs: Mapping[str, float]) -> tuple[float, Fired]:
+        """The points, and the rules that gave them."""
         points, fired = 0.0, []
         for rule in self._rules:
             if strength := _strength(rule, inputs):

@@ -23,6 +23,11 @@ class WholeSeconds(NamedTuple):
     gaps: list[Gap | None]
     """The latest gap in each second."""
 
+    def part(self, start: int, stop: int) -> "WholeSeconds":
+        edges = self.edges[start : stop + 1]
+        data = self.data[:, edges[0] : edges[-1]]
+        return WholeSeconds(data, edges - edges[0], self.gaps[start:stop])
+
 
 class SecondCutter:
     """Cuts one segment of a stream, with these channels or none, and advances its `clock`."""

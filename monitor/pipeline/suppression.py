@@ -1,132 +1,118 @@
-"""The suppression ratio, and whether quiet EEG is suppression at all.
+"""The suppression ratio. Quiet counts only once the patient has been seen to be anesthetised.
 
-A relaxed awake forehead can stay within ±5 µV, between blinks or after emergence. So a quiet
-stretch counts only if it is also far smaller than the latest activity, and that activity looked
-anesthetised. Quiet before any activity is undecided until it has lasted very long.
+A lead that has come off is as quiet as a suppressed brain. Nobody goes from wakefulness straight
+into suppression, so only the history can tell the two apart.
 """
 
 from collections import deque
+from enum import Enum, auto
 
-import numpy as np
-
-from dsp.arrays import Floats
-from dsp.epoch_artefacts import QUIET_UV
-from monitor import status
-from monitor.pipeline.epochs import Epoch
-from monitor.status import OK
+from monitor.pipeline.quiet import Activity
 
 WINDOW_S = 63
 
-_BURST_TO_QUIET = 3.2
-_LARGEST_BURST_UV = 1.5 * _BURST_TO_QUIET * QUIET_UV
-_AWAKE_LIMIT_UV = 0.8
-_AWAKE_EPOCHS = 5
-_ANESTHETISED_CONTRAST_DB = 7.0
-_UNDECIDED_S = 40
-_TOO_SMALL_UV = 1.3
-_TOO_SMALL_S = 6
-_OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {status.CLIPPED, status.CAUTERY}
-_LONGEST_SETTLING_S = 24
-_ESTABLISHED_RATIO = 5.0
-_JOLT_UV, _ACTIVE_SPAN_UV = 60.0, 15.0
+_AWAKE_INDEX, _AWAKE_AFTER_S = 65.0, 10
+_ANESTHETISED_INDEX, _ANESTHETISED_AFTER_S = 60.0, 4
+_BURSTS_TO_CONFIRM, _BURSTS_READ_UNDER = 2, 70.0
+_SUPPRESSED_SHARE = 0.68
+_SMALL_WINDOW_S, _MOSTLY_SMALL_S = 10, 4
+_UNBROKEN_S = 40
+
+
+class History(Enum):
+    UNKNOWN = auto()
+    AWAKE = auto()
+    ANESTHETISED = auto()
 
 
 class SuppressionTracker:
-    """Call `is_settling`, then `update` or `skip`, once a second."""
+    """Call `update` once a second."""
 
     def __init__(self) -> None:
-        self._burst_uv: float | None = None
-        self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
-        self._since_awake: deque[float] = deque(maxlen=WINDOW_S)
-        self._observed: deque[bool] = deque(maxlen=WINDOW_S)
-        self._undecided_s = self._too_small_s = self._settling_s = self._spiking_s = 0
-        self._spans = deque([0.0], maxlen=2)
-        self._awake_epochs = 0
-        self._in_suppression = False
+        self.history = History.UNKNOWN
         self.latest: float | None = None
         """The suppressed share of the last second."""
         self.burst_began = False
-        self.ratio = 0.0
+        self._observed: deque[bool] = deque(maxlen=WINDOW_S)
+        self._quiet: deque[float] = deque(maxlen=WINDOW_S)
+        """Since the patient was last awake, whether it counts or not."""
+        self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
+        self._bursts: deque[bool] = deque(maxlen=WINDOW_S)
+        self._small: deque[bool] = deque(maxlen=_SMALL_WINDOW_S)
+        self._was_quiet = self._burst_is_due = False
+        self._active_s = self._anesthetised_s = self._unbroken_quiet_s = 0
+
+    @property
+    def ratio(self) -> float:
         """Percent of the usable time in the window."""
-        self.ratio_since_awake = 0.0
+        return self._percent(self._quiet if self.unconfirmed else self._suppressed)
+
+    @property
+    def ratio_since_awake(self) -> float:
         """The same without what came before awake activity, which must show at once."""
+        counts = self.history is History.ANESTHETISED or self.unconfirmed
+        return self._percent(self._quiet) if counts else 0.0
 
     @property
-    def too_small(self) -> bool:
-        """There has been next to no signal for a while, and it may not be suppression."""
-        return self._burst_uv is None or self._too_small_s >= _TOO_SMALL_S
+    def unconfirmed(self) -> bool:
+        """There has only ever been quiet: an isoelectric EEG, or a dead lead."""
+        return self.history is History.UNKNOWN and self._unbroken_quiet_s >= _UNBROKEN_S
 
     @property
-    def _limit_uv(self) -> float:
-        if self._burst_uv is None:
-            return QUIET_UV
-        return min(QUIET_UV, self._burst_uv / _BURST_TO_QUIET)
+    def small_without_history(self) -> bool:
+        """The EEG is mostly very small, and nothing says that anesthesia has made it so."""
+        return self.history is not History.ANESTHETISED and sum(self._small) >= _MOSTLY_SMALL_S
 
-    def share_below_limit(self, epoch: Epoch, amplitudes_uv: Floats) -> float:
-        """The share of a second's `amplitudes_uv` that would count as suppressed."""
-        if not epoch.quiet:
-            return 0.0
-        return int(np.count_nonzero(amplitudes_uv < self._limit_uv)) / len(amplitudes_uv)
+    def update(self, activity: Activity | None, index: float | None) -> None:
+        """`activity` is None in an unusable second. `index` is what the witnesses make of it."""
+        share = activity.quiet_share if activity else 0.0
+        self._observed.append(activity is not None)
+        self._quiet.append(share)
+        self._bursts.append(activity is not None and self._is_new_burst(activity))
+        if activity is not None:
+            self._small.append(activity.small)
+            self._unbroken_quiet_s = self._unbroken_quiet_s + 1 if activity.small else 0
+            self._active_s = 0 if share else self._active_s + 1
+            self._follow_history(activity, index)
+        counts = self.history is History.ANESTHETISED or self.unconfirmed
+        self._suppressed.append(share if counts else 0.0)
+        self.latest = self._suppressed[-1] if activity else None
+        is_quiet = share > _SUPPRESSED_SHARE if activity else self._was_quiet
+        self.burst_began = counts and self._was_quiet and not is_quiet
+        self._was_quiet = is_quiet
 
-    def is_settling(self, verdict: str, epoch: Epoch, amplitudes_uv: Floats) -> bool:
-        """Whether this second is the silence that follows an overload or an impedance check.
+    def notice_wakefulness(self) -> None:
+        self.history = History.AWAKE
+        self._quiet.clear()
+        self._bursts.clear()
 
-        Such a silence looks like a first suppression, but begins with a jolt.
-        """
-        # It stands out from its own epoch, or from the active seconds before it.
-        before = 1.5 * max(self._spans) if min(self._spans) > _ACTIVE_SPAN_UV else np.inf
-        spike = epoch.span > max(_JOLT_UV, min(12 * epoch.rms_uv, before))
-        self._spans.append(epoch.span)
-        self._spiking_s = self._spiking_s + 1 if spike else 0
-        if self._spiking_s > 2:  # A heart or a pacemaker, and no switch.
-            self._settling_s = 0
-        elif spike or verdict in _OVERLOADS:
-            self._settling_s = _LONGEST_SETTLING_S + 1
-        if verdict != OK or not self._settling_s:
-            return False
-        quiet = self.share_below_limit(epoch, amplitudes_uv) > 0
-        self._settling_s = max(0, self._settling_s - (1 if quiet else _LONGEST_SETTLING_S // 3 + 1))
-        return quiet and self.ratio < _ESTABLISHED_RATIO
+    def _is_new_burst(self, activity: Activity) -> bool:
+        is_new = self._burst_is_due and activity.like_a_burst
+        if activity.like_a_burst or not activity.small:
+            self._burst_is_due = False
+        elif activity.quiet_share > _SUPPRESSED_SHARE:
+            self._burst_is_due = True
+        return is_new
 
-    def update(self, epoch: Epoch, amplitudes_uv: Floats) -> None:
-        if epoch.quiet <= 0.5 or epoch.blink:
-            self._follow_activity(epoch)
-        elif self._burst_uv is None:
-            self._undecided_s += 1
-            self._burst_uv = _LARGEST_BURST_UV if self._undecided_s >= _UNDECIDED_S else None
-        self.latest = share = self.share_below_limit(epoch, amplitudes_uv)
-        small = epoch.quiet == 1 and share < 0.5 and amplitudes_uv.mean() < _TOO_SMALL_UV
-        self._too_small_s = self._too_small_s + 1 if small and not epoch.blink else 0
-        was_suppressed, self._in_suppression = self._in_suppression, share > 0.68
-        self.burst_began = was_suppressed and not self._in_suppression
-        self._append(share, observed=True)
+    def _follow_history(self, activity: Activity, index: float | None) -> None:
+        if index is not None:
+            anesthetised = index <= _ANESTHETISED_INDEX and not self.small_without_history
+            self._anesthetised_s = self._anesthetised_s + 1 if anesthetised else 0
+        never_quiet = self.history is History.UNKNOWN and not any(self._quiet)
+        # A burst can read as awake too, but it does not last.
+        lasting = self._active_s >= _AWAKE_AFTER_S or never_quiet
+        if activity.awake or (lasting and index is not None and index >= _AWAKE_INDEX):
+            self.notice_wakefulness()
+        elif self.history is History.ANESTHETISED:
+            return
+        elif sum(self._bursts) >= _BURSTS_TO_CONFIRM and (index or 0) < _BURSTS_READ_UNDER:
+            self.history = History.ANESTHETISED
+            self._suppressed = self._quiet.copy()
+            self._suppressed.pop()  # This second is still to be added.
+        elif self._anesthetised_s >= _ANESTHETISED_AFTER_S:
+            self.history = History.ANESTHETISED
+            self._quiet.clear()
 
-    def skip(self) -> None:
-        self.latest, self.burst_began = None, False
-        self._append(0.0, observed=False)
-
-    def _append(self, share: float, *, observed: bool) -> None:
-        self._suppressed.append(share)
-        self._since_awake.append(share)
-        self._observed.append(observed)
-        if share or self.ratio:
-            percent = 100 / max(sum(self._observed), 1)
-            self.ratio = percent * sum(self._suppressed)
-            self.ratio_since_awake = percent * sum(self._since_awake)
-
-    def _follow_activity(self, epoch: Epoch) -> None:
-        size_uv = 0.0
-        if epoch.rhythm_db - epoch.noise_db > _ANESTHETISED_CONTRAST_DB and not epoch.blink:
-            # An eye movement is large too, but has no fast activity in it.
-            size_uv = min(epoch.rms_uv, 2.5 * epoch.sustained, _LARGEST_BURST_UV)
-        first = self._burst_uv is None
-        previous = size_uv if self._burst_uv is None else self._burst_uv
-        # A burst that fills only part of the second seems smaller than it is.
-        falling = 0.2 * (1 - 1.5 * epoch.quiet) if size_uv else 0.2
-        self._burst_uv = previous + (size_uv - previous) * (0.4 if size_uv > previous else falling)
-        self._awake_epochs = 0 if size_uv else self._awake_epochs + 1
-        if first and self._limit_uv < _AWAKE_LIMIT_UV:
-            self._suppressed.clear()
-            self._since_awake.clear()
-        elif self._awake_epochs >= _AWAKE_EPOCHS:
-            self._since_awake.clear()
+    def _percent(self, shares: deque[float]) -> float:
+        total = sum(shares)
+        return 100 * total / sum(self._observed) if total else 0.0

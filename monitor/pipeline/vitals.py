@@ -18,7 +18,7 @@ _SHORTEST_BASELINE_S = 30
 _MAC_AT_40 = {"sevoflurane": 1.80, "isoflurane": 1.17, "desflurane": 6.6, "n2o": 104.0}
 
 
-class Baseline:
+class RecentMedian:
     """The median of a value over the last 15 minutes."""
 
     def __init__(self) -> None:
@@ -60,7 +60,7 @@ class VitalSigns:
         self._mac_factor = 1.0 if age is None else 10 ** (-0.00269 * (age - 40))
         self._latest: dict[str, _LatestValue] = {}
         # One for each source: a cuff and an arterial line differ by more than a rise.
-        self._baselines: dict[str, Baseline] = {}
+        self._baselines: dict[str, RecentMedian] = {}
 
     def add(self, vital: Vital, at_s: float) -> None:
         if vital.name not in VITAL_KINDS:
@@ -80,6 +80,11 @@ class VitalSigns:
         else:
             lifetime_s = _STALE_AFTER_S
         self._latest[vital.name] = _LatestValue(vital.value, time_s, lifetime_s)
+
+    def forget(self, *, before_s: float) -> None:
+        """Forget the baselines, and the values that are older than a time."""
+        self._baselines.clear()
+        self._latest = {name: one for name, one in self._latest.items() if one.time_s >= before_s}
 
     def summarize(self, time_s: float) -> VitalSummary:
         if not self._latest:
@@ -107,7 +112,7 @@ class VitalSigns:
         """The first of `names` that is fresh, and its rise."""
         found = []
         for name in filter(fresh.__contains__, names):
-            baseline = self._baselines.setdefault(name, Baseline()).update(time_s, fresh[name])
+            baseline = self._baselines.setdefault(name, RecentMedian()).update(time_s, fresh[name])
             found.append((fresh[name], 100 * (fresh[name] / baseline - 1) if baseline else None))
         return found[0] if found else (None, None)
 

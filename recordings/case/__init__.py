@@ -100,6 +100,13 @@ class Case(Recording):
             items = [decode_item("device", text, None) for (text,) in first + last[::-1]]
         return [item for item in items if isinstance(item, DeviceState)]
 
+    def last_baseline(self) -> str | None:
+        """The JSON of the awake baseline as it stood at the end, if one was ever stored."""
+        if not self.database.select("SELECT 1 FROM sqlite_master WHERE name = 'baselines'"):
+            return None
+        rows = self.database.select("SELECT json FROM baselines ORDER BY id DESC LIMIT 1")
+        return str(rows[0][0]) if rows else None
+
     def alarm_rows(self) -> list[AlarmRow]:
         query = "SELECT time_s, action, kind, priority, detail FROM alarms ORDER BY id"
         return [AlarmRow(*row) for row in self.database.select(query)]

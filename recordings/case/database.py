@@ -16,6 +16,7 @@ from config.errors import InputError
 from recordings.case.schema import (
     APPLICATION_ID,
     SCHEMA,
+    SINCE_VERSION_2,
     TABLES,
     VERSION,
     ReadingRow,
@@ -176,7 +177,7 @@ def _check_layout(connection: sqlite3.Connection, path: Path) -> None:
     if not 1 <= version <= VERSION:
         raise InputError(f"{path} is a case file of version {version}; update anesmon to read it.")
     tables = connection.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
-    if not set(TABLES) <= {name for (name,) in tables}:
+    if not TABLES.keys() - SINCE_VERSION_2 <= {name for (name,) in tables}:
         raise ValueError("a table is missing")
 
 

@@ -25,7 +25,9 @@ TABLES = {
     "reading_details": "time_s INTEGER PRIMARY KEY, json BLOB NOT NULL, matrices BLOB",
     "alarms": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, action TEXT NOT NULL, kind TEXT, "
     "priority INTEGER, detail TEXT NOT NULL",
+    "baselines": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, json TEXT NOT NULL",
 }
+SINCE_VERSION_2 = frozenset({"baselines"})
 SCHEMA = (
     "".join(f"CREATE TABLE {name} ({columns});" for name, columns in TABLES.items())
     + "CREATE INDEX stream_by_kind ON stream (kind, end_s);"
@@ -63,6 +65,13 @@ class AlarmRow(NamedTuple):
     kind: str | None
     priority: int | None
     detail: str
+
+
+class BaselineRow(NamedTuple):
+    """The awake baseline from a time on; JSON's null once it has been discarded."""
+
+    time_s: float
+    json: str
 
 
 def encode_item(item: Item) -> tuple[str, str, bytes | None]:

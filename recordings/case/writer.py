@@ -20,7 +20,16 @@ from drivers.source import Event, Gap, Item, Samples
 from drivers.stream_clock import RESTART, StreamClock
 from recordings.case import Case
 from recordings.case.database import insert_readings
-from recordings.case.schema import SCHEMA, SUFFIX, VERSION, AlarmRow, ReadingRow, encode_item
+from recordings.case.schema import (
+    SCHEMA,
+    SUFFIX,
+    TABLES,
+    VERSION,
+    AlarmRow,
+    BaselineRow,
+    ReadingRow,
+    encode_item,
+)
 
 MAX_BREAK_H = 24
 
@@ -38,7 +47,7 @@ class SettingsRow(NamedTuple):
     settings: Settings
 
 
-Row = StreamRow | ReadingRow | AlarmRow | SettingsRow
+Row = StreamRow | ReadingRow | AlarmRow | BaselineRow | SettingsRow
 
 
 def default_path() -> Path:
@@ -102,10 +111,9 @@ class CaseWriter:
                 writer.start_s = start_s
                 # Leaving the journal mode fails while any other process is using the journal.
                 writer._connection.execute("PRAGMA journal_mode = DELETE")
+                writer._upgrade()
                 rows = StreamRow(case.end_s, start_s, gap), StreamRow(start_s, start_s, event)
                 writer.write([*rows, SettingsRow(start_s, settings)])
-                # Version 1 differs only in having fixed columns, and is now being added to.
-                writer._connection.execute(f"PRAGMA user_version = {VERSION}")
                 writer.restart = event
                 cleanup.pop_all()
         except sqlite3.Error as error:
@@ -113,6 +121,14 @@ class CaseWriter:
             reason = "another program has it open" if busy else error
             raise InputError(f"Cannot continue {path}: {reason}.") from error
         return writer
+
+    def _upgrade(self) -> None:
+        """Bring a file of an earlier version up to this one. It only gains tables."""
+        tables = "".join(
+            f"CREATE TABLE IF NOT EXISTS {name} ({columns});" for name, columns in TABLES.items()
+        )
+        with self._connection as connection:
+            connection.executescript(f"BEGIN; {tables} PRAGMA user_version = {VERSION};")
 
     def _prepare(self) -> None:
         if self._beginning is not None:
@@ -148,6 +164,8 @@ class CaseWriter:
             insert_readings(self._connection, [row])
         elif isinstance(row, AlarmRow):
             execute("INSERT INTO alarms VALUES (NULL, ?, ?, ?, ?, ?)", row)
+        elif isinstance(row, BaselineRow):
+            execute("INSERT INTO baselines VALUES (NULL, ?, ?)", row)
         else:
             stored = row.time_s, version("anesmon"), row.settings.model_dump_json()
             execute("INSERT INTO settings VALUES (NULL, ?, ?, ?)", stored)

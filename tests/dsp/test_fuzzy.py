@@ -38,7 +38,7 @@ def test_a_rule_fires_however_far_out_the_input_is():
 
 def test_the_fit_learns_a_shape_that_no_single_rule_has_and_repeats_itself():
     target = 20 + 60 * np.exp(-(INPUTS[:, 0] ** 2)) + 5 * INPUTS[:, 1]
-    examples = Examples(INPUTS, target, target, np.zeros(4000))
+    examples = Examples(INPUTS, target, target, np.zeros(4000), np.full(4000, 100))
     system, again = (fit_system(examples, rules=5, steps=600, seed=1) for _ in range(2))
     shares, outputs = rule_outputs(system, INPUTS)
     assert np.abs((shares * outputs).sum(axis=1) - target).mean() < 3

@@ -44,8 +44,15 @@ if TYPE_CHECKING:
     help="Recordings of one more person, awake throughout. May be repeated.",
 )
 @click.option("--folds", type=click.IntRange(2), help="[default: one patient at a time]")
-@click.option("--no-validation", is_flag=True, help="Fit without cross-validating.")
+@click.option("--no-validation", is_flag=True, help="No cross-validation, and so no 90% range.")
 @click.option("--rules", type=click.IntRange(2, 32), default=12, show_default=True)
+@click.option(
+    "--members",
+    type=click.IntRange(1, 8),
+    default=1,
+    show_default=True,
+    help="Fit this many systems, and take their mean.",
+)
 @click.option("--steps", type=click.IntRange(100, 100_000), default=3000, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 @REFERENCE
@@ -60,6 +67,7 @@ def command(
     folds: int | None,
     no_validation: bool,
     rules: int,
+    members: int,
     steps: int,
     seed: int,
     reference: Path | None,
@@ -70,6 +78,7 @@ def command(
     Select the model with `model = "MODEL.json"` in a settings file.
     """
     from monitor.calibration import fitting
+    from monitor.calibration.uncertainty import fit_range
     from recordings.results import check_folder
     from recordings.safe_write import replacing
     from ui.scores import report_scores
@@ -82,7 +91,7 @@ def command(
     if out.suffix.lower() != ".json":
         raise InputError(f"A model is a JSON file: name it {out.stem}.json, not {out.name}.")
     check_folder(report or out.parent)
-    recipe = fitting.Recipe(groups, rules, steps, seed)
+    recipe = fitting.Recipe(groups, rules, steps, seed, members)
     tasks = cohort.tasks(reference=reference)
     sources = [path for task in tasks for path in task.inputs]
     settings = cohort.setup.load()
@@ -103,9 +112,8 @@ def command(
         description = f"Fitted on {len(tasks)} patients and {len(awake)} awake people, seed {seed}."
         if any(case.measurements[-1].simulated for case in cases):
             description += " The recordings were SIMULATED."
-        scratch.write_text(
-            _readable(model.model_copy(update={"description": description})), "utf-8"
-        )
+        model = model.model_copy(update={"description": description, "range": fit_range(scored)})
+        scratch.write_text(_readable(model), "utf-8")
     if scored:
         click.echo(f"Held out in {len(turns)} folds of whole patients.")
         report_scores(sorted(scored, key=lambda case: case.name), report, inputs=sources)
@@ -119,7 +127,9 @@ def _measure(
     from monitor.calibration.patients import measure_awake, measure_patient
 
     people = {
-        Task(path.absolute(), name, replace(cohort.setup, channels=None)): f"awake {person}"
+        Task(
+            path.absolute(), name, replace(cohort.setup, channels=None, awake_until_s=None)
+        ): f"awake {person}"
         for person, given in enumerate(awake)
         for name, path in find_recordings([given]).items()
     }
@@ -141,5 +151,5 @@ def _measure(
 def _readable(model: "Model") -> str:
     """JSON with each list of numbers, and each input's scale, on one line."""
     text = json.dumps(model.model_dump(), indent=2)
-    flat = r'\[[-+\d\s.,e]+\]|\{\s*"name"[^{}]+\}'
+    flat = r'\[[-+\d\s.,e]+\]|\{\s*"(?:name|index)"[^{}]+\}'
     return re.sub(flat, lambda found: json.dumps(json.loads(found[0])), text) + "\n"

@@ -12,6 +12,7 @@ from monitor.alarms.types import AlarmKind
 from monitor.case.view import Snapshot
 from ui.display import controls, theme
 from ui.display.annunciator import Annunciator
+from ui.display.baseline_page import BaselinePage
 from ui.display.event_page import EventPage
 from ui.display.header import ReadinessPanel
 from ui.display.limits_page import LimitsPage
@@ -58,7 +59,8 @@ class BedsideWindow(CaseWindow):
         self._entry = ("", -math.inf)
         self._speed, self._speed_mark = 1.0, (time.monotonic(), monitor.state.snapshot().time_s)
         self.events, self.limits = EventPage(self.add_event), LimitsPage(monitor.state)
-        self.pages |= {_EVENT: self.events, "Limits": self.limits}
+        self.baseline = BaselinePage(monitor)
+        self.pages |= {_EVENT: self.events, "Limits": self.limits, "Baseline": self.baseline}
         self.readiness = ReadinessPanel()
         self.acknowledge = controls.button("Acknowledge", monitor.state.acknowledge)
         self.audio = controls.button("Pause audio", self._toggle_audio)
@@ -71,6 +73,7 @@ class BedsideWindow(CaseWindow):
         self.bind("C", partial(self.add_event, "Incision", "incision"))
         self.bind("M", partial(self.add_event, "Mark", "marker"))
         self.bind(("E", "R"), partial(self.open_page, _EVENT))
+        self.bind("B", partial(self.open_page, "Baseline"))
         self.bind("D", partial(self._type_into, self.events.drug))
         self.bind("N", partial(self._type_into, self.events.note))
         self.assemble(
@@ -111,6 +114,8 @@ class BedsideWindow(CaseWindow):
         self.audio.setText(f"Paused\n{countdown}" if paused_s else "Pause audio")
         self.acknowledge.setEnabled(any(not alarm.acknowledged for alarm in snapshot.alarms))
         self.identity.show_snapshot(snapshot, self._mode(snapshot))
+        if self.baseline.isVisible():
+            self.baseline.show_snapshot(snapshot)
         if self.limits.isVisible():
             self.limits.show_limits(limits, armed=snapshot.armed)
 

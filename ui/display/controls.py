@@ -85,6 +85,12 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return made
 
 
+def set_role(widget: QWidget, role: str) -> None:
+    if widget.objectName() != role:
+        widget.setObjectName(role)
+        widget.style().polish(widget)
+
+
 def field(placeholder: str, *, length: int = 200) -> QLineEdit:
     made = QLineEdit()
     made.setPlaceholderText(placeholder)

@@ -55,7 +55,7 @@ class IndexPanel(ReadingPanel):
                 align=RIGHT,
                 bold=True,
             )
-        withheld, words_top = reading.index is None, height - 80
+        withheld, words_top = reading.index is None, height - 82
         if withheld:
             words_top = min(words_top, max(100, height - 130))
         draw_value(
@@ -73,20 +73,30 @@ class IndexPanel(ReadingPanel):
         below = (PAD, words_top + 32, width, height - words_top - 38)
         if withheld:
             canvas.text(below, reading.detail, 14, align=CENTRE, wrap=True)
-        elif reading.doubtful:
-            canvas.text(below, sentence_case(reading.status), 17, colour, align=CENTRE, wrap=True)
-        else:
-            self._draw_gauge(canvas, (PAD, height - 34, width, 8), reading.index or 0)
+            return
+        if reading.doubtful:
+            cause = (PAD, words_top + 28, width, 20)
+            canvas.text(cause, sentence_case(reading.status), 16, colour, align=CENTRE)
+        self._draw_gauge(canvas, (PAD, height - 30, width, 6))
 
-    def _draw_gauge(self, canvas: Canvas, box: Box, index: float) -> None:
-        left, top, width, _ = box
+    def _draw_gauge(self, canvas: Canvas, box: Box) -> None:
+        reading, index = self.reading, self.reading.index or 0.0
+        left, top, width, height = box
         low, high = self._target.low, self._target.high
-        canvas.bar(box, low / 100, high / 100, theme.TARGET)
+        canvas.bar(box, low / 100, high / 100, theme.FAINT if reading.doubtful else theme.TARGET)
+        ink = theme.CAUTION if reading.doubtful else theme.INDEX
+        row = (left, top + height + 4, width, 18)
+        if reading.range_low is not None and reading.range_high is not None:
+            start, stop = (
+                left + width * end / 100 for end in (reading.range_low, reading.range_high)
+            )
+            canvas.outline((start, top - 2, stop - start, height + 4), ink, width=1.5, radius=3)
+            span = f"90% range {number(reading.range_low)}–{number(reading.range_high)}"
+            canvas.text(row, span, 12, theme.MUTED, align=RIGHT)
+        if reading.doubtful:
+            return
         x = left + width * index / 100
-        canvas.polygon([(x - 7, top - 10), (x + 7, top - 10), (x, top + 2)], theme.INDEX)
+        canvas.polygon([(x - 7, top - 12), (x + 7, top - 12), (x, top)], ink)
         arrow = target_arrow(index, low, high)
-        place = {"▲": "▲ Above target", "▼": "▼ Below target", "": "In target"}[arrow]
-        row, colour = (left, top + 12, width, 18), theme.TEXT if arrow else theme.TARGET
-        canvas.text(row, "0", 11, theme.FAINT)
-        canvas.text(row, "100", 11, theme.FAINT, align=RIGHT)
-        canvas.text(row, f"{place} {low:g}–{high:g}", 13, colour, align=CENTRE)
+        place = {"▲": "▲ Above", "▼": "▼ Below", "": "In target"}[arrow]
+        canvas.text(row, f"{place} {low:g}–{high:g}", 13, theme.TEXT if arrow else theme.TARGET)

@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from config.names.vitals import VITAL_KINDS
+from monitor.pipeline.explanation import connectivity_in_words
+from monitor.pipeline.montage import has_front_and_back
 from monitor.reading import Reading, VitalState
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.wording import DASHES, SUPPRESSION_PERCENT, channel_name, duration, number
+from ui.wording import DASHES, SUPPRESSION_PERCENT, duration, number
 
 _POOR_QUALITY = 50
 _EMG_RANGE_DB = (-5, 35)
@@ -50,32 +52,29 @@ class SignalPanel(ReadingPanel):
 
 
 class CouplingPanel(ReadingPanel):
+    """The second witness: `index_connectivity`."""
+
     def draw(self, canvas: Canvas) -> None:
         reading, width = self.reading, canvas.width - 2 * PAD
-        if not reading.pairs:
-            canvas.title("Connectivity")
-            box = (PAD, 24, width, canvas.height - 34)
-            why = "Connectivity unavailable: it needs two signals"
-            canvas.text(
-                box, why if reading.channels else DASHES, 13, theme.MUTED, align=CENTRE, wrap=True
-            )
+        index = reading.index_connectivity
+        canvas.title("Connectivity")
+        body = (PAD, 24, width, canvas.height - 34)
+        if index is None:
+            canvas.text(body, self._why_none(), 13, theme.MUTED, align=CENTRE, wrap=True)
             return
-        pairs = ", ".join("–".join(map(channel_name, pair)) for pair in reading.pairs[:2])
-        more = f" +{len(reading.pairs) - 2}" if reading.pairs[2:] else ""
-        canvas.title(f"Connectivity, x–y: {pairs}{more}")
-        cells = (
-            ("STE x→y", number(reading.ste_xy, ".3f")),
-            ("STE y→x", number(reading.ste_yx, ".3f")),
-            ("Direction", number(reading.ste_di, "+.3f")),
-            ("Envelope θ", number(reading.aec_theta, ".2f")),
-            ("Envelope α", number(reading.aec_alpha, ".2f")),
-            ("Envelope β", number(reading.aec_beta, ".2f")),
-        )
-        height = (canvas.height - 30) / 2
-        for place, (name, value) in enumerate(cells):
-            left, top = PAD + place % 3 * width / 3, 25 + place // 3 * height
-            canvas.text((left, top, width / 3 - 4, 14), name, 11, theme.MUTED)
-            canvas.text((left, top + 14, width / 3 - 4, min(22, height - 15)), value, 16)
+        size = min(34, canvas.height - 44)
+        canvas.text((PAD, 22, 64, canvas.height - 40), number(index), size, theme.ACCENT, bold=True)
+        words = connectivity_in_words(index)
+        canvas.text((PAD + 64, 22, width - 64, canvas.height - 40), words, 14, align=RIGHT)
+        canvas.bar((PAD, canvas.height - 14, width, 5), 0, index / 100, theme.ACCENT)
+
+    def _why_none(self) -> str:
+        labels = [channel.label for channel in self.reading.channels]
+        if not labels:
+            return DASHES
+        if has_front_and_back(labels):
+            return "Waiting for clean EEG"
+        return "Unavailable. One parietal electrode, such as P3, adds this witness."
 
 
 class _Tile(NamedTuple):

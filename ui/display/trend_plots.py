@@ -9,6 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QMouseEvent
 
 from drivers.source import Event
+from dsp.arrays import Floats
 from monitor.case.history import SpectralArray, Trend
 from ui.display import theme
 from ui.display.canvas import PAD
@@ -24,6 +25,13 @@ _LABEL_HEIGHT = 13
 
 def _pen(colour: str, width: float) -> object:
     return pg.mkPen(colour, width=width)
+
+
+def _range_outline(trend: Trend) -> tuple[Floats, Floats]:
+    """Along the top of the 90% range and back along its bottom. In a gap it has no width."""
+    edges = (trend.time_s[:, None] - trend.step_s * np.array([1.0, 0.0])).ravel()
+    low, high = (np.nan_to_num(trend.series[end]).repeat(2) for end in ("range_low", "range_high"))
+    return np.r_[edges, edges[::-1]], np.r_[high, low[::-1]].astype(np.float64)
 
 
 class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -43,11 +51,17 @@ class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             pen=pg.mkPen(None),
         )
         self.marks, self.extremes = pg.PlotCurveItem(), pg.PlotCurveItem()
-        self.suppression, self.reference, self.index = (
-            pg.PlotCurveItem(antialias=True) for _ in range(3)
+        self.suppression, self.connectivity, self.reference, self.index = (
+            pg.PlotCurveItem(antialias=True) for _ in range(4)
         )
-        curves = (self.marks, self.suppression, self.extremes, self.reference, self.index)
-        for item in (self.band, *curves):
+        self.range_band = pg.PlotCurveItem(
+            pen=None, brush=theme.tint(theme.INDEX), fillLevel="enclosed"
+        )
+        curves = (
+            self.marks, self.suppression, self.connectivity, self.extremes, self.reference,
+            self.index,
+        )  # fmt: skip
+        for item in (self.band, self.range_band, *curves):
             self.trend.addItem(item)
         for curve in curves:
             curve.setSegmentedLineMode("on")
@@ -100,6 +114,7 @@ class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             plot.getAxis("left").setWidth(_AXIS_WIDTH * scale)
             plot.getAxis("bottom").setHeight(_AXIS_HEIGHT * scale)
         self.index.setPen(_pen(theme.INDEX, 2 * scale))
+        self.connectivity.setPen(_pen(theme.ACCENT, 1.2 * scale))
         self.reference.setPen(_pen(theme.REFERENCE, 1.2 * scale))
         self.suppression.setPen(_pen(theme.SUPPRESSION, 1.2 * scale))
         self.extremes.setPen(_pen(theme.MUTED, scale))
@@ -118,10 +133,12 @@ class TrendPlots(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for curve, values in (
             (self.index, trend.series["index"]),
             (self.reference, trend.series["reference"]),
+            (self.connectivity, trend.series["index_connectivity"]),
             (self.suppression, ratio),
         ):
             curve.setData(x, values.repeat(2), connect="finite")
-        # The range within each column: a brief awakening must not vanish into an hour's mean.
+        self.range_band.setData(*_range_outline(trend))
+        # The extremes within each column: a brief awakening must not vanish into an hour's mean.
         known = np.isfinite(trend.series["index"])
         ends = np.c_[trend.series["index_min"], trend.series["index_max"]][known]
         middles = trend.time_s[known] - trend.step_s / 2

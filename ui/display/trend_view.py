@@ -111,8 +111,13 @@ class TrendView(QWidget):
         target = self._view.settings.target
         self.plots.band.setRegion((target.low, target.high))
         series = [("Index", theme.INDEX), ("Target", theme.TARGET)]
-        if np.isfinite(trend.series["reference"]).any():
-            series.append(("Ref. BIS", theme.REFERENCE))
+        for name, title, colour in (
+            ("range_low", "90% range", theme.FAINT),
+            ("index_connectivity", "Connectivity", theme.ACCENT),
+            ("reference", "Ref. BIS", theme.REFERENCE),
+        ):
+            if np.isfinite(trend.series[name]).any():
+                series.append((title, colour))
         if (trend.series["bsr"] >= 1).any():
             series.append(("Suppression %", theme.SUPPRESSION))
         if (duration(self.span_s), series) != (self.frame.span, self.frame.series):

@@ -1,66 +1,54 @@
-"""The view "Why this number": the three parts of the index, and the rules that fire most."""
+"""The view "Why this number": the three parts of the index, and what each witness says."""
 
-from collections.abc import Sequence
-
-from monitor.reading import FiredRule
+from monitor.reading import Reading
 from ui.display import theme
-from ui.display.canvas import CENTRE, PAD, RIGHT, Canvas
+from ui.display.canvas import CENTRE, PAD, Canvas
 from ui.display.numerics import ReadingPanel
 from ui.wording import number, sentence_case
 
-_PART_NAMES = {
-    "eeg": "EEG",
-    "connectivity": "Connectivity",
-    "vitals": "Vital signs",
-    "nociception": "Nociception (experimental)",
-}
-_RULE_HEIGHT = 34
+_NAME_WIDTH = 118
+_TALLEST_ROW = 46
 
 
-def _telling(rules: Sequence[FiredRule], count: int) -> list[FiredRule]:
-    """The strongest rule of each part, then the strongest of the rest; grouped by part."""
-    strongest = sorted(rules, key=lambda rule: -rule.strength)
-    leaders = {rule.part: rule for rule in reversed(strongest)}
-    chosen = sorted(strongest, key=lambda rule: rule is not leaders[rule.part])[:count]
-    return sorted(chosen, key=lambda rule: list(_PART_NAMES).index(rule.part))
+def _testimony(reading: Reading) -> list[tuple[str, str]]:
+    """The name of each witness, and what it says."""
+    if not reading.why:  # Case files of version 1 have only the rules that fired.
+        strongest = {
+            rule.part: rule for rule in sorted(reading.rules, key=lambda one: one.strength)
+        }
+        return [("Strongest rule", rule.text) for rule in strongest.values()]
+    return [(name, words) for name, _, words in (one.partition(": ") for one in reading.why)]
 
 
 class WhyView(ReadingPanel):
     def draw(self, canvas: Canvas) -> None:
-        reading = self.reading
+        reading, width = self.reading, canvas.width - 2 * PAD
+        rows = [(name, words, theme.TEXT) for name, words in _testimony(reading)]
         if reading.index is None:
-            canvas.message(f"There is no number: {reading.status}. {reading.detail}")
-            return
-        self._draw_sum(canvas)
-        top, width = 100, canvas.width - 2 * PAD
+            rows.insert(0, ("No number", reading.detail or reading.status, theme.CAUTION))
+            top = float(PAD)
+        else:
+            self._draw_sum(canvas)
+            top = PAD + 76.0
         if reading.doubtful:
-            doubt = f"Doubtful ({reading.status}). {reading.detail}"
-            canvas.text((PAD, top, width, 32), doubt, 13, theme.CAUTION, wrap=True)
-            top += 34
-        canvas.title("Rules that apply most", top=top)
-        top += 20
-        count = int((canvas.height - top - 4) // _RULE_HEIGHT)
-        for rule in _telling(reading.rules, count):
+            rows.insert(0, ("Doubtful", reading.detail or reading.status, theme.CAUTION))
+        height = min(_TALLEST_ROW, (canvas.height - top - 4) / max(1, len(rows)))
+        for name, words, colour in rows:
+            canvas.text((PAD, top, _NAME_WIDTH - 6, height), name, 13, theme.MUTED)
+            box = (PAD + _NAME_WIDTH, top, width - _NAME_WIDTH, height)
+            canvas.text(box, sentence_case(words), 13, colour, wrap=True)
+            top += height
             canvas.line((PAD, top, PAD + width, top), theme.RAISED)
-            canvas.text(
-                (PAD, top, 84, _RULE_HEIGHT), _PART_NAMES[rule.part], 12, theme.MUTED, wrap=True
-            )
-            words = (PAD + 88, top, width - 190, _RULE_HEIGHT)
-            canvas.text(words, sentence_case(rule.text), 13, wrap=True)
-            canvas.bar((PAD + width - 94, top + 14, 50, 6), 0, rule.strength, theme.ACCENT)
-            share = (PAD + width - 42, top, 42, _RULE_HEIGHT)
-            canvas.text(share, f"{rule.strength:.0%}", 13, align=RIGHT)
-            top += _RULE_HEIGHT
 
     def _draw_sum(self, canvas: Canvas) -> None:
         reading = self.reading
         has_vitals = any(vital.state == "fresh" for vital in reading.vitals.values())
         parts = (
-            ("EEG", number(reading.index_eeg, ".1f"), "fitted model", "+"),
+            ("Frontal EEG", number(reading.index_eeg, ".1f"), "fitted model", "+"),
             (
                 "Connectivity",
                 number(reading.adj_connectivity, "+.1f"),
-                "unvalidated" if reading.pairs else "unavailable",
+                "unavailable" if reading.index_connectivity is None else "unvalidated",
                 "+",
             ),
             (
@@ -75,8 +63,8 @@ class WhyView(ReadingPanel):
         width = (canvas.width - 2 * PAD - 3 * sign) / 4
         for place, (name, value, remark, operator) in enumerate(parts):
             left = PAD + place * (width + sign)
-            canvas.fill((left, PAD, width, 82), theme.RAISED, radius=6)
-            canvas.text((left, PAD + 5, width, 18), name, 13, align=CENTRE)
-            canvas.text((left, PAD + 23, width, 36), value, 28, align=CENTRE, bold=True)
-            canvas.text((left, PAD + 60, width, 16), remark, 11, theme.MUTED, align=CENTRE)
-            canvas.text((left + width, PAD, sign, 82), operator, 20, theme.MUTED, align=CENTRE)
+            canvas.fill((left, PAD, width, 72), theme.RAISED, radius=6)
+            canvas.text((left, PAD + 3, width, 18), name, 13, align=CENTRE)
+            canvas.text((left, PAD + 20, width, 34), value, 26, align=CENTRE, bold=True)
+            canvas.text((left, PAD + 53, width, 16), remark, 11, theme.MUTED, align=CENTRE)
+            canvas.text((left + width, PAD, sign, 72), operator, 20, theme.MUTED, align=CENTRE)

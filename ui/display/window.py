@@ -30,6 +30,7 @@ TREND = "Trend"
 _NUMBERS_S = 0.15
 _PAGE_S = 0.5
 _LEFT_WIDTH = 262
+_BASELINE_COLOURS = {"collecting": theme.ACCENT, "works": theme.MUTED}
 
 
 class CaseWindow(ScaledWindow):
@@ -142,9 +143,11 @@ class CaseWindow(ScaledWindow):
         reading = snapshot.reading
         # The index panel itself explains a withheld value.
         warnings = (reading.detail if reading.index is not None else "", *snapshot.problems)
-        return [(sentence, theme.CAUTION) for sentence in warnings if sentence] + [
-            (" ".join(reading.notes), theme.MUTED)
-        ]
+        notices = [(sentence, theme.CAUTION) for sentence in warnings if sentence]
+        if reading.baseline.sentence:
+            colour = _BASELINE_COLOURS.get(reading.baseline.stage, theme.CAUTION)
+            notices.append((reading.baseline.sentence, colour))
+        return [*notices, (" ".join(reading.notes), theme.MUTED)]
 
     def _show_reading(self, snapshot: Snapshot) -> None:
         self.electrodes.impedances_kohm = snapshot.device.impedances_kohm or ()

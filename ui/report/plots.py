@@ -70,7 +70,7 @@ def _name(plot: Axes, title: str, *, above: float = 1.0) -> None:
     plot.set_title(title, loc="left", size=8, weight="bold", pad=3, y=above)
     if plot.get_legend_handles_labels()[0]:
         plot.legend(
-            loc="lower right", bbox_to_anchor=(1, above), ncols=6, frameon=False, fontsize=6.5,
+            loc="lower right", bbox_to_anchor=(1, above), ncols=7, frameon=False, fontsize=6.5,
             borderaxespad=0, borderpad=0.2, columnspacing=1, handletextpad=0.4,
         )  # fmt: skip
 
@@ -79,6 +79,13 @@ def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
     target, series = review.settings.target, trend.series
     time_s = trend.time_s - trend.step_s / 2
     plot.axhspan(target.low, target.high, color="#3fbf8f", alpha=0.2, lw=0, label="Target")
+    if np.isfinite(series["range_low"]).any():
+        ends = series["range_low"], series["range_high"]
+        plot.fill_between(time_s, *ends, color="#111111", alpha=0.1, lw=0, label="90% range")
+    if np.isfinite(series["index_connectivity"]).any():
+        plot.plot(
+            time_s, series["index_connectivity"], ":", color="#1f63b5", lw=0.8, label="Connectivity"
+        )
     plot.fill_between(time_s, series["index_min"], series["index_max"], color="#aab2bb", lw=0)
     if np.isfinite(series["reference"]).any():
         plot.plot(time_s, series["reference"], "--", color="#8a55c9", lw=0.8, label="Reference BIS")

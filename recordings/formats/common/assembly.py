@@ -22,7 +22,7 @@ from recordings.recording import Recording
 Timed = TypeVar("Timed", Event, Vital, Reference)
 ReadPlaced = Callable[[int, int], NDArray[np.float64]]
 
-_LOWEST_RESAMPLED_HZ = 100.0
+_LOWEST_RESAMPLED_HZ = 60.0
 _ALWAYS_ALLOWED_S = 6 * 3600.0
 _MAX_STRETCH = 100
 

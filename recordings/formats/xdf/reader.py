@@ -70,7 +70,7 @@ def _likeness_to_eeg(stream: Stream) -> tuple[float, ...]:
         any(map(electrode_name, labels)),
         any(word in f"{stream.name} {stream.kind} {labels}".lower() for word in ("eeg", "exg")),
         any(microvolts_per(channel.unit) for channel in stream.channels),
-        100 <= stream.rate_hz <= 20_000,
+        60 <= stream.rate_hz <= 20_000,
         stream.values.count * len(labels),
     )
 

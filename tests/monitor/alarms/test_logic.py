@@ -163,3 +163,26 @@ def test_crossed_limits_are_refused(tmp_path):
     (tmp_path / "a.toml").write_text("[alarms]\nindex_low = 70")
     with pytest.raises(InputError, match="index_low must be below index_high"):
         load_settings(tmp_path / "a.toml")
+
+
+@pytest.mark.parametrize("status", ["muscle activity", "like awake baseline"])
+def test_a_sign_of_waking_alarms_as_a_high_index_does_and_is_no_poor_signal(asleep, status):
+    assert asleep.hold(14, None, status) == {}
+    assert asleep.hold(200, None, status) == {Kind.INDEX_HIGH: Priority.HIGH}
+    assert asleep.logic.active[0].detail == f"possible waking, {status}"
+    asleep.hold(1, 80)
+    assert asleep.logic.active[0].detail == "above 60"
+    assert Bed().hold(200, None, status) == {}
+
+
+def test_a_standing_limitation_leaves_the_patient_alarms_working():
+    bed, child = Bed(), "child, no baseline"
+    assert bed.hold(300, 45, child) == {}
+    assert bed.hold(15, 75, child) == {Kind.INDEX_HIGH: Priority.HIGH}
+    assert bed.hold(1, 45, child) == {}
+
+
+def test_a_lasting_doubt_alarms_and_does_not_arm():
+    bed = Bed()
+    assert bed.hold(60, 45, "witnesses disagree") == {Kind.POOR_SIGNAL: Priority.LOW}
+    assert not bed.logic.armed

@@ -13,7 +13,7 @@ QUICK = {"rules": 3, "steps": 300}
 
 @pytest.fixture(scope="module")
 def cohorts():
-    return simulated_cases(count=3, stages=9, channels=6)
+    return simulated_cases(count=3, stages=16, channels=6)
 
 
 def test_connectivity_and_vitals_are_learnt_only_where_they_carry_information(cohorts):

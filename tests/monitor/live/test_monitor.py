@@ -164,7 +164,7 @@ def test_unusable_channels_end_a_run_at_its_start_but_only_withhold_later():
     assert [reading.time_s for reading in readings] == list(range(1, 87))
     assert {(one.index, one.status) for one in readings[40:46]} == {(None, UNUSABLE)}
     assert "Fp1" in readings[40].detail
-    assert readings[-1].index == readings[39].index is not None
+    assert (readings[-1].status, readings[-1].sef95) == ("ok", readings[39].sef95)
 
 
 def test_a_patient_monitor_replaces_simulated_vitals_and_its_silence_alarms():

@@ -43,7 +43,7 @@ def test_the_first_part_gives_the_same_rows_as_the_whole(length):
     assert part == readings(troubled(), RATE)[: length // RATE]
 
 
-@pytest.mark.parametrize(("rate", "channels"), [(100, 1), (128, 2), (1000, 64), (5000, 2)])
+@pytest.mark.parametrize(("rate", "channels"), [(89, 2), (100, 1), (128, 2), (1000, 64), (5000, 2)])
 def test_any_rate_and_channel_count_gives_an_index(rate, channels):
     labels = LABELS + tuple(f"E{n}" for n in range(56))
     last = readings(simulated(13, channels, rate), rate, labels=labels[:channels], matrices=True)[
@@ -56,7 +56,7 @@ def test_any_rate_and_channel_count_gives_an_index(rate, channels):
 
 @pytest.mark.parametrize("rate", [50, 1e6, float("nan")])
 def test_an_unusable_rate_is_refused(rate):
-    with pytest.raises(InputError, match="needs 100 to 20000 Hz"):
+    with pytest.raises(InputError, match="needs 60 to 20000 Hz"):
         push_all(StreamInfo(("Fp1",), rate))
 
 
@@ -114,12 +114,52 @@ def test_one_signal_gives_an_index_and_says_that_connectivity_is_unavailable():
     assert "pattern" in last.rules[0].text
 
 
-def test_the_simulators_known_coupling_is_found_and_lowers_the_index():
+def test_the_simulators_known_coupling_is_found():
     def means(channels, **coupling):
         rows = readings(simulated(120, channels, **coupling), RATE, labels=LABELS[:channels])[40:]
-        return [np.mean(column(rows, name)) for name in ("ste_di", "aec_alpha", "adj_connectivity")]
+        return [np.mean(column(rows, name)) for name in ("ste_di", "aec_alpha")]
 
     plain, directed, shared = means(8), means(8, directed=0.8), means(2, envelope=0.9)
     assert directed[0] > 0.02 > 0.006 > abs(plain[0])
     assert shared[1] > plain[1] + 0.08
-    assert max(directed[2], shared[2]) < plain[2] - 0.3
+
+
+def with_vitals(eeg, start_s, *, hr):
+    """Second by second, so that each heart rate arrives in its turn."""
+    for second, samples in enumerate(np.split(eeg, eeg.shape[1] // RATE, axis=1)):
+        yield Vital("hr", hr(second), at_s=start_s + second)
+        yield Samples(samples)
+
+
+@settings(max_examples=12)
+@given(
+    before=st.sampled_from([{"index": 95}, {"index": 45}, {"index": 25, "suppression": 0.8}]),
+    after=st.sampled_from([{"index": 95}, {"index": 45}, {"index": 25, "suppression": 1}]),
+    outage_s=st.sampled_from([60, 61, 130, 3600]),
+    as_gap=st.booleans(),
+    awake_until_s=st.sampled_from([None, 30]),
+)
+def test_after_an_outage_of_a_minute_readings_are_those_of_a_fresh_start(
+    before, after, outage_s, as_gap, awake_until_s
+):
+    info, resumed_s = StreamInfo(LABELS[:5], RATE), 90 + outage_s
+    first = np.c_[simulated(30, 5, index=95), simulated(60, 5, **before)]
+    outage = Gap(outage_s) if as_gap else Samples(np.full((5, outage_s * RATE), np.nan))
+    rest = list(with_vitals(simulated(50, 5, **after), resumed_s, hr=lambda _: 90))
+    whole = Pipeline(load_settings(awake_until_s=awake_until_s), details=True)
+    for item in (info, *with_vitals(first, 0, hr=lambda second: 55 + second // 2), outage):
+        whole.push(item)
+    assert (whole.baseline is None) == (awake_until_s is None)
+    fresh = Pipeline(load_settings(), start_s=resumed_s, details=True, baseline=whole.baseline)
+    fresh.push(info)
+    for item in rest:
+        assert whole.push(item) == fresh.push(item)
+
+
+def test_a_minute_with_the_lead_off_leaves_no_adjustment_and_no_suppression_behind():
+    eeg = np.c_[simulated(60), simulated(60, index=25, suppression=0.7), np.zeros((1, 70 * RATE))]
+    items = with_vitals(eeg, 0, hr=lambda second: 60 if second < 70 else 90)
+    rows = push_all(StreamInfo(("Fp1",), RATE), *items, Vital("hr", None), Samples(simulated(30)))
+    assert rows[119].bsr > 50
+    first = next(row for row in rows[190:] if row.index is not None)
+    assert (first.bsr, first.adj_vitals, first.sqi > 50) == (0, 0, True)

@@ -129,8 +129,7 @@ def test_one_bad_channel_of_several_is_dropped_and_named(name):
     samples[0] = make()
     last = readings(samples, RATE, labels=LABELS)[-1]
     assert (last.status, last.detail) == ("ok", f"Dropped: Fp1 ({cause}).")
-    assert last.index == pytest.approx(
-        readings(simulated(30, 8), RATE, labels=LABELS)[-1].index, abs=6
-    )
+    without = readings(samples[1:], RATE, labels=LABELS[1:])[-1]
+    assert last.index == pytest.approx(without.index, abs=2)
     assert last.ste_xy is not None
     assert all("Fp1" not in pair for pair in last.pairs)

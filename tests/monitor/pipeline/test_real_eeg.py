@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
-from benchmarks import stresses, validation
+from benchmarks import operations, stresses
+from benchmarks.awake import LABELS, quiet_awake
 from benchmarks.stresses import column, readings
+from benchmarks.tally import FIRST_INDEX, shares_of
+from monitor.calibration.variations import MAINTENANCE_DB
 from recordings.formats import open_recording
 from tests.monitor.signals import surgery
 
@@ -31,7 +34,12 @@ def test_the_index_falls_at_induction_and_rises_at_emergence(data):
 
 
 @pytest.mark.parametrize(
-    "name", [*validation.AWAKE[:2], "auditory/P300_data_2017-09-13-15.55.05.csv"]
+    "name",
+    [
+        "awake/rest-30ch.edf",
+        "awake/OpenBCI_GUI-v6-blinks-jawClench-alpha.txt",
+        "auditory/P300_data_2017-09-13-15.55.05.csv",
+    ],
 )
 @pytest.mark.parametrize("change", [lambda eeg, rate: 0.7 * eeg, stresses.paralysed])
 def test_awake_people_read_awake_at_low_gain_and_without_muscle_activity(data, name, change):
@@ -47,9 +55,9 @@ def test_an_induction_on_an_amplifier_that_the_fit_never_saw(data):
     assert np.nanmedian(index[320:]) <= 60
 
 
-@pytest.mark.parametrize("amplifier", validation.AMPLIFIERS)
+@pytest.mark.parametrize("amplifier", operations.AMPLIFIERS)
 def test_the_amplifier_hardly_matters(asleep, amplifier):
-    varied = column(readings(*validation.AMPLIFIERS[amplifier](asleep)))
+    varied = column(readings(*operations.AMPLIFIERS[amplifier](asleep)))
     assert np.abs(varied - column(readings(asleep, RATE)))[10:].mean() <= 3
 
 
@@ -92,3 +100,33 @@ def test_real_raw_counts_get_no_number(data):
     rows = readings(surgery(data, 24, 0, 900), RATE)
     assert {row.index for row in rows} == {None}
     assert np.mean([row.status == "wrong unit" for row in rows]) > 0.9
+
+
+@pytest.mark.parametrize(("count", "most_calm", "least_awake"), [(4, 0.005, 0.9), (2, 0.02, 0.8)])
+def test_awake_people_without_muscle_activity_read_awake(data, count, most_calm, least_awake):
+    rows = []
+    for path in sorted((data / "quiet-awake").glob("*/arithmetic.edf")):
+        rows += readings(quiet_awake(path)[:count], 250, labels=LABELS[:count])[FIRST_INDEX:]
+    assert shares_of(rows)["calm"].mean() <= most_calm
+    assert shares_of(rows)["sound, 70 or more"].mean() >= least_awake
+
+
+@pytest.mark.parametrize("cutoff_hz", [20, 30])
+def test_nor_are_they_calm_through_a_low_pass(data, cutoff_hz):
+    rows = []
+    for path in sorted((data / "quiet-awake").glob("*/arithmetic.edf")):
+        rows += readings(stresses.low_passed(quiet_awake(path)[:2], 250, cutoff_hz), 250)
+    assert shares_of(rows)["calm"].mean() <= 0.02
+
+
+def test_an_amplifier_that_passes_little_above_20_hz_gives_no_calm_number(data):
+    recording = open_recording(data / "more-awake" / "nexus-task.edf")
+    rows = readings(recording.read(0, recording.sample_count), 128, labels=recording.info.labels)
+    assert not shares_of(rows)["calm"].any()
+
+
+@pytest.mark.parametrize("spectrum", MAINTENANCE_DB)
+def test_maintenance_with_another_hospitals_spectrum_stays_sound_and_low(asleep, spectrum):
+    rows = readings(stresses.reshaped(asleep, RATE, MAINTENANCE_DB[spectrum]), RATE)
+    assert shares_of(rows)["sound"].mean() >= 0.85
+    assert shares_of(rows)["sound, over 70"].mean() <= 0.02

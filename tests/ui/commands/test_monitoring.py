@@ -143,3 +143,14 @@ def test_a_blocked_pipe_holds_up_no_live_rows_and_loses_none(monkeypatch):
         lines = [pipe.readline() for _ in range(5001)]
         until(lambda: not closer.is_alive())
     assert lines[-1].startswith("5000,")
+
+
+def test_headless_rows_name_their_doubt_and_the_baselines_verdict_is_said_once(anesmon):
+    _, out, err = anesmon("demo", *FAST, "--duration", 40, "--age", 6, "--awake-until", 30)
+    table = rows(out)
+    assert (table[20]["status"], table[35]["status"]) == ("child, no baseline", "ok")
+    assert "Take an awake baseline" in table[20]["detail"]
+    assert (
+        float(table[35]["range_low"]) < float(table[35]["index"]) < float(table[35]["range_high"])
+    )
+    assert err.count("works on this patient") == 1

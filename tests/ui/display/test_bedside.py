@@ -44,7 +44,7 @@ def test_a_lead_off_is_named_and_the_trend_keeps_the_gap(bedside):
 
 def test_with_one_signal_connectivity_is_unavailable(bedside):
     window = bedside(patient(15, channels=1)).window
-    assert says(window.coupling, "Connectivity unavailable")
+    assert says(window.coupling, "Unavailable. One parietal electrode")
     assert says(window.footer, "unavailable with one signal")
     touch(window, "Connectivity")
     assert says(window.connectivity, "Connectivity unavailable")
@@ -172,3 +172,41 @@ def test_a_frame_without_a_new_reading_repaints_nothing_but_a_strip_of_eeg(bedsi
     qapp.processEvents()
     assert {widget for widget, _ in painted} == {traces}
     assert max(width for _, width in painted) < traces.width() / 10
+
+
+def test_the_baseline_is_taken_by_touch_and_says_whether_the_index_works(bedside):
+    awake = patient(40, index=95)
+    bed = bedside(awake)
+    touch(bed.window, "Baseline")
+    touch(bed.window, "Patient is awake")
+    assert entered(bed, 1) == [("baseline", "Awake baseline")]
+    bed.send(eeg(awake)[:10])
+    assert says(bed.window, "20 s to go")
+    assert not bed.window.baseline.take.isEnabled()
+    bed.send(eeg(awake)[10:])
+    assert "works on this patient" in bed.window.baseline.result.text()
+    touch(bed.window, "Discard")
+    entered(bed, 2)
+    bed.send(eeg(awake)[:1])
+    assert bed.window.baseline.result.text() == "None taken yet."
+
+
+def test_a_baseline_under_an_armed_alarm_is_questioned_first(bedside):
+    bed = bedside(ASLEEP)
+    bed.monitor.state.set_armed(True)
+    type_in(bed.window, "b")
+    touch(bed.window, "Patient is awake")
+    bed.window.settle()
+    assert "Is the patient awake?" in bed.window.baseline.result.text()
+    touch(bed.window, "Cancel")
+    bed.send(eeg(ASLEEP)[:2])
+    assert bed.monitor.state.events() == ()
+
+
+def test_the_trend_draws_the_range_and_the_connectivity(bedside):
+    bed = bedside(ASLEEP)
+    plots, reading = bed.window.trend.plots, bed.monitor.state.snapshot().reading
+    assert plots.connectivity.getData()[1][-1] == pytest.approx(reading.index_connectivity)
+    top, bottom = np.split(plots.range_band.getData()[1], 2)
+    assert (bottom[0], top[-1]) == pytest.approx((reading.range_low, reading.range_high))
+    assert says(bed.window.trend, "90% range")

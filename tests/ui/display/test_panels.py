@@ -13,7 +13,7 @@ from ui.display.electrode_view import ElectrodeView
 from ui.display.head import position
 from ui.display.header import is_lit
 from ui.display.index_panel import IndexPanel
-from ui.display.numerics import VitalsPanel
+from ui.display.numerics import CouplingPanel, VitalsPanel
 from ui.display.why_view import WhyView
 from ui.wording import DASHES
 
@@ -63,12 +63,32 @@ def test_every_known_vital_sign_has_a_place(drawn):
     assert all(says(panel, str(state.value)) for state in vitals.values())
 
 
-def test_why_gives_the_three_parts_and_the_strongest_rule_first(drawn):
-    rules = (FiredRule("vitals", "weak rule", 0.2), FiredRule("eeg", "<b>strong</b> rule", 0.9))
+def test_the_range_stands_beside_a_sound_and_a_doubtful_value(drawn):
+    for status in ("ok", "narrow bandwidth"):
+        panel = drawn(
+            IndexPanel(TargetSettings()), index=45, status=status, range_low=36, range_high=53
+        )
+        assert says(panel, "90% range 36–53")
+
+
+def test_why_gives_the_three_parts_and_a_sentence_from_each_witness(drawn):
+    why = ("Frontal EEG: reads <b>44</b>.", "Connectivity: says nothing.")
     parts = {"index_eeg": 44.0, "adj_connectivity": -2.0, "adj_vitals": 5.0}
-    shown = words(drawn(WhyView(), index=47, status="ok", rules=rules, **parts))
-    assert {"44.0", "−2.0", "+5.0", "47"} <= set(shown)
-    assert shown.index("<b>strong</b> rule") < shown.index("Weak rule")
+    shown = words(drawn(WhyView(), index=47, status="ok", why=why, **parts))
+    assert {"44.0", "−2.0", "+5.0", "47", "Reads <b>44</b>.", "Says nothing."} <= set(shown)
+
+
+def test_why_gives_the_strongest_rule_for_a_case_of_version_1(drawn):
+    rules = (FiredRule("eeg", "strong rule", 0.9), FiredRule("eeg", "weak rule", 0.1))
+    panel = drawn(WhyView(), index=47, status="ok", rules=rules)
+    assert (says(panel, "Strong rule"), says(panel, "Weak rule")) == (True, False)
+
+
+def test_the_connectivity_panel_gives_its_value_or_says_what_would_buy_it(drawn):
+    assert {"88", "As when awake"} <= set(words(drawn(CouplingPanel(), index_connectivity=88)))
+    for labels, text in ((("Fp1", "Fp2"), "One parietal electrode"), (("Fp1", "P3"), "Waiting")):
+        channels = tuple(ChannelState(label, "ok", True) for label in labels)
+        assert says(drawn(CouplingPanel(), channels=channels), text)
 
 
 def test_the_electrode_check_lists_faults_first_when_not_all_fit(drawn):

@@ -119,6 +119,7 @@ class Session:
 
         self._showing = showing
         self._announced = False
+        self._baseline: object = None
         self._terminal = Terminal(live=live, stopped=lambda: self.monitor.state.stopped)
         looked_at = not showing.headless or options.get("recorder") is not None
         self.monitor = Monitor(
@@ -140,6 +141,10 @@ class Session:
             self._terminal.say(f"Recording to {self.monitor.case_path}.")
         if self._showing.headless:
             self._terminal.print_rows(readings)
+            for baseline in (reading.baseline for reading in readings):
+                if baseline != self._baseline and baseline.stage not in ("none", "collecting"):
+                    self._terminal.say(baseline.sentence)
+                self._baseline = baseline
 
     def run(self) -> None:
         monitor, terminal = self.monitor, self._terminal

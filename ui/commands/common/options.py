@@ -77,12 +77,19 @@ def settings_options(handler: Handler) -> Handler:
     @click.option("--config", type=PATH, metavar="FILE.toml", help="A settings file.")
     @click.option("--channels", metavar="A,B,...", help="Use only these channels.")
     @click.option("--age", type=Number(0, 120), metavar="YEARS", help="The patient's age.")
+    @click.option(
+        "--awake-until",
+        type=Number(30, 86_400),
+        metavar="SECONDS",
+        help="The patient is awake from the start until then: the awake baseline.",
+    )
     @functools.wraps(handler)
     def bundle(
         *, profile: str | None, config: Path | None, channels: str | None, age: float | None,
-        **others: Any,
+        awake_until: float | None, **others: Any,
     ) -> Any:  # fmt: skip
-        return handler(setup=SettingsOptions(profile, config, split_names(channels), age), **others)
+        setup = SettingsOptions(profile, config, split_names(channels), age, awake_until)
+        return handler(setup=setup, **others)
 
     return bundle
 

@@ -1,0 +1,173 @@
+"""The 16 operations as they are, and as other amplifiers, hospitals and depths would give them."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+
+from benchmarks import stresses
+from benchmarks.awake import quiet_awake
+from benchmarks.held_out import RATE, in_parallel, surgery_tasks
+from benchmarks.stresses import column, readings
+from benchmarks.tally import FIRST_INDEX, Tally, print_tallies, shares_of
+from monitor import analyze, status
+from monitor.batch.delay import splice_delays
+from monitor.batch.evaluation import ScoredCase
+from monitor.calibration.variations import MAINTENANCE_DB
+from recordings.tables.reference import read_reference
+from ui.scores import report_scores
+
+SHARES = (0, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9)
+AMPLIFIERS = {
+    **{
+        f"{rate} Hz": partial(lambda rate, eeg: (stresses.resampled(eeg, RATE, rate), rate), rate)
+        for rate in (128, 250, 500, 1000)
+    },
+    "50 Hz mains, 100 µV": lambda eeg: (stresses.with_mains(eeg, RATE, 50), RATE),
+    "60 Hz mains, 100 µV": lambda eeg: (stresses.with_mains(eeg, RATE, 60), RATE),
+    "100 mV offset": lambda eeg: (eeg + 1e5, RATE),
+    "Gain × 0.7": lambda eeg: (0.7 * eeg, RATE),
+    "Gain × 1.5": lambda eeg: (1.5 * eeg, RATE),
+}
+
+
+def maintenance(eeg, bis, seconds=300):
+    """The stretch with BIS nearest 45 throughout, among those with next to no artefact."""
+
+    def unfitness(start):
+        part = eeg[start * RATE : (start + seconds) * RATE]
+        steps = np.abs(np.diff(part))
+        still = np.ptp(part.reshape(-1, RATE), axis=1) < 5
+        off = np.abs(bis[start : start + seconds] - 45).mean()
+        return off + 3000 * (steps > 40).mean() + 500 * still.mean()
+
+    start = min(range(0, len(bis) - seconds, 30), key=unfitness)
+    return eeg[start * RATE : (start + seconds) * RATE]
+
+
+def false_rises(rows, bis):
+    """When a sound index came up to 65 while BIS was under 55 from a minute before to one after."""
+    high = np.flatnonzero(shares_of(rows)["sound"] & (column(rows) >= 65))
+    starts = high[np.diff(high, prepend=-999) > 30]
+    return [int(at) + 1 for at in starts if bis[max(0, at - 60) : at + 60].max() < 55]
+
+
+def _against_bis(rows, bis, track):
+    at = track.seconds - 1
+    index, low, high = (column(rows, name)[at] for name in ("index", "range_low", "range_high"))
+    shown = np.isfinite(index)
+    muscle = np.array([row.status == status.MUSCLE for row in rows])[at]
+    emerging = (track.values >= 70) & (track.seconds > len(rows) / 2)
+    return {
+        "sound": shares_of(rows)["sound"][at].mean(),
+        "in range": ((low <= track.values) & (track.values <= high))[shown],
+        "widths": (high - low)[shown],
+        "rises": false_rises(rows, bis),
+        "hours under 55": np.sum(bis < 55) / 3600,
+        "emergence": ((index > 60) | muscle)[emerging].mean() if emerging.any() else np.nan,
+    }
+
+
+def _with_baseline(recording, settings, rows, bis):
+    """The share of anesthesia that reads otherwise after a baseline from the first minute."""
+    again = list(analyze(recording, settings.model_copy(update={"awake_until_s": 60})))
+    differs = [(a.index, a.status) != (b.index, b.status) for a, b in zip(rows, again, strict=True)]
+    return np.mean(np.array(differs)[bis < 60]), again[-1].baseline.stage
+
+
+def _sweep(name, eeg, bis, read):
+    awake, elsewhere = Tally(), Tally()
+    for start in range(10, len(bis) - 70, 5):
+        if bis[start - 10 : start + 60].min() >= 85:
+            minute = eeg[start * RATE : (start + 58) * RATE]
+            awake.add("Awake starts in the operations", name, read(minute, RATE)[FIRST_INDEX:])
+            if start % 30 == 0:
+                silence = stresses.silent_lead(90 * RATE) + minute[-1]
+                awake.add("Then a silent lead", name, read(np.r_[minute, silence], RATE)[58:])
+    under = [start for start in range(0, len(bis) - 150, 20) if bis[start : start + 150].max() < 58]
+    for start in (under[round(place)] for place in np.linspace(0, len(under) - 1, 8)):
+        part = eeg[start * RATE : (start + 150) * RATE]
+        for spectrum, levels_db in MAINTENANCE_DB.items():
+            rows = read(stresses.reshaped(part, RATE, levels_db), RATE)
+            elsewhere.add(f"Maintenance as {spectrum}", name, rows[FIRST_INDEX:])
+    return awake.entries(), elsewhere.entries()
+
+
+def _stress(data, eeg, bis, read):
+    results = {}
+    opening = eeg[: 900 * RATE]  # Awake, induction and maintenance.
+    plain = column(read(opening, RATE))
+    for name, vary in AMPLIFIERS.items():
+        results[name] = np.nanmean(np.abs(column(read(*vary(opening))) - plain))
+    for rate in (89, 63):
+        slow = column(read(stresses.resampled(opening, RATE, rate), rate))
+        results[f"{rate} Hz"] = np.nanmean(np.abs(slow - plain))
+    paralysed = column(read(stresses.paralysed(opening, RATE), RATE))
+    results["Awake, nothing above 30 Hz"] = np.nanmedian(paralysed[bis[:900] >= 85])
+    asleep = maintenance(eeg, bis)
+    results["First index, s"] = np.isfinite(column(read(asleep, RATE))).argmax() + 1
+    delays = []
+    for person in sorted((data / "quiet-awake").glob("[0-9]*")):
+        awake = stresses.resampled(quiet_awake(person / "rest.edf", ["Fp1"])[0], 250, RATE)
+        awake = awake[: 60 * RATE] + asleep[-1] - awake[0]
+        rows = read(np.r_[asleep[-90 * RATE :], awake], RATE)[89:]
+        calm = np.flatnonzero(shares_of(rows)["calm"])
+        delays.append(calm[-1] + 1 if len(calm) else 0)
+    results["Calm after a splice to quiet wakefulness, median s"] = np.median(delays)
+    results["The same, longest s"] = max(delays)
+    for share in SHARES:
+        rows = read(stresses.suppressed(asleep, RATE, share), RATE)[70:]
+        results[share] = np.nanmean(column(rows, "bsr")), np.nanmean(column(rows))
+    return results
+
+
+def _operation(data, task, settings):
+    recording, _ = task.open()
+    track = read_reference(recording, None, lag_s=20)
+    eeg, rows = recording.read(0, recording.sample_count)[0], list(analyze(recording, settings))
+    bis = np.interp(np.arange(1, len(rows) + 1), track.seconds, track.values)
+    read = partial(readings, settings=settings)
+    return {
+        "scored": ScoredCase(task.name, column(rows), track),
+        **_against_bis(rows, bis, track),
+        "baseline": _with_baseline(recording, settings, rows, bis),
+        "delays": splice_delays(recording, track, settings),
+        "sweeps": _sweep(task.name, eeg, bis, read),
+        "stresses": _stress(data, eeg, bis, read),
+    }
+
+
+def report(data, settings):
+    """Prints the figures, and returns the scored cases."""
+    tasks, found = surgery_tasks(data), defaultdict(list)
+    for results in in_parallel(partial(_operation, data), tasks, [settings[t.name] for t in tasks]):
+        for name, value in (results | results["stresses"]).items():
+            found[name].append(value)
+    report_scores(found["scored"], None, inputs=())
+    print(f"Sound: mean {np.mean(found['sound']):.1%}, worst {min(found['sound']):.1%}")
+    print(
+        f"BIS in the range: {np.concatenate(found['in range']).mean():.1%}, worst patient "
+        f"{min(map(np.mean, found['in range'])):.1%}; "
+        f"median width {np.median(np.concatenate(found['widths'])):.1f}"
+    )
+    rises = {task.name: times for task, times in zip(tasks, found["rises"], strict=True) if times}
+    print(f"Sound rises to 65 in {sum(found['hours under 55']):.1f} h of BIS under 55: {rises}")
+    print("Emergence shown:", np.sort(found["emergence"]).round(2))
+    print("Changed by a baseline:", [(f"{share:.2%}", stage) for share, stage in found["baseline"]])
+    for name, values in zip(
+        ("waking", "falling asleep"), np.array(found["delays"], float).T, strict=True
+    ):
+        print(f"Delay on {name}: median {np.nanmedian(values):g} s, each {values}")
+    awake, elsewhere = zip(*found["sweeps"], strict=True)
+    print_tallies(awake, low=["calm"], high=["sound, 70 or more", "shown"])
+    print_tallies(elsewhere, low=["sound, over 70"], high=["sound"])
+    for name in (name for name in found["stresses"][0] if name not in SHARES):
+        values = np.array(found[name])
+        print(f"{name}: mean {values.mean():.1f}, from {values.min():.1f} to {values.max():.1f}")
+    ratios, indices = np.array([found[share] for share in SHARES]).T
+    errors = np.abs(ratios - 100 * np.array(SHARES))
+    print("Suppressed share", SHARES)
+    print("  mean ratio", ratios.mean(axis=0).round(1), "worst error", errors.max(axis=0).round(1))
+    print("  mean index", indices.mean(axis=0).round(1), "highest", indices.max(axis=0).round(1))
+    print("  largest rise from one share to the next", np.diff(indices).max().round(1))
+    return found["scored"]

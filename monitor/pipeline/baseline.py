@@ -1,0 +1,146 @@
+"""The patient's own awake EEG, as a witness against a calm index.
+
+In each of the 16 public operations, anesthesia raised 12-17 Hz against 30-45 Hz. In 20 awake people
+that contrast stayed within about 3 dB of its start. Tremor, eye flutter and sweat add only slow
+waves, which the comparison leaves out.
+"""
+
+import statistics
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from config.settings import SHORTEST_BASELINE_S
+from monitor.pipeline.band_features import MEDIAN, Features, bands_within
+from monitor.pipeline.measurement import Measurement
+from monitor.reading import BaselineState
+
+TAKE, DISCARD = "baseline", "baseline discarded"
+"""The kinds of the events that begin a baseline and that drop it."""
+
+_LEAST_CLEAN_S = 15
+_LONGEST_S = 90
+_KEPT_S = 600
+_AWAKE_INDEX = 70
+_USUAL_RANGE = (10, 90)  # Percentiles.
+
+_SPINDLES, _FAST = bands_within(12, 17), bands_within(30, 45)
+_MORE_SPINDLES_DB, _MORE_CONTRAST_DB = 4.0, 2.5
+
+
+@dataclass(frozen=True)
+class AwakeBaseline:
+    """How far the awake EEG went toward anesthesia, in dB, and how it read."""
+
+    most_spindles_db: float
+    most_contrast_db: float
+    median_index: float
+    misread: bool
+
+    @property
+    def state(self) -> BaselineState:
+        if self.misread:
+            return BaselineState(
+                "misreads",
+                f"Awake baseline: the index read about {self.median_index:.0f} and does not show "
+                "this patient's wakefulness reliably. Do not depend on a low number.",
+            )
+        return BaselineState(
+            "works",
+            f"Awake baseline: the index read {self.median_index:.0f}, and works on this patient "
+            "and amplifier.",
+        )
+
+    def resembles(self, features: Features) -> bool:
+        spindles_db, contrast_db = _spindles_and_contrast(features)
+        return (
+            spindles_db < self.most_spindles_db + _MORE_SPINDLES_DB
+            and contrast_db < self.most_contrast_db + _MORE_CONTRAST_DB
+        )
+
+
+def _spindles_and_contrast(features: Features) -> tuple[float, float]:
+    medians_db = features.levels_db[MEDIAN].tolist()
+    spindles_db = statistics.fmean(medians_db[_SPINDLES])
+    # At a low rate there is no such band, and the top of the spectrum stands in.
+    fast_db = max(*medians_db[_FAST], features.top_db)
+    return spindles_db, spindles_db - fast_db
+
+
+class BaselineWitness:
+    """Call `update` once a second."""
+
+    def __init__(self, *, awake_until_s: float | None, baseline: AwakeBaseline | None) -> None:
+        self.baseline = baseline
+        self.state = baseline.state if baseline else BaselineState()
+        self.known_awake = False
+        self.resembles = False
+        """The latest EEG is like the baseline."""
+        self._awake_until_s = awake_until_s or 0.0
+        self._began_s: int | None = None
+        """When the button was pressed."""
+        self._seconds: deque[tuple[float, float, float]] = deque(maxlen=_KEPT_S)
+
+    def update(self, measurement: Measurement, index: float | None) -> None:
+        """`index` is what this second's EEG reads without this witness."""
+        time_s, features = measurement.time_s, measurement.eeg.features
+        if measurement.afresh:
+            self._seconds.clear()
+        for event in measurement.events:
+            if event.kind in (TAKE, DISCARD):
+                self._begin_or_discard(event.kind, time_s)
+        self.known_awake = time_s <= self._awake_until_s or self._began_s is not None
+        if self.known_awake:
+            if features is not None and index is not None:
+                self._seconds.append((*_spindles_and_contrast(features), index))
+            self._collect(time_s)
+        if self.baseline is None:
+            self.resembles = False
+        elif features is not None:
+            self.resembles = self.baseline.resembles(features)
+
+    def _begin_or_discard(self, kind: str, time_s: int) -> None:
+        """Discarding one that is being taken leaves the one before it."""
+        if kind == DISCARD and self.state.stage != "collecting":
+            self.baseline = None
+        self._seconds.clear()
+        self._awake_until_s = 0.0
+        self._began_s = time_s - 1 if kind == TAKE else None
+        self.state = self.baseline.state if self.baseline else BaselineState()
+
+    def _collect(self, time_s: int) -> None:
+        enough = len(self._seconds) >= _LEAST_CLEAN_S
+        if self._began_s is None:
+            left_s = int(self._awake_until_s) - time_s
+        else:
+            left_s = self._began_s + SHORTEST_BASELINE_S - time_s
+            if not enough and time_s < self._began_s + _LONGEST_S:
+                left_s = max(left_s, _LEAST_CLEAN_S - len(self._seconds))
+        if left_s > 0:
+            self.state = BaselineState(
+                "collecting", f"Taking the awake baseline: {left_s} s to go."
+            )
+            return
+        if enough:
+            self.baseline = self._summarize()
+            self.state = self.baseline.state
+        elif self.baseline is not None:
+            stage, sentence = self.baseline.state
+            self.state = BaselineState(stage, f"{sentence} A later one had too little clean EEG.")
+        else:
+            self.state = BaselineState(
+                "failed", "No awake baseline: there was too little clean EEG."
+            )
+        self._began_s = None
+        self._seconds.clear()
+
+    def _summarize(self) -> AwakeBaseline:
+        spindles_db, contrast_db, indices = np.array(self._seconds).T
+        low, high = _USUAL_RANGE
+        return AwakeBaseline(
+            most_spindles_db=float(np.percentile(spindles_db, high)),
+            most_contrast_db=float(np.percentile(contrast_db, high)),
+            median_index=float(np.median(indices)),
+            misread=bool(np.percentile(indices, low) < _AWAKE_INDEX),
+        )

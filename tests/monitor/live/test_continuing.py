@@ -1,0 +1,58 @@
+import shutil
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+
+from config import load_settings
+from drivers import Event
+from monitor.case.storage import stored_reading
+from monitor.live.state import ContinuedCase
+from recordings.case import open_case
+from recordings.case import writer as case_writer
+from recordings.case.recorder import Recorder
+from recordings.case.writer import CaseWriter
+from tests.monitor.bedside import SETTINGS, analysed, monitored, patient
+
+VERSION_1 = Path(__file__).parents[2] / "release" / "587ee75" / "case.anesmon"
+TAKE, DISCARD = Event("", "baseline"), Event("", "baseline discarded")
+
+
+def go_on(path, items):
+    case = open_case(path)
+    past = ContinuedCase.of(case)
+    recorder = Recorder(CaseWriter.resume(path, case, case.settings))
+    return monitored(items, case.settings, recorder=recorder, past=past)[1]
+
+
+@pytest.mark.parametrize("by_button", [False, True])
+def test_the_awake_baseline_survives_a_restart_and_the_case_analyses_as_shown(tmp_path, by_button):
+    path, (info, *rest) = tmp_path / "case.anesmon", patient(40)
+    settings = SETTINGS if by_button else load_settings(awake_until_s=35)
+    monitored([info, TAKE, *rest] if by_button else patient(40), settings, path=path)
+    shown = go_on(path, patient(20))
+    assert (shown[-1].index, shown[-1].status) == (None, "like awake baseline")
+    case = open_case(path)
+    assert analysed(case.items(), case.settings, details=True)[-20:] == shown
+    assert stored_reading(case.database, int(shown[-1].time_s)) == shown[-1]
+
+
+def test_a_discarded_baseline_stays_discarded(tmp_path):
+    path, (info, *rest) = tmp_path / "case.anesmon", patient(40)
+    monitored([info, TAKE, *rest, DISCARD, *rest], path=path)
+    assert go_on(path, patient(20))[-1].status == "ok"
+
+
+def test_a_case_of_version_1_is_continued_and_keeps_all_it_had(tmp_path, monkeypatch):
+    path = Path(shutil.copy(VERSION_1, tmp_path))
+    old = open_case(path)
+    before = [stored_reading(old.database, second) for second in range(1, 25)]
+    monkeypatch.setattr(case_writer, "_now", lambda: old.last_written + timedelta(seconds=5))
+    old.database.close()
+    info, *rest = patient(40, index=95, channels=5)
+    shown = go_on(path, [info, TAKE, *rest])
+    case = open_case(path)
+    assert case.database.select("PRAGMA user_version") == [(2,)]
+    assert [stored_reading(case.database, second) for second in range(1, 25)] == before
+    assert stored_reading(case.database, int(shown[-1].time_s)).index_connectivity > 70
+    assert ContinuedCase.of(case).baseline is not None

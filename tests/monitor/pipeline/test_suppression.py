@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+
+from benchmarks import stresses
+from benchmarks.awake import quiet_awake
+from benchmarks.stresses import column, readings
+from benchmarks.tally import shares_of
+from drivers import Gap, Samples, StreamInfo
+from tests.monitor.bedside import analysed
+from tests.monitor.signals import RATE, simulated, surgery
+
+NOISES = [
+    {"microvolts": 0.5},
+    {"microvolts": 1},
+    {"microvolts": 1, "pink": True},
+    {"microvolts": 2},
+]
+
+
+def silence(seconds, rate=RATE, **noise):
+    return stresses.silent_lead((1, seconds * rate), **noise)
+
+
+def assert_no_suppression(rows):
+    assert not shares_of(rows)["calm"].any()
+    assert not (column(rows, "bsr") > 5).any()
+    assert rows[-1].index is None
+
+
+@pytest.mark.parametrize("noise", NOISES, ids=str)
+def test_a_silent_lead_after_wakefulness_is_no_suppression(noise):
+    rows = readings(np.c_[simulated(30, index=95), silence(150, **noise)], RATE)
+    assert_no_suppression(rows)
+    assert rows[-1].status in ("low amplitude", "settling")
+
+
+@pytest.mark.parametrize("person", ["00", "04", "12", "25"])
+@pytest.mark.parametrize("awake_s", [4, 12, 60])
+def test_nor_is_it_after_real_quiet_wakefulness_however_short(data, person, awake_s):
+    eeg = quiet_awake(data / "quiet-awake" / person / "rest.edf", ["Fp1"])[:, : awake_s * RATE]
+    rows = readings(np.c_[eeg, silence(120)], RATE)[awake_s:]
+    assert not shares_of(rows)["calm"].any()
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        np.full((1, 4 * RATE), 187_500.0),
+        150 * silence(4),
+        43 * np.sin(np.arange(4 * RATE)[None] * 0.784),
+    ],
+    ids=["a rail", "cautery", "an impedance tone"],
+)
+def test_silence_after_an_overload_is_no_suppression_however_long_it_lasts(event):
+    rows = readings(np.c_[simulated(40), event, silence(200), simulated(30)], RATE)
+    assert_no_suppression(rows[54:244])
+    assert (rows[-1].status, rows[-1].bsr) == ("ok", 0)
+
+
+def test_silence_that_follows_anesthesia_is_suppression():
+    rows = readings(np.c_[simulated(40), simulated(80, index=25, suppression=1)], RATE)
+    assert (rows[-1].status, rows[-1].bsr, rows[-1].index) == ("ok", 100, 0)
+
+
+def test_silence_from_the_start_is_withheld_and_then_only_possible_suppression():
+    rows = readings(silence(90), RATE)
+    assert {row.index for row in rows[:39]} == {None}
+    assert {(row.status, row.doubtful, row.bsr) for row in rows[42:]} == {
+        ("possible suppression", True, 100)
+    }
+
+
+def test_bursts_from_the_start_are_history_enough():
+    last = readings(simulated(70, index=25, suppression=0.8), RATE)[-1]
+    assert (last.status, last.bsr > 65, last.index < 20) == ("ok", True, True)
+
+
+@pytest.mark.parametrize(("case", "starts"), [(23, range(100, 240, 10)), (3, range(60, 150, 10))])
+def test_no_start_in_real_low_voltage_wakefulness_is_calm(data, case, starts):
+    eeg = surgery(data, case, 0, 300)
+    for start_s in starts:
+        rows = readings(eeg[start_s * 125 : (start_s + 60) * 125], 125)
+        assert not shares_of(rows)["calm"].any(), start_s
+
+
+def test_anesthesia_before_a_long_gap_does_not_vouch_for_what_follows(data):
+    asleep, awake = (Samples(surgery(data, 23, *span)[None]) for span in ((1500, 1620), (180, 270)))
+    rows = analysed([StreamInfo(("Fp1",), 125), asleep, Gap(1800), awake])
+    assert rows[119].index < 60
+    assert not shares_of(rows[1920:])["calm"].any()
