@@ -24,8 +24,12 @@ class AlarmSettings(Section):
     induction_s: int = Field(default=180, ge=0, le=1800)
     """It also arms this long after an induction event, whatever the index."""
     no_signal_delay_s: int = Field(default=3, ge=0, le=120)
+    sensor_delay_s: int = Field(default=15, ge=0, le=120)
+    """For a flat or railed signal. A monitor's own sensor check takes up to 12 s."""
     poor_signal_delay_s: int = Field(default=30, ge=0, le=300)
     vitals_delay_s: int = Field(default=15, ge=0, le=600)
+    under_target_delay_s: int = Field(default=1200, ge=60, le=86_400)
+    volume: int = Field(default=4, ge=1, le=5)
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -21,6 +21,10 @@ def load_settings(
     channels: Sequence[str] | None = None,
     age: float | None = None,
     awake_until_s: float | None = None,
+    label: str | None = None,
+    weight_kg: float | None = None,
+    height_cm: float | None = None,
+    sex: str | None = None,
     base: Settings | None = None,
 ) -> Settings:
     """Build settings from a profile, then a file, then the other arguments; later ones win.
@@ -37,6 +41,10 @@ def load_settings(
         The patient's age in years.
     awake_until_s
         The patient is known to be awake from the start until then: the awake baseline.
+    label
+        The bed or the case, for the screen and the report.
+    weight_kg, height_cm, sex
+        The patient's; `sex` is "male" or "female".
     base
         Settings to start from in place of the default profile, such as those of a recorded case.
 
@@ -69,12 +77,16 @@ def load_settings(
             named = Path(path).parent / Path(user[key]).expanduser()
             user[key] = validate(schema, read_document(named), origin=str(named))
     values = _merge(values, user)
-    if channels is not None:
-        values["channels"] = tuple(channels)
-    if age is not None:
-        values["age"] = age
-    if awake_until_s is not None:
-        values["awake_until_s"] = awake_until_s
+    given = {
+        "channels": None if channels is None else tuple(channels),
+        "age": age,
+        "awake_until_s": awake_until_s,
+        "label": label,
+        "weight_kg": weight_kg,
+        "height_cm": height_cm,
+        "sex": sex,
+    }
+    values |= {name: value for name, value in given.items() if value is not None}
     return validate(Settings, values, origin=str(path) if path else "the settings")
 
 

@@ -10,13 +10,17 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class SettingsOptions:
-    """`--profile`, `--config`, `--channels`, `--age` and `--awake-until`."""
+    """The options of whatever computes readings."""
 
     profile: str | None = None
     config: Path | None = None
     channels: tuple[str, ...] | None = None
     age: float | None = None
     awake_until_s: float | None = None
+    label: str | None = None
+    weight_kg: float | None = None
+    height_cm: float | None = None
+    sex: str | None = None
 
     def load(self, base: "Settings | None" = None) -> "Settings":
         from config.loading import load_settings
@@ -27,5 +31,9 @@ class SettingsOptions:
             channels=self.channels,
             age=self.age,
             awake_until_s=self.awake_until_s,
+            label=self.label,
+            weight_kg=self.weight_kg,
+            height_cm=self.height_cm,
+            sex=self.sex,
             base=base,
         )

@@ -3,7 +3,7 @@
 import math
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from config.alarms import AlarmSettings
 from config.model import Model, Rules, shipped_model, shipped_rules
@@ -93,3 +93,13 @@ class Settings(Section):
     rules: Rules = Field(default_factory=shipped_rules, repr=False)
     awake_until_s: float | None = Field(default=None, ge=SHORTEST_BASELINE_S, le=86_400)
     """The patient is known to be awake from the start until then: the awake baseline."""
+    label: str = Field(default="", max_length=60)
+    """The bed or the case, for the screen and the report."""
+    weight_kg: float | None = Field(default=None, ge=0.3, le=400)
+    height_cm: float | None = Field(default=None, ge=20, le=260)
+    sex: Literal["male", "female"] | None = None
+
+    @field_validator("sex", mode="before")
+    @classmethod
+    def _fold_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value

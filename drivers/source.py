@@ -50,7 +50,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Vital:
-    """A vital sign, named and scaled as in `config.vitals.VITAL_KINDS`. None is "no value"."""
+    """A vital sign, as named and scaled in `config.names.vitals`. None is "no value"."""
 
     name: str
     value: float | None
@@ -69,9 +69,11 @@ class Reference:
 
 @dataclass(frozen=True)
 class Event:
-    """A marker or an entry by hand; `kind` is marker, induction, incision, drug, rass or note.
+    """A marker or an entry by hand.
 
-    The kind "baseline" begins an awake baseline, and "baseline discarded" drops it.
+    `kind` is marker, note, drug, rass, induction, unconscious, intubation, incision, conscious,
+    extubation, sedation hold or sedation resumed. The kind "baseline" begins an awake baseline,
+    "baseline discarded" drops it, and "withdrawn" takes back the entry that it corrects.
     """
 
     text: str
@@ -79,6 +81,10 @@ class Event:
     at_s: float | None = None
     channel: str = ""
     """The marker column, trigger channel or stream that it came from."""
+    entered_s: float | None = None
+    """When it was entered, if that was later than `at_s`."""
+    corrects: tuple[float, str] | None = None
+    """The `at_s` and `text` of the entry whose place it takes. That one stays in the record."""
 
 
 @dataclass(frozen=True)

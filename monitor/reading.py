@@ -135,11 +135,17 @@ class Reading:
     baseline: BaselineState = _NO_BASELINE
     why: tuple[str, ...] = ()
     """What each witness says, a sentence each."""
+    mac: float | None = _number(2)
 
     @property
     def doubtful(self) -> bool:
         """There is an index, and `status` says why it should not be relied on."""
         return self.index is not None and self.status != OK
+
+    @property
+    def sound_index(self) -> float | None:
+        """The index, unless it is doubtful."""
+        return self.index if self.status == OK else None
 
 
 NUMBERS: dict[str, Number] = {

@@ -139,7 +139,7 @@ UNFAMILIAR = _define(
 UNCONFIRMED = _define(
     "possible suppression",
     Kind.DOUBT,
-    "There has been no activity since the start: full suppression, or a dead lead.",
+    "There is no activity, and little anesthesia came before: full suppression, or a dead lead.",
 )
 FEW_SECONDS = _define(
     "few clean seconds", Kind.DOUBT, "This number rests on only a few seconds of clean EEG."
@@ -161,6 +161,9 @@ NOT_FRONTAL = _define(
     "not frontal",
     Kind.LIMITATION,
     "The index was made for the forehead, and this electrode lies elsewhere.",
+)
+LATE = _define(
+    "late", Kind.MONITOR, "This number was computed too late to be shown. It is not current."
 )
 
 

@@ -54,13 +54,14 @@ class _LazyGroup(click.Group):
 )
 @click.version_option(package_name="anesmon")
 @click.pass_context
-def _anesmon(context: click.Context) -> None:
+def _anesmon(context: click.Context) -> int | None:
     """A depth-of-anesthesia monitor for research. It is not a medical device.
 
     With no command, it asks what to monitor.
     """
     if context.invoked_subcommand is None:
-        importlib.import_module("ui.commands.start").start()
+        return int(importlib.import_module("ui.commands.start").start())
+    return None
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -55,11 +55,15 @@ class Terminal:
         """There is no point in going on: nobody reads the rows, or they were the only result."""
         return _is_hangup(self._out.error) or (self._out.error is not None and not self._live)
 
+    @property
+    def loss(self) -> str | None:
+        if self._out.dropped:
+            return "Standard output was blocked for over a day, and rows are missing."
+        return None
+
     def close(self) -> None:
         """Wait until all is written; after Ctrl-C, only for a moment."""
         for outbox in (self._out, self._err):
-            if outbox is self._err and self._out.dropped:
-                self.say("Standard output was blocked for over a day, and rows are missing.")
             while not outbox.close(_LAST_CHANCE_S) and not self._stopped():
                 pass
         if self._out.error is not None and not _is_hangup(self._out.error):

@@ -1,17 +1,19 @@
 """The words of the display and the report. No Qt."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
 
-from config.settings import TargetSettings
+from config.alarms import AlarmSettings
+from config.names.drugs import is_negated, parse_dose
 from drivers.source import Event
-from monitor.alarms.types import LogEntry
-from monitor.case.history import Statistics
+from monitor.alarms.arming import ArmingState, waking_level
 from monitor.reading import Reading
+from recordings.corrections import standing
+from recordings.review_notes import REVIEW_NOTE
 
 DISCLAIMER = "For research. Not a medical device."
 DASHES = "– –"
+PROFILE_NAMES = {"surgery": "Surgery", "icu": "ICU"}
 SUPPRESSION_PERCENT = 10
 """From this suppression ratio on, the index follows the ratio."""
 
@@ -27,10 +29,9 @@ _MISLEADING_DRUGS = {
     "N2O": re.compile(r"\bn[2₂]o\b|nitrous|entonox|lachgas", re.IGNORECASE),
     "dexmedetomidine": re.compile(r"dexmed|precedex|dexdor", re.IGNORECASE),
 }
-_TICK_STEPS_S = (
-    *(1, 5, 15, 30),
-    *(60 * minutes for minutes in (1, 2, 5, 10, 15, 30)),
-    *(3600 * hours for hours in (1, 2, 3, 6, 12, 24, 168)),
+_GIVEN = re.compile(
+    r"\b(?:given|gave|started|running|bolus|infusion|on|added)\b|\d ?(?:[mµu]c?g|ml|%)",
+    re.IGNORECASE,
 )
 _ADULT_YEARS = 18
 _OLD_YEARS = 75
@@ -63,16 +64,6 @@ def channel_name(label: str, letters: int = 9) -> str:
     return bare if len(bare) <= letters else "…" + bare[1 - letters :]
 
 
-def sentence_case(text: str) -> str:
-    return text[:1].upper() + text[1:]
-
-
-def clock(seconds: float) -> str:
-    """Elapsed time as h:mm:ss."""
-    minutes, rest = divmod(max(0, int(seconds)), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{rest:02}"
-
-
 def duration(seconds: float) -> str:
     """A length of time in its two largest units."""
     minutes, rest = divmod(round(seconds), 60)
@@ -81,27 +72,26 @@ def duration(seconds: float) -> str:
     return " ".join(f"{count} {unit}" for count, unit in parts if count) or "0 s"
 
 
-def time_ticks(start_s: float, stop_s: float, most: float) -> list[tuple[float, str]]:
-    """Round moments between two times, with labels: minutes, or hours and minutes."""
-    step = next((s for s in _TICK_STEPS_S if (stop_s - start_s) / s <= most), _TICK_STEPS_S[-1])
-    moments = range(math.ceil(start_s / step) * step, int(stop_s) + 1, step)
-    if step < 60:
-        return [(moment, clock(moment)) for moment in moments]
-    if stop_s <= 2 * 3600:
-        return [(moment, f"{moment // 60} min") for moment in moments]
-    if step < 3600:
-        return [(moment, f"{moment // 3600} h {moment // 60 % 60:02}") for moment in moments]
-    return [(moment, f"{moment // 3600} h") for moment in moments]
-
-
 def misleading_drugs(events: Sequence[Event]) -> dict[str, float]:
-    """The drugs under which an EEG index misleads, each with the time of its first mention."""
+    """The drugs under which an EEG index misleads, each with the time it was first given."""
     return {
         name: event.at_s or 0.0
-        for event in reversed(events)
+        for event in reversed(standing(events))
         for name, pattern in _MISLEADING_DRUGS.items()
-        if pattern.search(event.text)
+        if pattern.search(event.text) and _says_given(event, pattern)
     }
+
+
+def _says_given(event: Event, drug: re.Pattern[str]) -> bool:
+    if dose := parse_dose(event.text):
+        return dose.amount > 0
+    # A note may mention a drug for any reason, so it must say that the drug was given.
+    return any(
+        drug.search(clause)
+        and not is_negated(clause)
+        and (event.kind not in ("note", REVIEW_NOTE) or _GIVEN.search(clause))
+        for clause in re.split(r"[.,;](?!\d)", event.text[:1000])
+    )
 
 
 def measured_drugs(reading: Reading) -> set[str]:
@@ -120,21 +110,14 @@ def caution(drugs: Iterable[str], age: float | None) -> str:
     return f"The index may not follow the patient’s state {' or '.join(causes)}." if causes else ""
 
 
-def totals(statistics: Statistics, target: TargetSettings) -> list[tuple[str, float]]:
-    """Where the time of a case went, in seconds; the four add up to the whole."""
-    return [
-        (f"Above {target.high:g}", statistics.above_s),
-        (f"In target {target.low:g}–{target.high:g}", statistics.in_range_s),
-        (f"Below {target.low:g}", statistics.below_s),
-        ("No index", statistics.total_s - statistics.indexed_s),
-    ]
-
-
-def case_log(events: Iterable[Event], alarms: Iterable[LogEntry]) -> list[tuple[float, str]]:
-    """Times and single lines of text, oldest first. A raised alarm is marked by its priority."""
-    lines = [(event.at_s or 0.0, event.text) for event in events]
-    for entry in alarms:
-        marks = "!" * entry.priority if entry.priority and entry.action == "raised" else ""
-        lines.append((entry.time_s, f"{marks} {entry.text}"))
-    lines.sort(key=lambda line: line[0])
-    return [(time_s, " ".join(text[:400].split())) for time_s, text in lines]
+def arming_in_words(arming: ArmingState, limits: AlarmSettings, now_s: float) -> str:
+    if arming.armed:
+        return "The high alarm is armed. Disarm it for a planned waking."
+    if arming.due_s is not None:
+        return f"The high alarm arms in {duration(max(0, arming.due_s - now_s))}, or sooner."
+    low = f"{duration(limits.arm_after_s)} at or under {limits.arm_below:g}"
+    events = "or after an induction, intubation or incision is logged."
+    if arming.must_wake_first:
+        woken = f"once the index has been over {waking_level(limits):g}"
+        return f"Disarmed. It arms again only {woken} and then {low}, {events}"
+    return f"The high alarm arms itself after {low}, {events}"

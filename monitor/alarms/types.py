@@ -1,10 +1,13 @@
 """Alarms and their log, as values. `monitor.alarms.logic` decides when they sound."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from enum import IntEnum, StrEnum
-from typing import Literal
+from typing import Literal, NamedTuple
 
 AUDIO_PAUSE_S = 120
+STAYS_IN_VIEW = "in view until acknowledged"
+"""The detail of a missed alarm's end in the log."""
 
 
 class Priority(IntEnum):
@@ -14,6 +17,8 @@ class Priority(IntEnum):
 
 
 class AlarmKind(StrEnum):
+    """LSL publishes positions in this list as codes: add new kinds at its end."""
+
     INDEX_HIGH = "index high"
     INDEX_LOW = "index low"
     SUPPRESSION = "suppression"
@@ -23,11 +28,17 @@ class AlarmKind(StrEnum):
     RECORDING_FAILED = "recording failed"
     OUTPUT_FAILED = "output failed"
     ANALYSIS_STALLED = "analysis stalled"
+    UNDER_TARGET = "long under target"
 
     @property
     def technical(self) -> bool:
         """It concerns the equipment, not the patient."""
-        return self not in (AlarmKind.INDEX_HIGH, AlarmKind.INDEX_LOW, AlarmKind.SUPPRESSION)
+        return self not in _PATIENT_ALARMS
+
+
+_PATIENT_ALARMS = frozenset(
+    {AlarmKind.INDEX_HIGH, AlarmKind.INDEX_LOW, AlarmKind.SUPPRESSION, AlarmKind.UNDER_TARGET}
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,7 @@ class Alarm:
 
 Action = Literal[
     "raised", "cleared", "acknowledged", "audio paused", "audio resumed", "armed", "disarmed",
-    "limits changed",
+    "limits changed", "case changed", "electrode lost", "electrode back",
 ]  # fmt: skip
 
 
@@ -74,3 +85,39 @@ class LogEntry:
 def by_urgency(alarm: Alarm) -> tuple[int, bool, float]:
     """A sort key that puts the alarm to show first at the front."""
     return -alarm.priority, alarm.acknowledged, -alarm.since_s
+
+
+class LoggedState(NamedTuple):
+    """The alarms at the end of a log."""
+
+    active: tuple[Alarm, ...]
+    missed: tuple[Alarm, ...]
+    armed: bool
+    disarmed_s: float | None
+    """When the high alarm was last disarmed."""
+
+
+def state_after(log: Iterable[LogEntry]) -> LoggedState:
+    active: dict[AlarmKind, Alarm] = {}
+    missed: dict[AlarmKind, Alarm] = {}
+    armed, disarmed_s = False, None
+    for entry in log:
+        kind = entry.kind
+        if kind is None:
+            continue
+        if entry.action in ("armed", "disarmed"):
+            armed = entry.action == "armed"
+            disarmed_s = disarmed_s if armed else entry.time_s
+            continue
+        missed.pop(kind, None)
+        if entry.action == "raised" and entry.priority is not None:
+            since_s = active[kind].since_s if kind in active else entry.time_s
+            active[kind] = Alarm(kind, entry.priority, since_s, entry.detail)
+        elif entry.action == "acknowledged" and kind in active:
+            active[kind] = replace(active[kind], acknowledged=True)
+        elif entry.action == "cleared" and kind in active:
+            alarm = active.pop(kind)
+            if entry.detail == STAYS_IN_VIEW:
+                missed[kind] = alarm
+    most_urgent_first = tuple(sorted(active.values(), key=by_urgency))
+    return LoggedState(most_urgent_first, tuple(missed.values()), armed, disarmed_s)

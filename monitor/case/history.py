@@ -1,5 +1,6 @@
-"""The trend, spectra and statistics of a case. Memory and query time do not grow with its age."""
+"""The trend, spectra and statistics of a case. Memory and query time hardly grow with its age."""
 
+import math
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -8,12 +9,13 @@ from operator import attrgetter
 import numpy as np
 from numpy.typing import NDArray
 
-from config.settings import TargetSettings
 from monitor.case.pyramid import Pyramid
+from monitor.case.statistics import SecondLog, Statistics, Targets
 from monitor.reading import NUMBERS, SPECTRUM_HZ, Reading, Spectrum
 
 SPAN_S = 72 * 3600
-SERIES = tuple(NUMBERS)
+SOUND_INDEX = "sound_index"
+SERIES = (*NUMBERS, SOUND_INDEX)
 SPECTRA_SHAPE = (2, len(SPECTRUM_HZ) + 1)
 """The left (or only) side and the right side, each with its SEF95 after the powers."""
 
@@ -47,19 +49,6 @@ class SpectralArray:
     sef95: Values
 
 
-@dataclass(frozen=True)
-class Statistics:
-    """Totals over the whole case, in seconds. The three ranges add up to `indexed_s`."""
-
-    total_s: int
-    indexed_s: int
-    below_s: int
-    in_range_s: int
-    above_s: int
-    suppressed_s: float
-    bursts: int
-
-
 def spectra_row(spectra: Sequence[Spectrum]) -> Values:
     """A reading's spectra in `SPECTRA_SHAPE`."""
     row = np.full(SPECTRA_SHAPE, np.nan, np.float32)
@@ -90,9 +79,7 @@ class History:
         self._extremes = pyramid((1, 2), np.float32, peak=True)
         self._spectra = pyramid(SPECTRA_SHAPE, np.float16)
         self._sides: dict[int, tuple[str, str]] = {}
-        self._index_counts = np.zeros(101, np.int64)
-        self._suppressed_s = 0.0
-        self._bursts = 0
+        self._seconds = SecondLog()
         self._pending: list[Reading] = []
         self._lock = threading.RLock()
 
@@ -145,10 +132,12 @@ class History:
         self._means.extend(series[:, :, None])
         self._extremes.extend(np.stack([-index, index], axis=1)[:, None])
         self._spectra.extend(spectra)
-        shown = np.rint(index[np.isfinite(index)]).clip(0, 100).astype(np.int64)
-        self._index_counts += np.bincount(shown, minlength=101)
-        self._suppressed_s += float(np.nansum(series[:, SERIES.index("suppressed_s")]))
-        self._bursts += int(np.nansum(series[:, SERIES.index("bursts")]))
+        self._seconds.extend(
+            index=index,
+            doubtful=np.isnan(series[:, SERIES.index(SOUND_INDEX)]),
+            suppressed_s=series[:, SERIES.index("suppressed_s")],
+            bursts=series[:, SERIES.index("bursts")],
+        )
 
     def trend(self, start_s: float, stop_s: float, *, columns: int = 1024) -> Trend:
         """The trend in about `columns` columns at most, on a grid that scrolling leaves fixed."""
@@ -173,20 +162,9 @@ class History:
                 for slot, (label, side) in sorted(self._sides.items())
             )
 
-    def statistics(self, target: TargetSettings) -> Statistics:
-        """Time in range counts the index as it is shown, rounded; both limits are in range."""
+    def statistics(
+        self, targets: Targets, start_s: float = 0.0, stop_s: float = math.inf
+    ) -> Statistics:
         with self._lock:
             self._flush()
-            counts, values = self._index_counts, np.arange(101)
-            below = int(counts[values < target.low].sum())
-            above = int(counts[values > target.high].sum())
-            indexed = int(counts.sum())
-            return Statistics(
-                total_s=self._means.seconds,
-                indexed_s=indexed,
-                below_s=below,
-                in_range_s=indexed - below - above,
-                above_s=above,
-                suppressed_s=self._suppressed_s,
-                bursts=self._bursts,
-            )
+            return self._seconds.statistics(targets, start_s, stop_s)

@@ -1,29 +1,35 @@
 """Playing a recording or a case with pause, speed and seeking. No Qt."""
 
+import bisect
 import math
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial, reduce
+from dataclasses import replace
+from functools import reduce
+from pathlib import Path
 from typing import Self
 
-import numpy as np
-
+from config.errors import InputError
 from config.settings import Settings
-from drivers.source import DeviceState, Event, StreamInfo, Vital
-from monitor.alarms.logic import AlarmLogic, state_after
-from monitor.alarms.types import LogEntry
+from drivers.source import DeviceState, Event, Vital
+from monitor.alarms.arming import ArmingState
+from monitor.alarms.limits import patient_limits
+from monitor.alarms.logic import AlarmLogic
+from monitor.alarms.types import LogEntry, state_after
 from monitor.case.history import History
 from monitor.case.storage import load_history, reading_row, stored_log, stored_reading
-from monitor.case.view import TRACE_S, EegWindow, Snapshot, merged_state
+from monitor.case.view import EegWindow, Snapshot, info_at, merged_state, read_window, targets_of
 from monitor.pipeline import Pipeline, check_stream
 from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
 from monitor.status import ANALYSING, NOT_RECORDED, explain
 from recordings.case import Case, stored_settings
 from recordings.case.database import CaseDatabase
+from recordings.corrections import standing
 from recordings.playback import with_vitals
 from recordings.recording import Recording
+from recordings.review_notes import REVIEW_NOTE, add_note, read_notes
 
 _HISTORY_ROWS = 1 << 16
 _JUST_PASSED_S = 2.0
@@ -34,6 +40,7 @@ class Review:
 
     A case with its own settings gives the readings and alarms as they were shown. Anything else
     is analysed by a thread, far ahead of the playing position. `speed` 0 follows that thread.
+    With the recording's `path`, it has the notes that were written in review.
     """
 
     def __init__(
@@ -44,10 +51,12 @@ class Review:
         speed: float = 1.0,
         duration_s: float | None = None,
         vitals: Sequence[Vital] = (),
+        path: Path | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self.recording = recording
-        self.settings = settings
+        self.path = path
+        self.started = recording.started
         self.speed = speed
         self.duration_s = min(recording.duration_s, duration_s or math.inf)
         self.history = History(span_s=math.ceil(self.duration_s), rows=_HISTORY_ROWS)
@@ -56,7 +65,9 @@ class Review:
         self._closes_at_end = duration_s is not None
         self._clock = clock
         self._case = recording if isinstance(recording, Case) else None
-        self._events = tuple(e for e in recording.events if (e.at_s or 0) <= self.duration_s)
+        events = [*recording.events, *(read_notes(path) if path else ())]
+        self._events = _in_order([e for e in events if (e.at_s or 0) <= self.duration_s])
+        self._changes = [(0.0, settings)]
         self._log: list[LogEntry] = []
         self._position_s = self._filled_s = 0.0
         self._moved_at = clock()
@@ -67,13 +78,14 @@ class Review:
         self.as_shown = settings == stored_settings(recording) and not vitals
         """Readings and alarms come from the case file, and are not computed again."""
         if self._case is not None and self.as_shown:
-            self._database = self._case.database
+            self._database, self._changes = self._case.database, self._case.settings_changes()
             self._log = [e for e in stored_log(self._case) if e.time_s <= self.duration_s]
             self._filling = load_history(self._case, self.history, until_s=self.duration_s)
         else:
-            check_stream(settings, self._info_at(0))
+            check_stream(settings, info_at(recording, 0))
             self._database = CaseDatabase()
             self._filling = self._analyse(vitals)
+        self.targets = targets_of(self._changes)
         self._thread = threading.Thread(target=self._fill, name="review", daemon=True)
 
     def __enter__(self) -> Self:
@@ -164,50 +176,63 @@ class Review:
 
     def _marks(self) -> list[float]:
         raised = [entry.time_s for entry in self.alarm_log() if entry.action == "raised"]
-        return [event.at_s or 0.0 for event in self._events] + raised
+        return [event.at_s or 0.0 for event in standing(self._events)] + raised
 
     def events(self) -> tuple[Event, ...]:
         return self._events
 
+    def add_note(self, text: str, time_s: float) -> None:
+        """Save a note beside the recording, or raise `InputError`."""
+        if self.path is None:
+            raise InputError("This recording has no file, beside which a note could be saved.")
+        add_note(self.path, time_s, text)
+        self._events = _in_order([*self._events, Event(text, REVIEW_NOTE, time_s)])
+
     def alarm_log(self) -> tuple[LogEntry, ...]:
         return tuple(self._log)
+
+    @property
+    def settings(self) -> Settings:
+        return self._settings_at(self._position_s)
+
+    def _settings_at(self, time_s: float) -> Settings:
+        after = bisect.bisect_right(self._changes, time_s, key=lambda change: change[0])
+        return self._changes[max(0, after - 1)][1]
 
     def snapshot(self) -> Snapshot:
         position_s = self.position_s
         second, moment = math.floor(position_s + 1e-6), self._moment
+        info = info_at(self.recording, position_s)
         if second > self._ready_s():
             waiting = Reading(second, status=ANALYSING, detail=explain(ANALYSING))
-            return Snapshot(position_s, waiting, self._info_at(position_s))
+            return Snapshot(position_s, waiting, info)
         if moment is None or moment.reading.time_s != second:
             moment = self._moment = self._moment_at(second)
-        info = self._info_at(position_s)
-        return Snapshot(
-            position_s, moment.reading, info, moment.alarms, moment.armed, device=moment.device
-        )
+        return replace(moment, time_s=position_s, info=info)
 
     def _moment_at(self, second: int) -> Snapshot:
         reading = stored_reading(self._database, second)
         if reading is None:
             reading = Reading(second, status=NOT_RECORDED) if second else Reading(0)
-        alarms, armed = state_after(entry for entry in self.alarm_log() if entry.time_s <= second)
+        logged = state_after(entry for entry in self.alarm_log() if entry.time_s <= second)
+        limits = {limit.kind: limit for limit in patient_limits(self._settings_at(second).alarms)}
+        alarms = tuple(
+            replace(one, detail=limits[one.kind].describe(reading)) if one.kind in limits else one
+            for one in logged.active
+        )
         reports = self._case.device_states(second) if self._case else []
-        device = reduce(merged_state, reports, DeviceState())
-        return Snapshot(second, reading, alarms=alarms, armed=armed, device=device)
-
-    def _info_at(self, time_s: float) -> StreamInfo:
-        segment = self._case.segment_at(time_s) if self._case else None
-        return segment.info if segment else self.recording.info
+        return Snapshot(
+            second,
+            reading,
+            alarms=alarms,
+            # Nobody was there to acknowledge the alarms of an analysis afterwards.
+            missed=logged.missed if self.as_shown else (),
+            arming=ArmingState(logged.armed),
+            device=reduce(merged_state, reports, DeviceState()),
+        )
 
     def eeg(self, seconds: float) -> EegWindow:
-        position_s = self.position_s
-        info = self._info_at(position_s)
-        read = partial(self._case.read_as, info) if self._case else self.recording.read
-        stop = math.floor(position_s * info.rate_hz + 1e-6)
-        data = np.full((len(info.labels), round(min(seconds, TRACE_S) * info.rate_hz)), np.nan)
-        if count := min(stop, data.shape[1]):
-            data[:, -count:] = read(stop - count, stop)
-        with np.errstate(over="ignore"):
-            return EegWindow(info, stop / info.rate_hz, data.astype(np.float32))
+        return read_window(self.recording, self.position_s, seconds)
 
     def _fill(self) -> None:
         try:
@@ -221,7 +246,7 @@ class Review:
 
     def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
         pipeline = Pipeline(self.settings, details=True, matrices=True)
-        alarms = AlarmLogic(self.settings.alarms, self._log.append)
+        alarms = AlarmLogic(self.settings, self._log.append)
         for item in join_chunks(with_vitals(self.recording.items(chunk_s=30), vitals)):
             if isinstance(item, Event):
                 alarms.notice(item)
@@ -234,3 +259,7 @@ class Review:
                 yield readings[-1].time_s
             if pipeline.time_s >= self.duration_s:
                 return
+
+
+def _in_order(events: Sequence[Event]) -> tuple[Event, ...]:
+    return tuple(sorted(events, key=lambda event: event.at_s or 0.0))

@@ -20,6 +20,7 @@ from monitor.reading import (
     Spectrum,
     VitalState,
 )
+from monitor.status import OK
 from recordings.case import Case
 from recordings.case.database import CaseDatabase
 from recordings.case.schema import AlarmRow, BaselineRow, ReadingRow
@@ -94,9 +95,12 @@ def _matrices(row: ReadingRow) -> Matrices | None:
 
 def load_history(case: Case, history: History, *, until_s: float) -> Iterator[float]:
     """Fill a history with the readings as shown, yielding the time reached after each page."""
-    for page in case.database.reading_pages((*SERIES, "spectra"), until_s=until_s + 1e-6):
+    columns = (*NUMBERS, "status", "spectra")
+    for page in case.database.reading_pages(columns, until_s=until_s + 1e-6):
         with case.database.guard():
-            numbers = np.array([row[:-1] for row in page], np.float64)
+            numbers = np.array([row[:-2] for row in page], np.float64)
+            sound = [row[-2] == OK for row in page]
+            numbers = np.c_[numbers, np.where(sound, numbers[:, 1 + SERIES.index("index")], np.nan)]
             spectra = np.frombuffer(b"".join(row[-1] or _NO_SPECTRA for row in page), "<f2")
             history.load(
                 numbers[:, 0].astype(np.int64),

@@ -7,7 +7,6 @@ import os
 from pathlib import Path
 
 from config.errors import InputError
-from config.settings import Settings
 from drivers.catalog import create_driver
 from drivers.link import Link, LinkOptions
 from drivers.source import Source, VitalsSource
@@ -55,7 +54,7 @@ def open_vitals(text: str) -> VitalsSource:
     return source
 
 
-def open_output(text: str, *, settings: Settings | None = None) -> Sink:
+def open_output(text: str) -> Sink:
     """An output, which starts to publish at once."""
     spec = Spec(text)
     match spec.kind:
@@ -66,7 +65,7 @@ def open_output(text: str, *, settings: Settings | None = None) -> Sink:
         case "lsl":
             from monitor.outputs.lsl import LslOutput
 
-            return LslOutput(spec, target=(settings or Settings()).target)
+            return LslOutput(spec)
     raise InputError(f"Cannot publish to '{text}'; use lsl, lsl:NAME or hl7://HOST:PORT.")
 
 
@@ -80,7 +79,7 @@ def _simulated(spec: Spec) -> Source:
         speed=1.0 if speed is None else speed,
         seed=int(spec.number("seed", low=0, high=2**32) or 0),
         channels=int(spec.number("channels", low=1, high=64) or 8),
-        rate_hz=spec.number("rate", low=100, high=5000) or 250,
+        rate_hz=spec.number("rate", low=60, high=5000) or 250,
     )
 
 

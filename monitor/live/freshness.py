@@ -28,6 +28,10 @@ class Freshness:
         """There is a new reading, from samples that came in at this time."""
         self._fresh_at = arrived
 
+    def is_late(self, now: float, *, arrived: float) -> bool:
+        """Whether a reading from samples that came in at that time is too old to be shown."""
+        return self._live and now - arrived > OVERDUE_S
+
     def idle(self) -> None:
         self._working_since = None
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from drivers.source import Gap, Item, Samples, StreamInfo
+from drivers.source import Event, Gap, Item, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
 from monitor.live.ring_buffer import RingBuffer
 from recordings.case.recorder import Recorder
@@ -39,6 +39,19 @@ class Intake:
         self._overrunning = False
         self._lock = threading.RLock()
 
+    @property
+    def time_s(self) -> float:
+        """The present moment, which analysis may not have reached."""
+        return self._stream.time_s
+
+    def enter(self, event: Event) -> None:
+        """Take an entry, for now or for its `at_s` from the start of the case."""
+        with self._lock:
+            now_s = self.time_s
+            at_s = now_s if event.at_s is None else min(max(event.at_s, 0.0), now_s)
+            afterwards = at_s < now_s or event.corrects is not None
+            self._pass_on(replace(event, at_s=at_s, entered_s=now_s if afterwards else None))
+
     def put(self, items: Iterable[Item]) -> None:
         """Take items from any thread. Only samples wait for room, and live ones only briefly."""
         for item in items:
@@ -62,18 +75,22 @@ class Intake:
 
     def _admit(self, item: Item) -> Item:
         with self._lock:
-            if self.closed:
-                return item
             stream = self._stream
             if not isinstance(item, StreamInfo | Samples | Gap):
                 at_s = stream.time_s if item.at_s is None else item.at_s + self._start_s
                 item = replace(item, at_s=at_s)
             elif self._end_s is not None:
-                item = stream.cut(item, self._end_s)
-            item = self._ring.put(item, now=self._now(), rate_hz=stream.rate_hz)
+                item = item if self.closed else stream.cut(item, self._end_s)
+            return self._pass_on(item)
+
+    def _pass_on(self, item: Item) -> Item:
+        with self._lock:
+            if self.closed:
+                return item
+            stream = self._stream
+            item = self._ring.put(item, now=self._now(), stream=stream)
             if self._recorder is not None:
                 self._recorder.add_item(item)
-            stream.advance(item)
             if self._end_s is not None and stream.time_s >= self._end_s - 1e-9:
                 self.close()
             return item

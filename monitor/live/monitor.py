@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Self
@@ -13,20 +14,27 @@ from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from drivers.stream_clock import StreamClock
 from monitor.alarms.types import LogEntry
 from monitor.case.storage import baseline_row
+from monitor.live.continued import ContinuedCase
 from monitor.live.intake import Intake
+from monitor.live.look_back import LookBack
+from monitor.live.recent_eeg import RecentEeg
 from monitor.live.ring_buffer import RingBuffer
-from monitor.live.state import ContinuedCase, MonitorState
+from monitor.live.state import MonitorState
 from monitor.live.watchdog import Watchdog
-from monitor.outputs.sink import Publisher, Sink
+from monitor.outputs.sink import Bulletin, Publisher, Sink
 from monitor.pipeline import Pipeline, check_stream, warm_up
 from monitor.pipeline.baseline import DISCARD, TAKE
 from monitor.pipeline.batching import join_chunks
 from monitor.reading import Reading
+from monitor.status import ENDED, LATE, explain
 from recordings.case.recorder import Recorder
+from recordings.case.schema import RunRow
+from recordings.corrections import WITHDRAWN
 
 _WATCH_S = 0.25
 _JOIN_S = 3.0
 _MAX_EVENT_CHARACTERS = 1000
+_LOOK_BACK_VALUES = 3_000_000  # 25 minutes of 8 channels at 250 Hz.
 
 
 class Monitor:
@@ -38,6 +46,7 @@ class Monitor:
     A `live` source is never kept waiting: what analysis cannot take becomes a gap. Any other is
     held back instead. `on_readings` gets every reading, on the DSP thread, and may block only if
     the source is not live; `on_log` must never block. `details` and `matrices` are the pipeline's.
+    `links` are the options that name the devices, which the case file keeps for a resumption.
     """
 
     def __init__(
@@ -55,46 +64,77 @@ class Monitor:
         matrices: bool = True,
         on_readings: Callable[[Sequence[Reading]], None] | None = None,
         on_log: Callable[[LogEntry], None] | None = None,
+        links: Sequence[str] = (),
         ring: RingBuffer | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         past = past or ContinuedCase()
+        start_s = recorder.writer.start_s if recorder else 0
+        self._ring = ring or RingBuffer()
+        self._intake = Intake(
+            self._ring, recorder, start_s=start_s, duration_s=duration_s, live=live, clock=clock
+        )
+        self._recent_eeg = RecentEeg(start_s, values=_LOOK_BACK_VALUES if details else 0)
         self.state = MonitorState(
             settings,
             live=live,
             ends_by_itself=duration_s is not None,
             recorder=recorder,
             past=past,
+            recent_eeg=self._recent_eeg,
             on_log=on_log,
             clock=clock,
+            present=lambda: self._intake.time_s,
         )
         self.described = False
         """The source has named channels that the settings can use."""
         self._source, self._vitals, self._sinks = source, vitals, sinks
         self._recorder, self._on_readings, self._clock = recorder, on_readings, clock
-        self._ring = ring or RingBuffer()
-        start_s = self.state.start_s
-        self._intake = Intake(
-            self._ring, recorder, start_s=start_s, duration_s=duration_s, live=live, clock=clock
-        )
+        self._links = tuple(links)
         self._pipeline = Pipeline(
             settings, start_s=start_s, details=details, matrices=matrices, baseline=past.baseline
         )
         self._stored_baseline = past.baseline
         self._leaving = threading.Event()
+        self._orderly = False
         self._cleanup = ExitStack()
 
     @property
     def case_path(self) -> Path | None:
         return self._recorder.writer.path if self._recorder else None
 
+    @property
+    def is_recording(self) -> bool:
+        return self._recorder is not None and self._recorder.problem is None
+
     def stop(self) -> None:
         """Ask for the end. It takes no lock, so a signal handler may call it."""
         self.state.stopped = True
 
-    def add_event(self, text: str, *, kind: str = "note") -> None:
-        """Mark the present moment."""
-        self._intake.put([Event(text[:_MAX_EVENT_CHARACTERS], kind)])
+    @property
+    def loss(self) -> str | None:
+        """After the end: a sentence on signal that arrived and was not kept."""
+        if self._ring.overrun_samples:
+            return f"Analysis fell behind, and {self._ring.overrun_samples} samples were lost."
+        return self._recorder.loss if self._recorder else None
+
+    def look_back(self) -> LookBack:
+        return LookBack(self._recent_eeg, lambda: self.case_path)
+
+    def add_event(
+        self,
+        text: str,
+        *,
+        kind: str = "note",
+        at_s: float | None = None,
+        corrects: Event | None = None,
+    ) -> None:
+        """Mark the present moment, or an earlier one."""
+        original = None if corrects is None else (corrects.at_s or 0.0, corrects.text)
+        self._intake.enter(Event(text[:_MAX_EVENT_CHARACTERS], kind, at_s, corrects=original))
+
+    def withdraw(self, event: Event) -> None:
+        self.add_event(event.text, kind=WITHDRAWN, at_s=event.at_s, corrects=event)
 
     def take_baseline(self) -> None:
         """The patient is awake, and will be for the next half minute."""
@@ -107,8 +147,10 @@ class Monitor:
         with ExitStack() as cleanup:
             if self._recorder is not None:
                 cleanup.callback(self._recorder.close)
+                self._recorder.add(RunRow(self.state.start_s, self._links))
             self._publisher = Publisher(self._sinks)
             cleanup.callback(self._publisher.close, _JOIN_S)
+            cleanup.callback(self._sign_off)
             jobs = {"watchdog": self._watch, "dsp": self._analyse, "reader": self._read}
             for number, vitals in enumerate(self._vitals):
                 jobs[f"vitals {number}"] = partial(self._read_vitals, vitals)
@@ -121,10 +163,21 @@ class Monitor:
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self._intake.close()
+        self._orderly = kind is None
         self._leaving.set()
         self._cleanup.close()
         if self.state.failure is not None and kind is None:
             raise self.state.failure
+
+    def _sign_off(self) -> None:
+        """Tell the ward and the case file that this end is no crash."""
+        state = self.state
+        if self._orderly and state.failure is None:
+            last = state.snapshot().reading
+            ended = Reading(last.time_s, status=ENDED, simulated=last.simulated)
+            self._publisher.publish(Bulletin(ended, stopped=True))
+            if self._recorder is not None:
+                self._recorder.add(RunRow(self._intake.time_s, self._links, ended=True))
 
     def _guard(self, job: Callable[[], None]) -> None:
         try:
@@ -169,13 +222,13 @@ class Monitor:
         while batch := self._ring.take():
             state.freshness.working(self._clock(), arrived=batch.arrived)
             readings: list[Reading] = []
-            self._pipeline.set_limits(state.settings.alarms)
+            self._pipeline.adopt(state.settings)
             for item in join_chunks(batch.items, stream):
                 for reading in self._pipeline.push(item):
-                    alarms = state.show_reading(reading, arrived=batch.arrived)
-                    if state.withheld_reading() is None:
-                        self._publisher.publish(reading, alarms)
-                    readings.append(reading)
+                    on_time = state.show_reading(reading, arrived=batch.arrived_at(reading.time_s))
+                    if on_time and state.withheld_reading() is None:
+                        self._publisher.publish(state.bulletin(reading))
+                    readings.append(reading if on_time else _marked_late(reading))
                 state.show_item(item)
             self._store_baseline()
             state.freshness.idle()
@@ -201,3 +254,10 @@ class Monitor:
             if self.state.stopped:
                 self._intake.close()
             watchdog.check()
+
+
+def _marked_late(reading: Reading) -> Reading:
+    """Whoever reads the rows as they come must not take an old number for the present one."""
+    if reading.index is None:
+        return reading
+    return replace(reading, status=LATE, detail=f"{explain(LATE)} It was '{reading.status}'.")

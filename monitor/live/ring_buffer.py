@@ -1,5 +1,6 @@
 """The buffer between the threads that acquire and the thread that analyses."""
 
+import bisect
 import threading
 from collections import deque
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drivers.source import Gap, Item, Samples
+from drivers.stream_clock import StreamClock
 from monitor.status import OVERRUN, explain
 
 CAPACITY = 1 << 23
@@ -23,8 +25,18 @@ class _Block(NamedTuple):
 
 class Batch(NamedTuple):
     items: list[Item]
-    arrived: float
-    """When the newest of them was put in."""
+    arrivals: list[tuple[float, float]]
+    """For each item as it was put in: the stream time at its end, and the clock."""
+
+    @property
+    def arrived(self) -> float:
+        """When the newest was put in."""
+        return self.arrivals[-1][1]
+
+    def arrived_at(self, time_s: float) -> float:
+        """When the stream had reached a time."""
+        place = bisect.bisect_left(self.arrivals, time_s - 1e-6, key=lambda arrival: arrival[0])
+        return self.arrivals[min(place, len(self.arrivals) - 1)][1]
 
 
 class RingBuffer:
@@ -35,25 +47,29 @@ class RingBuffer:
         self.overrun_samples = 0
         self._values = np.empty(capacity)
         self._start = self._used = 0
-        self._entries: deque[tuple[Item | _Block, float]] = deque()
+        self._entries: deque[tuple[Item | _Block, tuple[float, float]]] = deque()
         self._closed = False
         self._changed = threading.Condition()
 
-    def put(self, item: Item, *, now: float, rate_hz: float) -> Item:
-        """Add an item without waiting. Returns what went in: a gap, if samples did not fit."""
+    def put(self, item: Item, *, now: float, stream: StreamClock) -> Item:
+        """Add an item without waiting, and advance `stream`.
+
+        Returns what went in: a gap, if samples did not fit.
+        """
         with self._changed:
             entry: Item | _Block = item
             if isinstance(item, Samples) and item.data.size <= self.capacity - self._used:
                 entry = self._store(item)
             elif isinstance(item, Samples):
                 self.overrun_samples += item.data.shape[1]
-                seconds = item.data.shape[1] / rate_hz
+                seconds = item.data.shape[1] / stream.rate_hz
                 entry = item = Gap(seconds, OVERRUN, explain(OVERRUN))
                 last = self._entries[-1][0] if self._entries else None
                 if isinstance(last, Gap) and last.cause == OVERRUN:
                     self._entries.pop()
                     entry = Gap(last.seconds + seconds, OVERRUN, last.detail)
-            self._entries.append((entry, now))
+            stream.advance(item)
+            self._entries.append((entry, (stream.time_s, now)))
             self._changed.notify_all()
             return item
 
@@ -71,9 +87,10 @@ class RingBuffer:
         with self._changed:
             self._changed.wait_for(lambda: self._entries or self._closed)
             taken: list[Item | _Block] = []
-            size, arrived = 0, 0.0
+            size, arrivals = 0, []
             while self._entries and size < _BATCH_VALUES and len(taken) < _BATCH_ITEMS:
-                entry, arrived = self._entries.popleft()
+                entry, arrival = self._entries.popleft()
+                arrivals.append(arrival)
                 if isinstance(entry, _Block):
                     size += entry.size
                     if taken and isinstance(last := taken[-1], _Block):
@@ -82,7 +99,7 @@ class RingBuffer:
                 taken.append(entry)
             items = [self._fetch(one) if isinstance(one, _Block) else one for one in taken]
             self._changed.notify_all()
-            return Batch(items, arrived) if items else None
+            return Batch(items, arrivals) if items else None
 
     def _fetch(self, block: _Block) -> Samples:
         head = self._values[self._start : self._start + block.size]

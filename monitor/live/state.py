@@ -1,48 +1,38 @@
 """What a running monitor shows, and the controls on it. Safe from any thread."""
 
+import math
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
-from config.alarms import AlarmSettings
-from config.documents import validate
+from config.changes import changed_settings, describe_changes
 from config.errors import InputError
+from config.loading import load_settings
 from config.settings import Settings
 from drivers.source import DeviceState, Event, Item, StreamInfo
-from monitor.alarms.logic import AlarmLogic, state_after
-from monitor.alarms.types import AUDIO_PAUSE_S, Alarm, AlarmKind, LogEntry, Priority
-from monitor.case.history import History
-from monitor.case.storage import alarm_row, load_history, reading_row, stored_baseline, stored_log
-from monitor.case.view import EegWindow, Snapshot, merged_state
+from monitor.alarms.logic import AlarmLogic
+from monitor.alarms.types import AUDIO_PAUSE_S, AlarmKind, LogEntry, Priority
+from monitor.case.storage import alarm_row, reading_row
+from monitor.case.view import EegWindow, Snapshot, merged_state, targets_of
+from monitor.live.continued import ContinuedCase
 from monitor.live.freshness import Freshness
 from monitor.live.recent_eeg import RecentEeg
-from monitor.pipeline.baseline import AwakeBaseline
+from monitor.outputs.sink import Bulletin
 from monitor.reading import Reading
-from monitor.status import ENDED, FAILED, explain
-from recordings.case import Case
+from monitor.status import ENDED, FAILED, LATE, STALLED, STARTING, explain
 from recordings.case.recorder import Recorder
 from recordings.case.writer import SettingsRow
+from recordings.time_of_day import local_now
 
-
-@dataclass(frozen=True)
-class ContinuedCase:
-    """What a continued case brings along."""
-
-    history: History = field(default_factory=History)
-    events: tuple[Event, ...] = ()
-    log: tuple[LogEntry, ...] = ()
-    end_s: float = 0.0
-    baseline: AwakeBaseline | None = None
-
-    @classmethod
-    def of(cls, case: Case) -> "ContinuedCase":
-        history = History()
-        list(load_history(case, history, until_s=case.end_s))
-        return cls(history, case.events, tuple(stored_log(case)), case.end_s, stored_baseline(case))
+_PREPARING = "The analysis is being prepared."
 
 
 class MonitorState:
-    """The `CaseView` of a running monitor. Its threads report here, and it has none itself."""
+    """The `CaseView` of a running monitor. Its threads report here, and it has none itself.
+
+    `present` gives the time of the newest sample that has arrived.
+    """
 
     def __init__(
         self,
@@ -52,43 +42,44 @@ class MonitorState:
         ends_by_itself: bool,
         recorder: Recorder | None,
         past: ContinuedCase,
+        recent_eeg: RecentEeg,
         on_log: Callable[[LogEntry], None] | None,
         clock: Callable[[], float],
+        present: Callable[[], float],
     ) -> None:
         self.settings = settings
         self.history = past.history
         self.live = live
         """The source cannot wait, and ending the monitor ends a case."""
         self.start_s = recorder.writer.start_s if recorder else 0
+        self.started = recorder.writer.started if recorder else local_now()
+        self.present = present
         self.freshness = Freshness(clock(), live=live)
         self.vitals_problems: tuple[str, ...] = ()
         self.failure: Exception | None = None
         self.stopped = False
         """The user has asked for the end."""
+        self._changes = [*past.changes, (float(self.start_s), settings)]
+        self.targets = targets_of(self._changes)
         self._ends_by_itself = ends_by_itself
         self._finished = threading.Event()
         self._recorder = recorder
         self._on_log = on_log
         self._clock = clock
         self._lock = threading.RLock()
-        self._eeg = RecentEeg(self.start_s)
-        self._reading = Reading(self.start_s, detail="The analysis is being prepared.")
+        self._eeg = recent_eeg
+        self._reading = Reading(self.start_s, detail=_PREPARING)
         self._withheld = self._reading
+        self._has_been_on_time = False
         self._info: StreamInfo | None = None
         self._device = DeviceState()
         restart = recorder.writer.restart if recorder else None
         self._events = (*past.events, restart) if restart else past.events
         self._log = past.log
         self._paused_until: float | None = None
-        standing, armed = state_after(past.log)
-        self._alarms = AlarmLogic(settings.alarms, self._record, armed=armed)
-        self._alarms.time_s = past.end_s
-        for alarm in standing:
-            self._alarms.record("cleared", alarm, detail="the monitor was stopped")
+        self._alarms = AlarmLogic(settings, self._record)
+        self._alarms.resume(past.log, past.events, end_s=past.end_s, woke=past.woke(settings))
         self._alarms.time_s = self.start_s
-        for event in past.events:
-            if not any(e.action == "disarmed" and e.time_s >= (event.at_s or 0) for e in past.log):
-                self._alarms.notice(event)
 
     @property
     def finished(self) -> bool:
@@ -112,11 +103,17 @@ class MonitorState:
                 reading=self.withheld_reading() or self._reading,
                 info=self._info,
                 alarms=self._alarms.active,
-                armed=self._alarms.armed,
+                missed=self._alarms.missed,
+                arming=self._alarms.arming.state,
                 audio_paused_s=max(0.0, (self._paused_until or now) - now),
                 device=self._device,
                 problems=self.vitals_problems,
             )
+
+    def bulletin(self, reading: Reading) -> Bulletin:
+        with self._lock:
+            alarms = self._alarms
+            return Bulletin(reading, alarms.active, alarms.arming.armed, self.settings.target)
 
     def eeg(self, seconds: float) -> EegWindow | None:
         return self._eeg.latest(seconds)
@@ -128,7 +125,7 @@ class MonitorState:
         return self._log
 
     def acknowledge(self) -> None:
-        """Silence the alarms that are active now."""
+        """Silence the alarms that are active now, and dismiss those that were missed."""
         with self._lock:
             self._alarms.acknowledge()
 
@@ -140,9 +137,9 @@ class MonitorState:
 
     def resume_audio(self) -> None:
         with self._lock:
-            if self._paused_until is not None:
-                self._paused_until = None
+            if self._paused_until is not None and self._paused_until > self._clock():
                 self._alarms.record("audio resumed")
+            self._paused_until = None
 
     def set_armed(self, armed: bool) -> None:
         with self._lock:
@@ -150,13 +147,27 @@ class MonitorState:
 
     def set_limits(self, **changes: float) -> None:
         """Change fields of `AlarmSettings`, or raise `InputError` and change none."""
+        self.change(alarms=changes)
+
+    def defaults(self, profile: str) -> Settings:
+        """Those that the case began with, or for another profile the shipped ones."""
+        first = self._changes[0][1]
+        return first if profile == first.profile else load_settings(profile=profile)
+
+    def change(self, **changes: Any) -> None:
+        """Change `config.changes.CHANGEABLE` settings, or raise `InputError` and change none."""
         with self._lock:
-            values = self.settings.alarms.model_dump() | changes
-            limits = validate(AlarmSettings, values, origin="the alarm limits")
-            self.settings = self.settings.model_copy(update={"alarms": limits})
-            self._alarms.set_limits(limits)
+            before, settings = self.settings, changed_settings(self.settings, changes)
+            if settings == before:
+                return
+            self.settings = settings
+            self._changes.append((self._log_time_s(self._alarms.time_s), settings))
+            self.targets = targets_of(self._changes)
+            if sentence := describe_changes(before, settings):
+                self._alarms.record("case changed", detail=sentence)
+            self._alarms.set_settings(settings)
             if self._recorder is not None:
-                self._recorder.add(SettingsRow(self._alarms.time_s, self.settings))
+                self._recorder.add(SettingsRow(*self._changes[-1]))
 
     def finish(self) -> None:
         self._finished.set()
@@ -172,26 +183,21 @@ class MonitorState:
         with self._lock:
             self._alarms.set_fault(kind, detail)
 
-    def set_stalled(self, detail: str | None) -> None:
-        """Like `set_fault`, but the alarm of a failure stays."""
+    def set_stalled(self, detail: str | None, *, waited_s: float) -> None:
+        """Like `set_fault`, but the alarm of a failure stays, and time passes for the reminder."""
         with self._lock:
             if self.failure is None:
                 self._alarms.set_fault(AlarmKind.ANALYSIS_STALLED, detail)
+            if detail is not None or self.failure is not None:
+                self._alarms.wait(waited_s)
 
     def withheld_reading(self) -> Reading | None:
         """What stands in for the newest reading, if that may no longer be shown."""
         with self._lock:
-            reason, last = self._reason_to_withhold(), self._reading
+            reason = self._reason_to_withhold()
             if reason is None:
                 return None
-            status, detail = reason
-            withheld = Reading(
-                last.time_s,
-                status=status,
-                detail=detail,
-                simulated=last.simulated,
-                baseline=last.baseline,
-            )
+            withheld = _stand_in(self._reading, *reason)
             if withheld != self._withheld:
                 self._withheld = withheld
             return self._withheld
@@ -217,17 +223,34 @@ class MonitorState:
                 self._events = tuple(sorted((*self._events, item), key=lambda e: e.at_s or 0.0))
                 self._alarms.notice(item)
 
-    def show_reading(self, reading: Reading, *, arrived: float) -> Sequence[Alarm]:
-        self.history.add([reading])
-        if self._recorder is not None:
-            self._recorder.add(reading_row(reading))
+    def show_reading(self, reading: Reading, *, arrived: float) -> bool:
+        """Show and record it, and return whether it came in time. A late number is neither."""
         with self._lock:
-            self._reading = reading
+            on_time = not self.freshness.is_late(self._clock(), arrived=arrived)
+            self._has_been_on_time |= on_time
+            shown = for_alarms = reading
+            if not on_time and reading.index is not None:
+                stalled = (STALLED, explain(STALLED))
+                cause = stalled if self._has_been_on_time else (STARTING, _PREPARING)
+                shown = replace(_stand_in(reading, *cause), spectra=reading.spectra)
+                for_alarms = _stand_in(reading, LATE, "")
+            self._reading = shown
             self.freshness.produced(arrived=arrived)
-            self._alarms.update(reading, vitals_problem=next(iter(self.vitals_problems), None))
-            return self._alarms.active
+            self._alarms.update(for_alarms, vitals_problem=next(iter(self.vitals_problems), None))
+        self.history.add([shown])
+        if self._recorder is not None:
+            self._recorder.add(reading_row(shown))
+        return on_time
+
+    def _log_time_s(self, time_s: float) -> float:
+        """While analysis is behind, what happens on screen is later than its newest reading."""
+        if self._log and self.live and self._log[-1].time_s > time_s:
+            time_s = self._log[-1].time_s
+        behind = self.live and time_s >= self.start_s and self._reason_to_withhold() is not None
+        return max(time_s, math.floor(self.present())) if behind else time_s
 
     def _record(self, entry: LogEntry) -> None:
+        entry = replace(entry, time_s=self._log_time_s(entry.time_s))
         self._log = (*self._log, entry)
         if self._recorder is not None:
             self._recorder.add(alarm_row(entry))
@@ -235,3 +258,13 @@ class MonitorState:
             self._on_log(entry)
         if entry.action == "raised" and entry.priority is Priority.HIGH:
             self.resume_audio()
+
+
+def _stand_in(reading: Reading, status: str, detail: str) -> Reading:
+    return Reading(
+        reading.time_s,
+        status=status,
+        detail=detail,
+        simulated=reading.simulated,
+        baseline=reading.baseline,
+    )

@@ -3,11 +3,13 @@
 import csv
 import functools
 from collections.abc import Iterable
+from datetime import datetime
 from operator import attrgetter
 from typing import TextIO
 
 from monitor.reading import NUMBERS, PUBLISHED_NUMBERS, Reading
 from recordings.safe_write import text_cell
+from recordings.time_of_day import iso_time
 
 _FIRST_COLUMNS = (
     "time_s", "index", "status", "sqi", "emg_db", "bsr", "sef95", "ste_xy", "ste_yx", "ste_di",
@@ -35,11 +37,17 @@ def _text(value: str | bool) -> str:
 
 
 class RowWriter:
-    """Writes the header at once, then a row for each reading."""
+    """Writes the header at once, then a row for each reading; with `started`, the time of day."""
 
-    def __init__(self, stream: TextIO) -> None:
-        self._writer = csv.writer(stream, lineterminator="\n")
-        self._writer.writerow(COLUMNS)
+    def __init__(self, stream: TextIO, *, started: datetime | None = None) -> None:
+        self._writer, self._started = csv.writer(stream, lineterminator="\n"), started
+        self._writer.writerow((*COLUMNS, "time_of_day") if started else COLUMNS)
 
     def write(self, readings: Iterable[Reading]) -> None:
-        self._writer.writerows(map(_cells, readings))
+        started = self._started
+        if started is None:
+            self._writer.writerows(map(_cells, readings))
+        else:
+            self._writer.writerows(
+                [*_cells(one), iso_time(started, one.time_s)] for one in readings
+            )

@@ -7,6 +7,7 @@ from drivers.hl7.compose import Observation, local_now, observation_report
 from drivers.hl7.sender import Sender
 from drivers.spec import Spec
 from monitor.alarms.types import Alarm
+from monitor.outputs.sink import Bulletin
 from monitor.reading import Reading
 
 _SYSTEM = "99ANESMON"  # A local code system: this index must never be filed as BIS.
@@ -42,7 +43,10 @@ class Hl7Output:
     def problem(self) -> str | None:
         return self._sender.problem
 
-    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
+    def publish(self, bulletin: Bulletin) -> None:
+        if bulletin.stopped:
+            return  # The closing of the connection says so.
+        reading, alarms = bulletin.reading, bulletin.alarms
         # The loss of the index, or a new alarm, does not wait for the interval.
         state = (reading.index is None, [alarm.kind for alarm in alarms])
         if self._count % self._interval == 0 or state != self._last_state:

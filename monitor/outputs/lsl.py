@@ -3,17 +3,16 @@
 import math
 import socket
 import time
-from collections.abc import Sequence
 
 import pylsl
 
 from config.errors import InputError
 from config.names.channels import Channel
-from config.settings import TargetSettings
 from drivers.lsl.streams import READINGS_TYPE, describe_channels
 from drivers.spec import Spec
-from monitor.alarms.types import Alarm, AlarmKind
-from monitor.reading import NUMBERS, PUBLISHED_NUMBERS, Reading
+from monitor.alarms.types import AlarmKind
+from monitor.outputs.sink import Bulletin
+from monitor.reading import NUMBERS, PUBLISHED_NUMBERS
 from monitor.status import HELD, OK, OVERRUN, STATUSES
 
 FORMAT_VERSION = "1"
@@ -40,6 +39,7 @@ _FIRST_CHANNELS = (
     "aec_alpha", "aec_beta", "hr", "map", "index_eeg", "adj_connectivity", "adj_vitals",
     "nociception", "reference", "time_s", "doubtful", "simulated",
     "status", "alarm", "alarm_priority", "alarm_acknowledged", "target_low", "target_high",
+    "armed", "stopped",
 )  # fmt: skip
 CHANNELS = tuple(dict.fromkeys((*_FIRST_CHANNELS, *PUBLISHED_NUMBERS)))
 _UNITS = {"time_s": "seconds"} | {name: number.unit for name, number in NUMBERS.items()}
@@ -52,10 +52,9 @@ class LslOutput:
 
     problem: str | None = None  # An outlet without receivers is no fault.
 
-    def __init__(self, spec: Spec, *, target: TargetSettings) -> None:
+    def __init__(self, spec: Spec) -> None:
         spec.refuse_unknown()
         name = spec.target or DEFAULT_NAME
-        self._target = target
         channels = [Channel(label, _UNITS.get(label, ""), "Misc") for label in CHANNELS]
         source_id = f"anesmon {socket.gethostname()} {name}"
         info = pylsl.StreamInfo(name, READINGS_TYPE, len(channels), 1, "float32", source_id)
@@ -71,8 +70,10 @@ class LslOutput:
         except RuntimeError as error:
             raise InputError(f"Cannot publish the LSL stream '{name}': {error}") from error
 
-    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
-        alarm = alarms[0] if alarms else None
+    def publish(self, bulletin: Bulletin) -> None:
+        reading, alarms, target = bulletin.reading, bulletin.alarms, bulletin.target
+        # The ward has room for one: an acknowledged alarm must not hide one that sounds.
+        alarm = min(alarms, key=lambda one: one.acknowledged, default=None)
         coded = {
             "status": STATUS_CODES.index(
                 reading.status if reading.status in STATUS_CODES else OTHER
@@ -80,8 +81,10 @@ class LslOutput:
             "alarm": _ALARMS.index(alarm.kind) if alarm else 0,
             "alarm_priority": alarm.priority if alarm else 0,
             "alarm_acknowledged": alarm.acknowledged if alarm else False,
-            "target_low": self._target.low,
-            "target_high": self._target.high,
+            "target_low": target.low if target else None,
+            "target_high": target.high if target else None,
+            "armed": bulletin.armed,
+            "stopped": bulletin.stopped,
         }
         values = [coded[name] if name in coded else getattr(reading, name) for name in CHANNELS]
         if self._outlet is not None:

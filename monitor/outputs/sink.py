@@ -4,17 +4,30 @@ import threading
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
+from config.settings import TargetSettings
 from monitor.alarms.types import Alarm
 from monitor.reading import Reading
+
+
+class Bulletin(NamedTuple):
+    """What the outputs get each second."""
+
+    reading: Reading
+    alarms: Sequence[Alarm] = ()
+    """Most urgent first."""
+    armed: bool = False
+    target: TargetSettings | None = None
+    stopped: bool = False
+    """It is the last one of a monitor that was ended on purpose."""
 
 
 class Sink(Protocol):
     """A receiver of the current reading, such as an LSL outlet. One thread calls it."""
 
-    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
-        """Pass on a reading and the active alarms, most urgent first. It never blocks.
+    def publish(self, bulletin: Bulletin) -> None:
+        """Pass it on, without blocking.
 
         While analysis is stalled it gets a withheld reading each second, with `time_s` standing.
         """
@@ -86,13 +99,13 @@ class Publisher:
     """Hands each reading to every sink, each on a thread of its own."""
 
     def __init__(self, sinks: Sequence[Sink]) -> None:
-        self._outboxes: list[tuple[Sink, Outbox[tuple[Reading, Sequence[Alarm]]]]] = [
+        self._outboxes: list[tuple[Sink, Outbox[Bulletin]]] = [
             (sink, Outbox(partial(_publish, sink), name="output", limit=600)) for sink in sinks
         ]
 
-    def publish(self, reading: Reading, alarms: Sequence[Alarm]) -> None:
+    def publish(self, bulletin: Bulletin) -> None:
         for _, outbox in self._outboxes:
-            outbox.put((reading, alarms))
+            outbox.put(bulletin)
 
     @property
     def problem(self) -> str | None:
@@ -109,5 +122,5 @@ class Publisher:
             outbox.close(timeout_s)
 
 
-def _publish(sink: Sink, publication: tuple[Reading, Sequence[Alarm]]) -> None:
-    sink.publish(*publication)
+def _publish(sink: Sink, bulletin: Bulletin) -> None:
+    sink.publish(bulletin)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from config.alarms import AlarmSettings
 from config.settings import Settings
 from drivers.source import Item, Samples, StreamInfo
 from monitor.pipeline.baseline import AwakeBaseline
@@ -75,10 +74,11 @@ class Pipeline:
         """The patient's awake baseline, once it has been taken."""
         return self._combiner.baseline.baseline
 
-    def set_limits(self, limits: AlarmSettings) -> None:
-        """Take the alarm limits as they are now: the index is never lowered across one."""
-        if limits is not self._combiner.settings.alarms:
-            self._combiner.settings = self._combiner.settings.model_copy(update={"alarms": limits})
+    def adopt(self, settings: Settings) -> None:
+        """Take the age, the target and the alarm limits as they are now."""
+        if settings is not self._combiner.settings:
+            self._combiner.settings = settings
+            self._measurer.set_age(settings.age)
 
     @property
     def time_s(self) -> float:

@@ -23,6 +23,7 @@ _LEAST_CLEAN_S = 15
 _LONGEST_S = 90
 _KEPT_S = 600
 _AWAKE_INDEX = 70
+_LONG_UNLIKE_S, _LIKE_AGAIN_S = 120, 10
 _USUAL_RANGE = (10, 90)  # Percentiles.
 
 _SPINDLES, _FAST = bands_within(12, 17), bands_within(30, 45)
@@ -77,6 +78,7 @@ class BaselineWitness:
         self.known_awake = False
         self.resembles = False
         """The latest EEG is like the baseline."""
+        self._like_s = self._unlike_s = 0
         self._awake_until_s = awake_until_s or 0.0
         self._began_s: int | None = None
         """When the button was pressed."""
@@ -98,14 +100,25 @@ class BaselineWitness:
         if self.baseline is None:
             self.resembles = False
         elif features is not None:
-            self.resembles = self.baseline.resembles(features)
+            self._compare(self.baseline.resembles(features))
+
+    def start_afresh(self) -> None:
+        self.resembles, self._like_s, self._unlike_s = False, 0, 0
+
+    def _compare(self, alike: bool) -> None:
+        """After a long time unlike the baseline, a few seconds like it are mostly weak cautery."""
+        self._like_s = self._like_s + 1 if alike else 0
+        self.resembles = alike and (
+            self._unlike_s < _LONG_UNLIKE_S or self._like_s >= _LIKE_AGAIN_S
+        )
+        self._unlike_s = 0 if self.resembles else self._unlike_s + 1
 
     def _begin_or_discard(self, kind: str, time_s: int) -> None:
         """Discarding one that is being taken leaves the one before it."""
         if kind == DISCARD and self.state.stage != "collecting":
             self.baseline = None
         self._seconds.clear()
-        self._awake_until_s = 0.0
+        self._awake_until_s, self._unlike_s = 0.0, 0
         self._began_s = time_s - 1 if kind == TAKE else None
         self.state = self.baseline.state if self.baseline else BaselineState()
 

@@ -71,7 +71,7 @@ class Combiner:
         self, settings: Settings, *, explain: bool = False, baseline: AwakeBaseline | None = None
     ) -> None:
         self.settings = settings
-        """Its alarm limits may be replaced while the case runs."""
+        """Its age, target and alarm limits may be replaced while the case runs."""
         self.baseline = BaselineWitness(awake_until_s=settings.awake_until_s, baseline=baseline)
         self._explain = explain
         self._spectrum_rules = FittedRules(settings.model)
@@ -90,7 +90,7 @@ class Combiner:
         self._suppression = SuppressionTracker()
         self._smoother = Smoother()
         self._doubts = Doubts(self.settings, self._smoother)
-        self.baseline.resembles = False
+        self.baseline.start_afresh()
         self._spectral: float | None = None
         """What the spectrum alone reads, smoothed."""
         self._parts: Parts | None = None
@@ -173,12 +173,13 @@ class Combiner:
         self._parts = parts
         if self._explain:
             self._rules = self._fired_rules(fade, has_spectrum=has_spectrum)
-        if self._suppression.unconfirmed:
+        if self._suppression.could_be_a_dead_lead:
             return status.UNCONFIRMED
         doubt = self._doubts.cause(
             eeg,
             index,
             connectivity=self._witness.index,
+            age=self.settings.age,
             has_baseline=self.baseline.state.taken,
             suppressed=ratio >= _SUPPRESSED_RATIO,
         )

@@ -22,6 +22,7 @@ _AWAKE_ALPHA_BACK_DB = 2.0  # Tremor on the forehead spoils the spectrum and dir
 _ALPHA_BACK = INPUTS.index("alpha_back_db")
 # Of the 22 epochs in the window.
 _EPOCHS_FOR_CALM, _EPOCHS_FOR_A_RISE, _CLEARLY_CALM = 11, 17, 52.0
+_SPECTRA_FOR_A_FIRST_CALM = 8
 _AWAKE_RANGE_TOP = 90.0
 
 # A filter shows as a steep fall from 20-26 Hz to a low level. The maintenance spectra of
@@ -40,7 +41,6 @@ class Doubts:
 
     def __init__(self, settings: Settings, smoother: Smoother) -> None:
         self._smoother = smoother
-        self._child = settings.age is not None and settings.age < _YOUNGEST_YEARS
         self._familiarity = familiarity = settings.model.familiarity
         if familiarity is not None:
             self._columns = np.array([INPUTS.index(name) for name in familiarity.inputs])
@@ -64,6 +64,7 @@ class Doubts:
         index: float,
         *,
         connectivity: float | None,
+        age: float | None,
         has_baseline: bool,
         suppressed: bool,
     ) -> str | None:
@@ -72,7 +73,7 @@ class Doubts:
             return status.DISAGREEMENT
         if (eeg.sqi or 0) < _POOR_SQI:
             return status.POOR_SIGNAL
-        if self._child and not has_baseline:
+        if age is not None and age < _YOUNGEST_YEARS and not has_baseline:
             return status.CHILD
         if not eeg.frontal:
             return status.NOT_FRONTAL
@@ -88,6 +89,8 @@ class Doubts:
             return status.UNSTEADY
         awaits_connectivity = eeg.has_back and connectivity is None
         could_be_awake = index < _NEAR_CALM and (index > _CLEARLY_CALM or awaits_connectivity)
+        if index < _NEAR_CALM and self._spectra < _SPECTRA_FOR_A_FIRST_CALM:
+            return status.FEW_SECONDS
         if could_be_awake and eeg.features.epochs < _EPOCHS_FOR_CALM:
             return status.FEW_SECONDS
         if self._smoother.just_risen and eeg.features.epochs < _EPOCHS_FOR_A_RISE:

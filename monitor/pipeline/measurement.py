@@ -65,6 +65,10 @@ class Measurer:
     def time_s(self) -> float:
         return self._clock.time_s
 
+    def set_age(self, age: float | None) -> None:
+        self._settings = self._settings.model_copy(update={"age": age})
+        self._vitals.age = age
+
     def push(self, item: Item) -> list[Measurement]:
         """The seconds that the item completes."""
         if isinstance(item, Samples):
@@ -130,7 +134,7 @@ class Measurer:
 
     def _complete(self, eeg: EegMeasurement, gap: Gap | None) -> Measurement:
         if gap is not None and eeg.verdict == status.NO_SIGNAL:
-            eeg.verdict, eeg.detail = gap.cause, gap.detail
+            eeg.verdict, eeg.detail = _status_of_gap(gap.cause), gap.detail
         self._seconds += 1
         events = self._apply_notes()
         vitals = self._vitals.summarize(self._seconds)
@@ -163,3 +167,12 @@ class Measurer:
         value, age_s = self._reference.value, self._seconds - (self._reference.at_s or 0.0)
         known = value is not None and math.isfinite(value)
         return value if known and age_s <= _REFERENCE_LIFETIME_S else None
+
+
+def _status_of_gap(cause: str) -> str:
+    """A plug-in may name its own cause, but not with a word that says that there is EEG."""
+    known = status.STATUSES.get(cause)
+    if known is None:
+        return status.NO_SIGNAL if cause in ("", status.OK) else cause
+    is_loss = known.kind in (status.Kind.LINK, status.Kind.FAULT) and cause != status.NOISE
+    return cause if is_loss or cause == status.IMPEDANCE_CHECK else status.NO_SIGNAL

@@ -17,6 +17,8 @@ _BURSTS_TO_CONFIRM, _BURSTS_READ_UNDER = 2, 70.0
 _SUPPRESSED_SHARE = 0.68
 _SMALL_WINDOW_S, _MOSTLY_SMALL_S = 10, 4
 _UNBROKEN_S = 40
+# Quiet wakefulness can read as anesthesia for a while: up to 50 s in 20 resting people.
+_PROBATION_S, _PROBATION_AFTER_WAKING_S = 30, 90
 
 
 class History(Enum):
@@ -41,6 +43,8 @@ class SuppressionTracker:
         self._small: deque[bool] = deque(maxlen=_SMALL_WINDOW_S)
         self._was_quiet = self._burst_is_due = False
         self._active_s = self._anesthetised_s = self._unbroken_quiet_s = 0
+        self._probation_s = _PROBATION_S
+        """How long the EEG must still read as anesthetised to vouch for silence without bursts."""
 
     @property
     def ratio(self) -> float:
@@ -57,6 +61,11 @@ class SuppressionTracker:
     def unconfirmed(self) -> bool:
         """There has only ever been quiet: an isoelectric EEG, or a dead lead."""
         return self.history is History.UNKNOWN and self._unbroken_quiet_s >= _UNBROKEN_S
+
+    @property
+    def could_be_a_dead_lead(self) -> bool:
+        on_probation = self.history is History.ANESTHETISED and self._probation_s > 0
+        return self.unconfirmed or (on_probation and self._unbroken_quiet_s > 0)
 
     @property
     def small_without_history(self) -> bool:
@@ -82,7 +91,7 @@ class SuppressionTracker:
         self._was_quiet = is_quiet
 
     def notice_wakefulness(self) -> None:
-        self.history = History.AWAKE
+        self.history, self._probation_s = History.AWAKE, _PROBATION_AFTER_WAKING_S
         self._quiet.clear()
         self._bursts.clear()
 
@@ -98,6 +107,10 @@ class SuppressionTracker:
         if index is not None:
             anesthetised = index <= _ANESTHETISED_INDEX and not self.small_without_history
             self._anesthetised_s = self._anesthetised_s + 1 if anesthetised else 0
+            if anesthetised and not activity.small:
+                self._probation_s -= 1
+        if sum(self._bursts) >= _BURSTS_TO_CONFIRM:
+            self._probation_s = 0
         never_quiet = self.history is History.UNKNOWN and not any(self._quiet)
         # A burst can read as awake too, but it does not last.
         lasting = self._active_s >= _AWAKE_AFTER_S or never_quiet

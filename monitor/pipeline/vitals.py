@@ -57,7 +57,7 @@ class VitalSigns:
     """Call `add` as values arrive, and `summarize` once a second."""
 
     def __init__(self, *, age: float | None) -> None:
-        self._mac_factor = 1.0 if age is None else 10 ** (-0.00269 * (age - 40))
+        self.age = age
         self._latest: dict[str, _LatestValue] = {}
         # One for each source: a cuff and an arterial line differ by more than a rise.
         self._baselines: dict[str, RecentMedian] = {}
@@ -101,7 +101,8 @@ class VitalSigns:
         hr, hr_rise = self._with_rise(("hr", "pulse"), fresh, time_s)
         pressure, map_rise = self._with_rise(("art_mean", "nibp_mean"), fresh, time_s)
         agents = [fresh[agent] / mac for agent, mac in _MAC_AT_40.items() if agent in fresh]
-        mac = sum(agents) / self._mac_factor if agents else None
+        age_factor = 1.0 if self.age is None else 10 ** (-0.00269 * (self.age - 40))
+        mac = sum(agents) / age_factor if agents else None
         if "mac" in fresh and not fresh.keys() & (_MAC_AT_40.keys() - {"n2o"}):
             mac = fresh["mac"]
         return VitalSummary(states, hr, pressure, hr_rise, map_rise, mac)

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
@@ -16,13 +16,14 @@ from pylsl.util import LostError
 from pylsl.util import TimeoutError as LslTimeoutError
 
 from drivers.lsl.streams import READINGS_TYPE, new_inlet
-from monitor.alarms.types import AlarmKind, Priority
+from monitor.alarms.types import Priority
 from monitor.outputs.lsl import DEFAULT_NAME
 from monitor.ward.decoder import Decoder, Summary
 
 TREND_S = 30 * 60
 SILENT_AFTER_S = 4.0
 MAX_BEDS = 128
+LOST = "monitor lost"
 
 _FORGET_AFTER_S = 3600
 _STILL_LISTED_S = 10  # Discovery goes on listing a stream for a while after its end.
@@ -31,13 +32,13 @@ _POLL_S = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class Bed(Summary):
-    """A bed as it is now. A silent one has no index, and the "no signal" alarm."""
+    """A silent bed has no index and, unless it was stopped, alarms."""
 
     name: str
     """Unique in the ward. It is the sender's text: show it as plain text."""
     silent: bool
     trend: NDArray[np.float64] = field(compare=False)
-    """The index once a second, oldest first and ending now, with NaN for none; up to `TREND_S`."""
+    """The sound index or NaN once a second, oldest first and ending now; up to `TREND_S`."""
 
 
 @dataclass(eq=False)
@@ -55,7 +56,7 @@ class _Feed:
     trend: deque[float] = field(default_factory=lambda: deque(maxlen=TREND_S))
 
     def silent(self, now: float) -> bool:
-        return self.lost or now - self.heard > SILENT_AFTER_S
+        return self.lost or self.summary.stopped or now - self.heard > SILENT_AFTER_S
 
 
 class Ward:
@@ -144,22 +145,20 @@ class Ward:
         self._replaced = {uid: at for uid, at in self._replaced.items() if now < at}
         for feed in self._feeds:
             if seconds := int(now - feed.sampled):
-                index = None if feed.silent(now) else feed.summary.index
+                index = None if feed.silent(now) or feed.summary.doubtful else feed.summary.index
                 feed.trend += [math.nan] * (seconds - 1) + [math.nan if index is None else index]
                 feed.sampled += seconds
 
 
 def _bed(feed: _Feed, now: float) -> Bed:
     summary, silent = feed.summary, feed.silent(now)
-    if silent:
-        summary = replace(
-            summary,
-            index=None,
-            status=AlarmKind.NO_SIGNAL.value,
-            doubtful=False,
-            alarm=AlarmKind.NO_SIGNAL.value,
+    if silent and not summary.stopped:
+        summary = Summary(
+            status=LOST,
+            alarm=LOST,
             priority=Priority.MEDIUM,
-            acknowledged=False,
+            target=summary.target,
+            simulated=summary.simulated,
         )
     return Bed(**vars(summary), name=feed.name, silent=silent, trend=np.array(feed.trend))
 

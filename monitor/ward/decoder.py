@@ -1,7 +1,8 @@
 """Reading back the stream that `monitor.outputs.lsl` publishes."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pylsl
@@ -26,6 +27,12 @@ class Summary:
     acknowledged: bool = False
     target: tuple[float, float] | None = None
     simulated: bool = False
+    armed: bool | None = None
+    """None from a release that does not say."""
+    stopped: bool = False
+    """The monitor was ended on purpose."""
+    numbers: Mapping[str, float] = field(default_factory=dict)
+    """All that have a value, by their labels."""
 
 
 class Decoder:
@@ -61,6 +68,9 @@ class Decoder:
             acknowledged=bool(values.get("alarm_acknowledged")),
             target=(low, high) if low < high else None,
             simulated=bool(values.get("simulated")),
+            armed=bool(values["armed"]) if "armed" in values else None,
+            stopped=bool(values.get("stopped")),
+            numbers=values,
         )
 
 

@@ -1,6 +1,7 @@
 """A case file as a recording."""
 
 import bisect
+import json
 import math
 from collections.abc import Iterator
 from datetime import datetime
@@ -49,7 +50,7 @@ class Case(Recording):
 
     database: CaseDatabase
     settings: Settings
-    """With the alarm limits as they were last."""
+    """As they were last."""
     segments: tuple[Segment, ...]
     end_s: float
     last_written: datetime
@@ -102,10 +103,20 @@ class Case(Recording):
 
     def last_baseline(self) -> str | None:
         """The JSON of the awake baseline as it stood at the end, if one was ever stored."""
-        if not self.database.select("SELECT 1 FROM sqlite_master WHERE name = 'baselines'"):
+        if not self.database.has_table("baselines"):
             return None
         rows = self.database.select("SELECT json FROM baselines ORDER BY id DESC LIMIT 1")
         return str(rows[0][0]) if rows else None
+
+    def settings_changes(self) -> list[tuple[float, Settings]]:
+        """The settings from each time on. The model and the rules never change within a case."""
+        query = "SELECT time_s, json_remove(json, '$.model', '$.rules') FROM settings ORDER BY id"
+        fixed = {"model": self.settings.model, "rules": self.settings.rules}
+        with self.database.guard():
+            return [
+                (float(time_s), Settings.model_validate(json.loads(text) | fixed))
+                for time_s, text in self.database.select(query)
+            ]
 
     def alarm_rows(self) -> list[AlarmRow]:
         query = "SELECT time_s, action, kind, priority, detail FROM alarms ORDER BY id"

@@ -29,14 +29,17 @@ _PAGE_ROWS = 4096
 
 
 class CaseDatabase:
-    """A case file opened for reading or, with no path, a scratch one that vanishes with it."""
+    """A case file opened for reading or, with no path, a scratch one that vanishes with it.
 
-    def __init__(self, path: Path | None = None) -> None:
+    `ours` is for a file that this process is writing.
+    """
+
+    def __init__(self, path: Path | None = None, *, ours: bool = False) -> None:
         self.path = path
         self.cut_off = False
         self._lock = threading.Lock()
         with self.guard():
-            self._connection = _scratch() if path is None else self._open(path)
+            self._connection = _scratch() if path is None else self._open(path, ours=ours)
         self.close = weakref.finalize(self, self._connection.close)
 
     @contextlib.contextmanager
@@ -55,6 +58,9 @@ class CaseDatabase:
     def select(self, query: str, *values: object) -> list[Any]:
         with self._lock, self.guard():
             return self._connection.execute(query, values).fetchall()
+
+    def has_table(self, name: str) -> bool:
+        return bool(self.select("SELECT 1 FROM sqlite_master WHERE name = ?", name))
 
     def add_readings(self, rows: Iterable[ReadingRow]) -> None:
         with self._lock, self.guard(), self._connection:
@@ -93,9 +99,11 @@ class CaseDatabase:
             yield rows
             after = rows[-1][0]
 
-    def _open(self, path: Path) -> sqlite3.Connection:
-        claimed_bytes = _check_header(path)
+    def _open(self, path: Path, *, ours: bool) -> sqlite3.Connection:
         real = path.resolve()
+        if ours:  # Closing the file after a look at its header would drop the writer's locks.
+            return sqlite3.connect(f"{real.as_uri()}?mode=ro", uri=True, check_same_thread=False)
+        claimed_bytes = _check_header(path)
         journaled = any(Path(f"{real}-{end}").exists() for end in ("wal", "journal"))
         # The right to write lets SQLite fold in the journal of a crash, and tidy up after itself.
         writable = os.access(real, os.W_OK) and os.access(real.parent, os.W_OK)

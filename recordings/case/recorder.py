@@ -32,6 +32,9 @@ class Recorder:
         self._bytes = 0
         self._lost_from_s: float | None = None
         self._error: str | None = None
+        self._lost_s = 0.0
+        self.restorations = 0
+        """How often the file had vanished, and was written anew."""
         self._closing = False
         self._changed = threading.Condition()
         self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
@@ -41,6 +44,15 @@ class Recorder:
     def problem(self) -> str | None:
         """Why the case is not being recorded, in a few words."""
         return self._error or ("the disk is too slow" if self._bytes > self._limit else None)
+
+    @property
+    def loss(self) -> str | None:
+        """After `close`: a sentence on what is missing from the file."""
+        if self._error:
+            return f"The end of the case is missing from {self.writer.path}: {self._error}."
+        if self._lost_s:
+            return f"{self._lost_s:.0f} s could not be written to {self.writer.path}."
+        return None
 
     def add_item(self, item: Item) -> None:
         with self._changed:
@@ -69,7 +81,7 @@ class Recorder:
             )
 
     def close(self) -> None:
-        """Write what is left. Afterwards `problem` says whether something is missing."""
+        """Write what is left."""
         with self._changed:
             self._account_for_loss()
             self._closing = True
@@ -81,6 +93,7 @@ class Recorder:
     def _account_for_loss(self) -> None:
         start_s, end_s, self._lost_from_s = self._lost_from_s, self._clock.time_s, None
         if start_s is not None and end_s > start_s:
+            self._lost_s += end_s - start_s
             gap = Gap(end_s - start_s, NOT_RECORDED, "The case file could not be written.")
             self._append(StreamRow(start_s, end_s, gap))
 
@@ -98,7 +111,7 @@ class Recorder:
                     _INTERVAL_S,
                 )
                 closing, rows = self._closing, self._rows[:_BATCH_ROWS]
-            error = self._write(rows) if rows else None
+            error = self._write(rows)
             with self._changed:
                 self._error = error
                 if error is None:
@@ -111,10 +124,15 @@ class Recorder:
 
     def _write(self, rows: list[Row]) -> str | None:
         try:
-            self.writer.write(rows)
+            if self.writer.vanished:
+                self.writer.restore()
+                self.restorations += 1
+            if rows:
+                self.writer.write(rows)
         except Exception as error:  # noqa: BLE001 - a thread's boundary
             full = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_FULL
-            return "the disk is full" if full else str(error) or type(error).__name__
+            cause = "the disk is full" if full else str(error) or type(error).__name__
+            return f"the case file is gone, and {cause}" if self.writer.vanished else cause
         return None
 
 

@@ -26,8 +26,9 @@ TABLES = {
     "alarms": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, action TEXT NOT NULL, kind TEXT, "
     "priority INTEGER, detail TEXT NOT NULL",
     "baselines": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, json TEXT NOT NULL",
+    "runs": "id INTEGER PRIMARY KEY, time_s REAL NOT NULL, links TEXT NOT NULL, ended INTEGER",
 }
-SINCE_VERSION_2 = frozenset({"baselines"})
+SINCE_VERSION_2 = frozenset({"baselines", "runs"})
 SCHEMA = (
     "".join(f"CREATE TABLE {name} ({columns});" for name, columns in TABLES.items())
     + "CREATE INDEX stream_by_kind ON stream (kind, end_s);"
@@ -72,6 +73,14 @@ class BaselineRow(NamedTuple):
 
     time_s: float
     json: str
+
+
+class RunRow(NamedTuple):
+    """A run of the monitor began at a time with these options or, with `ended`, came to its end."""
+
+    time_s: float
+    links: tuple[str, ...]
+    ended: bool = False
 
 
 def encode_item(item: Item) -> tuple[str, str, bytes | None]:

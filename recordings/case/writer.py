@@ -1,11 +1,11 @@
 """Creating a case file, or continuing one, and adding to it in transactions."""
 
 import contextlib
+import json
 import math
 import os
 import sqlite3
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple, Self
@@ -28,8 +28,10 @@ from recordings.case.schema import (
     AlarmRow,
     BaselineRow,
     ReadingRow,
+    RunRow,
     encode_item,
 )
+from recordings.time_of_day import local_now
 
 MAX_BREAK_H = 24
 
@@ -47,17 +49,31 @@ class SettingsRow(NamedTuple):
     settings: Settings
 
 
-Row = StreamRow | ReadingRow | AlarmRow | BaselineRow | SettingsRow
+Row = StreamRow | ReadingRow | AlarmRow | BaselineRow | RunRow | SettingsRow
+
+
+def cases_folder() -> Path:
+    return user_data_path("anesmon", appauthor=False) / "cases"
 
 
 def default_path() -> Path:
     """A name in the user's data folder that says when the case began, and nothing of whom."""
-    folder = user_data_path("anesmon", appauthor=False) / "cases"
-    return folder / f"{_now():%Y-%m-%d_%H%M%S}_{os.getpid()}{SUFFIX}"
+    stem, number = f"{local_now():%Y-%m-%d_%H%M%S}_{os.getpid()}", 1
+    path = cases_folder() / f"{stem}{SUFFIX}"
+    while os.path.lexists(path):
+        number += 1
+        path = path.with_stem(f"{stem}_{number}")
+    return path
 
 
-def _now() -> datetime:
-    return datetime.now().astimezone()
+def _create_private(path: Path) -> None:
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    address = f"{path.resolve().as_uri()}?mode=rw"
+    return sqlite3.connect(address, uri=True, check_same_thread=False, timeout=1)
 
 
 class CaseWriter:
@@ -66,18 +82,18 @@ class CaseWriter:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.start_s = 0
+        self.started = local_now()
         self.restart: Event | None = None
-        self._beginning: tuple[datetime, Settings] | None = None
+        self._beginning: Settings | None = None
         self._prepared = False
-        address = f"{path.resolve().as_uri()}?mode=rw"
-        self._connection = sqlite3.connect(address, uri=True, check_same_thread=False, timeout=1)
+        self._connection = _connect(path)
+        self._file = path.stat()
 
     @classmethod
     def create(cls, path: Path, settings: Settings) -> Self:
         """Make a new file that only its owner can read. An existing one is never touched."""
         try:
-            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+            _create_private(path)
         except OSError as error:
             if os.path.lexists(path):
                 raise InputError(
@@ -85,7 +101,7 @@ class CaseWriter:
                 ) from error
             raise InputError(f"Cannot create {path}: {error.strerror}.") from error
         writer = cls(path)
-        writer._beginning = _now(), settings
+        writer._beginning = settings
         # On a full disk the next write tries again, and its failure raises the alarm.
         with contextlib.suppress(sqlite3.Error):
             writer._prepare()
@@ -94,7 +110,7 @@ class CaseWriter:
     @classmethod
     def resume(cls, path: Path, case: Case, settings: Settings) -> Self:
         """Add to a case, which this closes for reading. The time in between becomes a gap."""
-        break_s = (_now() - case.last_written).total_seconds()
+        break_s = (local_now() - case.last_written).total_seconds()
         if break_s > MAX_BREAK_H * 3600:
             raise InputError(f"{path} ended more than {MAX_BREAK_H} h ago; start a new case.")
         if case.database.cut_off:
@@ -108,7 +124,7 @@ class CaseWriter:
             with contextlib.ExitStack() as cleanup:
                 writer = cls(path)
                 cleanup.callback(writer._connection.close)
-                writer.start_s = start_s
+                writer.start_s, writer.started = start_s, case.started or writer.started
                 # Leaving the journal mode fails while any other process is using the journal.
                 writer._connection.execute("PRAGMA journal_mode = DELETE")
                 writer._upgrade()
@@ -132,7 +148,7 @@ class CaseWriter:
 
     def _prepare(self) -> None:
         if self._beginning is not None:
-            started, settings = self._beginning
+            started, settings = self.started, self._beginning
             with self._connection as connection:
                 connection.executescript("BEGIN;" + SCHEMA)
                 connection.execute("INSERT INTO times VALUES (?1, ?1)", (started.isoformat(),))
@@ -153,7 +169,7 @@ class CaseWriter:
         with self._connection as connection:
             for row in _joined(rows):
                 self._insert(row)
-            connection.execute("UPDATE times SET last_written = ?", (_now().isoformat(),))
+            connection.execute("UPDATE times SET last_written = ?", (local_now().isoformat(),))
 
     def _insert(self, row: Row) -> None:
         execute = self._connection.execute
@@ -166,9 +182,44 @@ class CaseWriter:
             execute("INSERT INTO alarms VALUES (NULL, ?, ?, ?, ?, ?)", row)
         elif isinstance(row, BaselineRow):
             execute("INSERT INTO baselines VALUES (NULL, ?, ?)", row)
+        elif isinstance(row, RunRow):
+            run = row.time_s, json.dumps(row.links), row.ended
+            execute("INSERT INTO runs VALUES (NULL, ?, ?, ?)", run)
         else:
             stored = row.time_s, version("anesmon"), row.settings.model_dump_json()
             execute("INSERT INTO settings VALUES (NULL, ?, ?, ?)", stored)
+
+    @property
+    def vanished(self) -> bool:
+        """The file was deleted, moved or replaced. SQLite would write on into the open one."""
+        try:
+            return not os.path.samestat(self.path.stat(), self._file)
+        except OSError:
+            return True
+
+    def restore(self) -> None:
+        """Copy the open file back to its name or, failing that, to the data folder.
+
+        Raises `OSError` or `sqlite3.Error`, and then goes on with the open one.
+        """
+        path = self.path
+        try:
+            _create_private(path)
+        except OSError:
+            path = default_path()
+            _create_private(path)
+        try:
+            # The old journal's name would be taken for the copy's own.
+            for end in ("-wal", "-shm"):
+                Path(f"{path}{end}").unlink(missing_ok=True)
+            with contextlib.closing(_connect(path)) as copy:
+                self._connection.backup(copy)
+        except (OSError, sqlite3.Error):
+            path.unlink(missing_ok=True)
+            raise
+        self._connection.close()
+        self.path, self._connection, self._file = path, _connect(path), path.stat()
+        self._prepared = False
 
     def close(self) -> None:
         """Leave a single file. Where that fails, the journal beside it holds the rest."""

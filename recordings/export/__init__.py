@@ -15,6 +15,7 @@ from recordings.formats.common.contents import BLOCK_VALUES
 from recordings.formats.edf.writer import annotation_text, write_edf
 from recordings.recording import Recording
 from recordings.safe_write import replacing, text_cell
+from recordings.time_of_day import iso_time
 
 Row = Sequence[object]
 
@@ -36,7 +37,7 @@ def export_recording(
         raise InputError("The recording holds no EEG to export.")
     if suffix == ".csv":
         rows = {"eeg": _eeg_rows, "vitals": _vitals_rows, "events": _event_rows}[table]
-        _write_csv(path, rows(recording, events), simulated=recording.info.simulated)
+        _write_csv(path, rows(recording, events))
         return []
     if suffix not in _SAMPLE_BYTES or table != "eeg":
         endings = ".edf, .bdf or .csv" if table == "eeg" else f".csv for a table of {table}"
@@ -49,11 +50,14 @@ def export_recording(
     return []
 
 
-def _write_csv(path: Path, rows: Iterator[Row], *, simulated: bool) -> None:
+def _write_csv(path: Path, rows: Iterator[Row]) -> None:
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow([*next(rows), *["simulated"] * simulated])
-        writer.writerows(((*row, "SIMULATED") for row in rows) if simulated else rows)
+        csv.writer(stream, lineterminator="\n").writerows(rows)
+
+
+def _simulated(recording: Recording) -> tuple[Row, Row]:
+    """The heading and the cell that mark a simulated recording."""
+    return (["simulated"], ["SIMULATED"]) if recording.info.simulated else ([], [])
 
 
 def _eeg_rows(recording: Recording, events: Iterable[Event]) -> Iterator[Row]:
@@ -62,7 +66,9 @@ def _eeg_rows(recording: Recording, events: Iterable[Event]) -> Iterator[Row]:
     texts: defaultdict[int, list[str]] = defaultdict(list)
     for event in events:
         texts[round((event.at_s or 0.0) * rate_hz)].append(annotation_text(event))
-    yield ["time_s", *(text_cell(f"{label} (uV)") for label in labels), *["event"] * bool(texts)]
+    heading, mark = _simulated(recording)
+    channels = [text_cell(f"{label} (uV)") for label in labels]
+    yield ["time_s", *channels, *(["event"] if texts else []), *heading]
     step = max(1, BLOCK_VALUES // 8 // len(labels))
     for start in range(0, recording.sample_count, step):
         data = recording.read(start, min(start + step, recording.sample_count)).T
@@ -70,7 +76,7 @@ def _eeg_rows(recording: Recording, events: Iterable[Event]) -> Iterator[Row]:
         cells[~np.isfinite(data)] = None
         for sample, values in enumerate(cells.tolist(), start):
             event_cell = [text_cell("; ".join(texts.get(sample, ())))] if texts else []
-            yield [f"{sample / rate_hz:.7f}", *values, *event_cell]
+            yield [f"{sample / rate_hz:.7f}", *values, *event_cell, *mark]
 
 
 def _vitals_rows(recording: Recording, _: Iterable[Event]) -> Iterator[Row]:
@@ -79,7 +85,9 @@ def _vitals_rows(recording: Recording, _: Iterable[Event]) -> Iterator[Row]:
     units = {name: kind.unit for name, kind in VITAL_KINDS.items() if name in found}
     if not units:
         raise InputError("The recording holds no vital signs.")
-    yield ["time_s", *(f"{name} ({unit})" if unit else name for name, unit in units.items())]
+    heading, mark = _simulated(recording)
+    signs = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
+    yield ["time_s", *signs, *heading, "time_of_day"]
     measured = sorted(
         (round((vital.at_s or 0.0) - vital.age_s, 3), vital.name, round(vital.value, 3))
         for vital in recording.vitals
@@ -87,11 +95,21 @@ def _vitals_rows(recording: Recording, _: Iterable[Event]) -> Iterator[Row]:
     )
     for at_s, group in groupby(measured, key=lambda measurement: measurement[0]):
         values = {name: value for _, name, value in group}
-        yield [at_s, *map(values.get, units)]
+        yield [at_s, *map(values.get, units), *mark, iso_time(recording.started, at_s)]
 
 
-def _event_rows(_: Recording, events: Iterable[Event]) -> Iterator[Row]:
-    yield ["time_s", "kind", "text", "channel"]
+def _event_rows(recording: Recording, events: Iterable[Event]) -> Iterator[Row]:
+    heading, mark = _simulated(recording)
+    yield ["time_s", "kind", "text", "channel", *heading, "time_of_day", "entered_s", "corrects"]
     for event in events:
-        words = (event.kind, event.text, event.channel)
-        yield [round(event.at_s or 0.0, 7), *map(text_cell, words)]
+        at_s, words = event.at_s or 0.0, map(text_cell, (event.kind, event.text, event.channel))
+        entered_s = None if event.entered_s is None else round(event.entered_s, 3)
+        original = "{:.3f} s: {}".format(*event.corrects) if event.corrects else ""
+        yield [
+            round(at_s, 7),
+            *words,
+            *mark,
+            iso_time(recording.started, at_s),
+            entered_s,
+            original,
+        ]

@@ -91,5 +91,6 @@ class ListSink:
     def __init__(self):
         self.received = []
 
-    def publish(self, reading, alarms):
-        self.received.append((reading, alarms))
+    def publish(self, bulletin):
+        if not bulletin.stopped:
+            self.received.append((bulletin.reading, bulletin.alarms))

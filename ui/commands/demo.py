@@ -35,6 +35,6 @@ def command(
 
     check_stream(settings, SimulatedPatient().info)
     with ExitStack() as cleanup:
-        sinks = open_sinks(publish, settings, cleanup)
+        sinks = open_sinks(publish, cleanup)
         source = SimulatedSource(speed=speed, seed=seed)
         Session(source, settings, showing, live=False, sinks=sinks).run()

@@ -58,12 +58,14 @@ def command(
     showing.check()
     if showing.headless:
         with ExitStack() as cleanup:
-            sinks = open_sinks(publish, settings, cleanup)
+            sinks = open_sinks(publish, cleanup)
             source = ReplaySource(recording, speed=speed, vitals=signs)
             Session(source, settings, showing, live=False, sinks=sinks).run()
         return
     from ui.display.launch import show_review
 
-    review = Review(recording, settings, speed=speed, duration_s=showing.duration_s, vitals=signs)
+    review = Review(
+        recording, settings, speed=speed, duration_s=showing.duration_s, vitals=signs, path=file
+    )
     with stopping_on_signals(review.stop), review:
         show_review(review, screenshot=showing.screenshot)

@@ -1,6 +1,5 @@
 """`anesmon report`."""
 
-import time
 from pathlib import Path
 
 import click
@@ -12,6 +11,7 @@ from ui.commands.common.options import (
     SettingsOptions,
     file_options,
     settings_options,
+    warn,
 )
 
 
@@ -27,18 +27,13 @@ def command(case: Path, out: Path, setup: SettingsOptions, files: FileOptions) -
     """
     if out.suffix.lower() != ".pdf":
         raise InputError(f"A report is a PDF; name {out} with the ending .pdf.")
-    from monitor.case.review import Review
     from recordings.case import stored_settings
+    from ui.case_files import report
     from ui.progress import progress_bar
-    from ui.report import write_report
 
     recording = files.open(case)
-    with Review(recording, setup.load(stored_settings(recording))) as review:
-        review.pause()
-        with progress_bar("Going through the case") as advance:
-            while review.progress < 1:
-                advance(review.progress)
-                time.sleep(0.05)
-        review.wait()
-        review.seek(review.duration_s)
-        write_report(review, out, source=case)
+    settings = setup.load(stored_settings(recording))
+    with progress_bar("Going through the case") as advance:
+        remarks = report(recording, settings, source=case, out=out, advance=advance)
+    for sentence in remarks:
+        warn(sentence)

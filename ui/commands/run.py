@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 @click.option(
     "--continue", "earlier", type=PATH, metavar="FILE", help="Go on with this case after a break."
 )
+@click.option("--sensor-check", is_flag=True, help="Open the window on the guided sensor check.")
 @showing_options
 @settings_options
 def command(
@@ -54,18 +55,19 @@ def command(
     record: Path | None,
     no_record: bool,
     earlier: Path | None,
+    sensor_check: bool,
     showing: Showing,
     setup: SettingsOptions,
-) -> None:
+) -> int:
     """Monitor live, and record the case. Ctrl-C ends it.
 
-    An amplifier that is absent, or is lost, is waited for.
+    An amplifier that is absent, or is lost, is waited for. If data were lost, the exit status is 1.
     """
     if sum((record is not None, no_record, earlier is not None)) > 1:
         raise InputError("Give only one of --record, --no-record and --continue.")
     from drivers.pacing import PacedSource
     from monitor.live.connections import open_source, open_vitals
-    from monitor.live.state import ContinuedCase
+    from monitor.live.continued import ContinuedCase
     from recordings.case import open_case
     from recordings.case.recorder import Recorder
     from recordings.case.writer import CaseWriter, default_path
@@ -75,7 +77,7 @@ def command(
     amplifier, monitors = open_source(source), [open_vitals(spec) for spec in vitals]
     showing.check()
     with ExitStack() as cleanup:
-        sinks = open_sinks(publish, settings, cleanup)
+        sinks = open_sinks(publish, cleanup)
         for monitor in monitors:
             cleanup.enter_context(closing(monitor)).open()
         past = recorder = None
@@ -93,21 +95,34 @@ def command(
             sinks=sinks,
             recorder=recorder,
             past=past,
+            links=[
+                f"--source={source}",
+                *(f"--vitals={spec}" for spec in vitals),
+                *(f"--publish={spec}" for spec in publish),
+            ],
         )
         try:
-            session.run()
+            session.run(sensor_check=sensor_check)
         except InputError:
             if recorder and not (case or session.monitor.described):
                 recorder.writer.discard()
             raise
-    if recorder and recorder.problem:
-        warn(f"The end of the case is missing from {recorder.writer.path}: {recorder.problem}.")
+    if session.loss:
+        warn(session.loss)
+    later_status = 0
+    if session.ended_by_user and not showing.screenshot:
+        from ui.commands.start import after_case
+
+        later_status = after_case(session.monitor, session.loss)
+    return 1 if session.loss else later_status
 
 
 def _continued_settings(case: "Case", setup: SettingsOptions) -> "Settings":
+    from config.changes import CHANGEABLE
+
     settings = setup.load(case.settings)
     for name, value in settings:
-        if name not in ("alarms", "display", "target") and value != getattr(case.settings, name):
+        if name not in CHANGEABLE and value != getattr(case.settings, name):
             raise InputError(
                 f"A continued case keeps the settings behind its readings; '{name}' differs."
             )

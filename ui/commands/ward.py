@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import closing
 from pathlib import Path
 
 import click
@@ -23,13 +24,14 @@ _GLANCE_S = 5
 def command(duration: float | None, screenshot: Path | None) -> None:
     """Show every monitor that was started with --publish lsl, each as a tile.
 
-    A bed that falls silent shows "no signal" within 5 seconds.
+    A bed that falls silent alarms within 5 seconds. Touch one for its details.
     """
     Showing(screenshot=screenshot).check()
     from monitor.ward.beds import Ward
     from ui.display.application import run_window
-    from ui.display.ward_window import WardWindow
+    from ui.display.sound import Speaker
+    from ui.display.ward.window import WardWindow
 
-    with Ward() as ward:
+    with Ward() as ward, closing(Speaker()) as speaker:
         end_s = time.monotonic() + (duration or (_GLANCE_S if screenshot else math.inf))
-        run_window(WardWindow(ward.beds), lambda: time.monotonic() >= end_s, screenshot)
+        run_window(WardWindow(ward.beds, speaker), lambda: time.monotonic() >= end_s, screenshot)

@@ -18,7 +18,7 @@ from PySide6.QtCore import (
     qInstallMessageHandler,
 )
 from PySide6.QtGui import QFontDatabase, QGuiApplication
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from config.errors import InputError
 from recordings.safe_write import replacing
@@ -40,6 +40,7 @@ def application() -> QApplication:
         atexit.register(_dispose_of_all)
         app.setApplicationName("anesmon")
         app.setStyle("Fusion")
+        app.setPalette(theme.palette())
         if not QFontDatabase.families():  # A bare system: borrow the fonts of the report.
             for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
                 path = files("matplotlib").joinpath(f"mpl-data/fonts/ttf/{name}")
@@ -91,6 +92,15 @@ def present(window: QWidget) -> None:
     else:
         window.resize(room.size() * 0.85)
     window.show()
+
+
+def ask(dialog: QDialog) -> bool:
+    """Show a dialog, and return whether it was accepted."""
+    dialog.setResult(QDialog.DialogCode.Rejected)
+    dialog.show()
+    run_until_closed(dialog)
+    dialog.hide()
+    return dialog.result() == QDialog.DialogCode.Accepted
 
 
 def run_until_closed(window: QWidget, *, done: Callable[[], bool] = lambda: False) -> None:

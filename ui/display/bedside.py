@@ -1,4 +1,7 @@
-"""The window of a running monitor."""
+"""The window of a running monitor.
+
+No plain key and no single touch silences, disarms or logs anything.
+"""
 
 import math
 import time
@@ -6,40 +9,47 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDialog, QWidget
+from PySide6.QtWidgets import QAbstractButton, QDialog, QLineEdit, QWidget
 
 from monitor.alarms.types import AlarmKind
+from monitor.case.entries import MOMENTS
 from monitor.case.view import Snapshot
+from ui.case_log import LogLine
 from ui.display import controls, theme
 from ui.display.annunciator import Annunciator
-from ui.display.baseline_page import BaselinePage
-from ui.display.event_page import EventPage
+from ui.display.earlier_eeg import EarlierEeg
 from ui.display.header import ReadinessPanel
-from ui.display.limits_page import LimitsPage
+from ui.display.pages.alarms import AlarmsPage
+from ui.display.pages.event import EventPage
+from ui.display.pages.log import LogView
+from ui.display.pages.patient import PatientPage
+from ui.display.pages.sensors import PLACE, SensorsPage
+from ui.display.pages.statistics import StatisticsPanel
 from ui.display.sound import Speaker
-from ui.display.window import TREND, CaseWindow
+from ui.display.window import LOG, SENSORS, STATISTICS, TREND, CaseWindow
 
 if TYPE_CHECKING:
     from monitor.live.monitor import Monitor
 
 _EVENT = "Event"
+_CORRECTABLE = {"note", "drug", "rass", *MOMENTS.values()}
 _CONFIRMATION_S = 5
+_FORM_IDLE_S = 90
 
 
 class EndDialog(QDialog):
     """Enter and Escape both keep the case running."""
 
-    def __init__(self, parent: QWidget, explanation: str) -> None:
+    def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("End the case?")
         self.setObjectName("question")
-        self.keep = controls.button("Keep monitoring", self.reject, focus=True)
-        self.keep.setObjectName("primary")
+        self.keep = controls.button("Keep monitoring", self.reject, focus=True, role="primary")
         self.keep.setDefault(True)
-        self.end = controls.button("End case", self.accept, focus=True)
+        self.end = controls.button("End case", self.accept)
         layout = controls.column(
             controls.label("End the case?", "heading"),
-            controls.label(explanation, "hint", wrap=True),
+            controls.label("Monitoring and alarms will stop.", "hint", wrap=True),
             controls.row(self.keep, self.end),
         )
         margin = round(16 * theme.scale_of(parent))
@@ -52,44 +62,73 @@ class EndDialog(QDialog):
 class BedsideWindow(CaseWindow):
     def __init__(self, monitor: "Monitor", speaker: Speaker) -> None:
         super().__init__(monitor.state)
-        self._monitor, self._state, self._speaker = monitor, monitor.state, speaker
+        state = self._state = monitor.state
+        self._monitor, self._speaker = monitor, speaker
         self._annunciator = Annunciator(speaker)
         self.end_dialog: EndDialog | None = None
-        self._ending = False
-        self._entry = ("", -math.inf)
-        self._speed, self._speed_mark = 1.0, (time.monotonic(), monitor.state.snapshot().time_s)
-        self.events, self.limits = EventPage(self.add_event), LimitsPage(monitor.state)
-        self.baseline = BaselinePage(monitor)
-        self.pages |= {_EVENT: self.events, "Limits": self.limits, "Baseline": self.baseline}
+        self.ended_by_user = False
+        self._confirmation = ("", -math.inf)
+        self._used_at = time.monotonic()
+        self._speed, self._speed_mark = 1.0, (time.monotonic(), state.snapshot().time_s)
+        self.earlier = EarlierEeg(monitor, self.eeg)
+        self.sensors = SensorsPage(monitor, self.electrodes, partial(self.open_page, TREND))
+        self.statistics = StatisticsPanel(state)
+        self.log = LogView(state, self._correct, hint="Touch an entry to correct it.")
+        self.events = EventPage(monitor, self._confirm)
+        self.alarms = AlarmsPage(state, speaker, self._confirm)
+        self.patient = PatientPage(state, self._confirm)
+        self.pages |= {SENSORS: self.sensors, STATISTICS: self.statistics, LOG: self.log}
+        self.forms = {_EVENT: self.events, "Alarms": self.alarms, "Patient": self.patient}
         self.readiness = ReadinessPanel()
-        self.acknowledge = controls.button("Acknowledge", monitor.state.acknowledge)
-        self.audio = controls.button("Pause audio", self._toggle_audio)
-        self.end = controls.button("End case" if monitor.state.live else "Close", self.close)
+        self.acknowledge = controls.TwoTouchButton("Acknowledge", state.acknowledge)
+        self.audio = controls.TwoTouchButton("Pause audio", self._toggle_audio)
+        self.end = controls.button("End case" if state.live else "Close", self.close)
         self.fix_size(self.readiness, width=176)
-        self.fix_size(self.audio, width=100)
-        self.bind("A", monitor.state.acknowledge)
-        self.bind("P", self._toggle_audio)
-        self.bind("I", partial(self.add_event, "Induction", "induction"))
-        self.bind("C", partial(self.add_event, "Incision", "incision"))
-        self.bind("M", partial(self.add_event, "Mark", "marker"))
-        self.bind(("E", "R"), partial(self.open_page, _EVENT))
-        self.bind("B", partial(self.open_page, "Baseline"))
-        self.bind("D", partial(self._type_into, self.events.drug))
-        self.bind("N", partial(self._type_into, self.events.note))
+        self.fix_size(self.acknowledge, width=104)
+        self.fix_size(self.audio, width=96)
+        self._bind_keys()
         self.assemble(
             header=[self.readiness, self.acknowledge, self.audio], below=[], last=self.end
         )
+        for button in self.findChildren(QAbstractButton):
+            button.pressed.connect(self._note_use)
+        for field in self.findChildren(QLineEdit):
+            field.textEdited.connect(self._note_use)
 
-    def add_event(self, text: str, kind: str) -> None:
-        self._monitor.add_event(text, kind=kind)
-        self._entry = (f"✓ Entered: {text}", time.monotonic() + _CONFIRMATION_S)
-        if self.tabs[_EVENT].isChecked():
-            self.open_page(TREND)
+    def _bind_keys(self) -> None:
+        self.bind("Ctrl+Shift+A", self._state.acknowledge)
+        self.bind("Ctrl+Shift+P", self._toggle_audio)
+        self.bind("Ctrl+E", partial(self.open_page, _EVENT))
+        for key, text in (("I", "Induction"), ("C", "Incision"), ("M", "Mark")):
+            self.bind(f"Ctrl+Shift+{key}", partial(self._log_moment, text))
 
-    def _type_into(self, field: QWidget) -> None:
-        self.open_page(_EVENT)
-        self.events.drug.clear()
-        field.setFocus()
+    def begin_sensor_check(self) -> None:
+        self.sensors.open_step(PLACE)
+        self.open_page(SENSORS)
+
+    def open_page(self, name: str) -> None:
+        self._note_use()
+        self.earlier.back_to_live()
+        super().open_page(name)
+
+    def seek(self, time_s: float) -> None:
+        self.earlier.go_to(time_s)
+
+    def _note_use(self) -> None:
+        self._used_at = time.monotonic()
+
+    def _log_moment(self, text: str) -> None:
+        self._monitor.add_event(text, kind=MOMENTS[text])
+        self._confirm(f"Logged: {text}")
+
+    def _confirm(self, sentence: str) -> None:
+        self._confirmation = (f"✓ {sentence}", time.monotonic() + _CONFIRMATION_S)
+        self.open_page(TREND)
+
+    def _correct(self, line: LogLine) -> None:
+        if line.event and line.event.kind in _CORRECTABLE and not line.event.channel:
+            self.open_page(_EVENT)
+            self.events.correct(line.event)
 
     def _toggle_audio(self) -> None:
         if self._state.snapshot().audio_paused_s > 0:
@@ -98,26 +137,36 @@ class BedsideWindow(CaseWindow):
             self._state.pause_audio()
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
-        paused_s = math.ceil(snapshot.audio_paused_s)
-        self.banner.show_alarms(snapshot.alarms, now_s if self.flashing else 0)
-        over = self._state.finished and not self._state.live
-        self._annunciator.update(snapshot.alarms, paused=paused_s > 0 or over, now_s=now_s)
+        paused_s, settings = math.ceil(snapshot.audio_paused_s), self._state.settings
+        self.banner.show_alarms(snapshot, now_s if self.flashing else 0)
+        waiting = {(one.kind, one.priority) for one in snapshot.alarms if not one.acknowledged}
+        silent = paused_s > 0 or (self._state.finished and not self._state.live)
+        self._annunciator.update(set() if silent else waiting, now_s, settings.alarms.volume)
         countdown = f"{paused_s // 60}:{paused_s % 60:02}"
         if self._speaker.works is False:
             sound = ("No sound output", False)
         elif paused_s:
             sound = (f"Audio paused {countdown}", False)
         else:
-            sound = ("Audio on", True) if self._speaker.works else ("Checking the sound", False)
-        limits = self._state.settings.alarms
-        self.readiness.show_state(armed=snapshot.armed, limit=limits.index_high, sound=sound)
-        self.audio.setText(f"Paused\n{countdown}" if paused_s else "Pause audio")
-        self.acknowledge.setEnabled(any(not alarm.acknowledged for alarm in snapshot.alarms))
-        self.identity.show_snapshot(snapshot, self._mode(snapshot))
-        if self.baseline.isVisible():
-            self.baseline.show_snapshot(snapshot)
-        if self.limits.isVisible():
-            self.limits.show_limits(limits, armed=snapshot.armed)
+            on = (f"Audio on, volume {settings.alarms.volume}", True)
+            sound = on if self._speaker.works else ("Checking the sound", False)
+        self.readiness.show_state(snapshot.arming, settings.alarms, sound=sound)
+        self.audio.set_title("Resume\naudio" if paused_s else "Pause audio", at_once=paused_s > 0)
+        self.acknowledge.setEnabled(bool(waiting or snapshot.missed))
+        self.identity.show_snapshot(snapshot, settings, self._mode(snapshot))
+        self.earlier.advance(now_s, alarms=waiting)
+        self.trend.show_cursor(self.earlier.time_s)
+        for page in (self.sensors, self.alarms):
+            if page.isVisible():
+                page.show_snapshot(snapshot)
+        if self.on_a_form and now_s - self._used_at > _FORM_IDLE_S:
+            self.open_page(TREND)
+
+    def show_page(self, page: QWidget, snapshot: Snapshot) -> None:
+        if page is self.events:
+            self.events.refresh()
+            self.events.show_totals()
+        super().show_page(page, snapshot)
 
     @property
     def _left_open(self) -> bool:
@@ -127,7 +176,8 @@ class BedsideWindow(CaseWindow):
     def _mode(self, snapshot: Snapshot) -> str:
         if self._left_open:
             return "ENDED"
-        if any(alarm.kind is AlarmKind.RECORDING_FAILED for alarm in snapshot.alarms):
+        failed = any(alarm.kind is AlarmKind.RECORDING_FAILED for alarm in snapshot.alarms)
+        if failed and not self._monitor.is_recording:
             return "NOT recording"
         return "recording" if self._monitor.case_path else "not recording"
 
@@ -140,24 +190,26 @@ class BedsideWindow(CaseWindow):
         return self._speed
 
     def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
-        entry, until_s = self._entry
-        if now_s < until_s:
-            return [(entry, theme.ACCENT)]
-        ended = [("The signal has ended. This is its last moment.", theme.CAUTION)]
-        return ended * self._left_open + super().notices(snapshot, now_s)
+        sentence, until_s = self._confirmation
+        notices = super().notices(snapshot, now_s)
+        if self._left_open:
+            notices.insert(0, ("The signal has ended. This is its last moment.", theme.CAUTION))
+        return [(sentence, theme.ACCENT)] if now_s < until_s else notices
 
     def _end(self) -> None:
-        self._ending = True
+        self.ended_by_user = True
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        monitor, state = self._monitor, self._state
-        if self._ending or not state.live or state.closing or state.finished:
+        state = self._state
+        if self.ended_by_user or state.closing:
+            return
+        if not state.live or state.finished:
+            self.ended_by_user = True
             return
         event.ignore()
         if self.end_dialog is None:
-            saved = f"The case is in {monitor.case_path}." if monitor.case_path else ""
-            self.end_dialog = EndDialog(self, f"Monitoring and alarms will stop. {saved}")
+            self.end_dialog = EndDialog(self)
             self.end_dialog.accepted.connect(self._end)
         # Not modal: alarms must stay within reach.
         self.end_dialog.show()

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -21,11 +22,17 @@ from ui.display import theme
 
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int]
 """A widget or layout, or one with its share of the spare room."""
+Widget = TypeVar("Widget", bound=QWidget)
+
+_ASKING_MS = 4000
 
 
-def button(text: str, action: Callable[[], object], *, focus: bool = False) -> QPushButton:
-    """By default it takes no focus, so that the one-key commands always reach the window."""
+def button(
+    text: str, action: Callable[[], object], *, focus: bool = False, role: str = ""
+) -> QPushButton:
+    """By default it takes no focus, so that no key can press it."""
     made = QPushButton(text.replace("&", "&&"))
+    made.setObjectName(role)
     made.setAutoDefault(False)
     if not focus:
         made.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -39,8 +46,9 @@ def toggle(text: str, *, on: bool) -> QPushButton:
     def name() -> None:
         made.setText(f"{text}: {'yes' if made.isChecked() else 'no'}")
 
-    made = button(text, name, focus=True)
+    made = button(text, lambda: None, focus=True)
     made.setCheckable(True)
+    made.toggled.connect(name)
     made.setChecked(on)
     name()
     return made
@@ -76,7 +84,7 @@ def choices(
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    """`role` is heading, hint or problem."""
+    """`role` is heading, title, hint or problem."""
     made = QLabel()
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setText(text)
@@ -97,6 +105,22 @@ def field(placeholder: str, *, length: int = 200) -> QLineEdit:
     made.setAccessibleName(placeholder)
     made.setMaxLength(length)
     return made
+
+
+def narrow(widget: Widget) -> Widget:
+    """It takes the width that it is given, whatever its text."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, widget.sizePolicy().verticalPolicy())
+    return widget
+
+
+def centred(text: QLabel) -> QLabel:
+    text.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    return text
+
+
+def titled(title: str, *parts: Part) -> QBoxLayout:
+    """A line of a form."""
+    return row(label(title, "title"), *parts)
 
 
 def row(*parts: Part) -> QBoxLayout:
@@ -136,3 +160,69 @@ class Page(QWidget):
     def lay_out(self, layout: QLayout) -> None:
         layout.setContentsMargins(8, 8, 8, 8)
         self.setLayout(layout)
+
+
+class TwoTouchButton(QPushButton):
+    """It acts on a second touch within a few seconds, so that a stray one does nothing."""
+
+    def __init__(self, title: str, action: Callable[[], object]) -> None:
+        super().__init__(title)
+        self.title, self._action, self._at_once = title, action, False
+        self.setAutoDefault(False)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._timer = QTimer(self, interval=_ASKING_MS, singleShot=True)
+        self._timer.timeout.connect(self._stop_asking)
+        self.clicked.connect(self._touch)
+
+    @property
+    def asking(self) -> bool:
+        return self._timer.isActive()
+
+    def set_title(self, title: str, *, at_once: bool = False) -> None:
+        """A new meaning needs two new touches. `at_once` is for a harmless one."""
+        if title != self.title:
+            self.title, self._at_once = title, at_once
+            self._stop_asking()
+
+    def _touch(self) -> None:
+        if self.asking or self._at_once:
+            self._stop_asking()
+            self._action()
+        else:
+            self._timer.start()
+            self.setText("Touch\nagain")
+            set_role(self, "asking")
+
+    def _stop_asking(self) -> None:
+        self._timer.stop()
+        self.setText(self.title)
+        set_role(self, "")
+
+    def hideEvent(self, event: object) -> None:
+        self._stop_asking()
+
+
+class Stepper(QWidget):
+    """A value between a minus and a plus, which go through `steps` and call `changed`."""
+
+    def __init__(
+        self, steps: Sequence[int], in_words: Callable[[float], str], changed: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self.value: float = steps[0]
+        self._steps, self._in_words, self._changed = steps, in_words, changed
+        self._label = narrow(centred(label(role="heading")))
+        self.minus = button("−", partial(self._step, -1))
+        self.plus = button("+", partial(self._step, 1))
+        self.setLayout(row(self.minus, (self._label, 1), self.plus))
+
+    def set_value(self, value: float) -> None:
+        self.value = value
+        self._label.setText(self._in_words(value))
+
+    def mark(self, *, changed: bool) -> None:
+        set_role(self._label, "draft" if changed else "heading")
+
+    def _step(self, by: int) -> None:
+        self.set_value(stepped(self._steps, self.value, by))
+        self._changed()

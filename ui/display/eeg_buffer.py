@@ -1,11 +1,13 @@
 """The EEG that is on screen: a few channels, filtered for the eye. No Qt."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from drivers.source import StreamInfo
 from dsp.arrays import Floats
 from dsp.filters import StreamingFilter, band_pass, mains_notch
-from monitor.case.view import CaseView, EegWindow
+from monitor.case.view import EegWindow
 
 LOW_HZ = 0.5
 _HIGH_HZ = 45.0
@@ -35,16 +37,16 @@ class EegBuffer:
         )
         self._filter = StreamingFilter(self._sections, channels=len(channels))
 
-    def follow(self, view: CaseView) -> bool:
+    def follow(self, latest: Callable[[float], EegWindow | None]) -> bool:
         """Take what is new. True if that did not join on to what was there."""
-        trace = view.eeg(_GLANCE_S)
+        trace = latest(_GLANCE_S)
         if trace is None or trace.info != self.info or trace.end_s == self.end_s:
             return False
         new = (trace.end_s - self.end_s) * self.info.rate_hz
         if 0 < new <= trace.data.shape[1]:
             self._append(trace, round(new))
             return False
-        trace = view.eeg(self.span_s + _LEAD_IN_S)
+        trace = latest(self.span_s + _LEAD_IN_S)
         if trace is not None and trace.info == self.info:
             self._data[:] = np.nan
             self._filter = StreamingFilter(self._sections, channels=len(self.channels))

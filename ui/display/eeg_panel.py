@@ -1,6 +1,7 @@
 """Raw EEG. It sweeps like a bedside monitor's, so a frame repaints only a narrow strip."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRect, Qt
@@ -8,12 +9,13 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from drivers.source import StreamInfo
-from monitor.case.view import CaseView
+from monitor.case.view import CaseView, EegWindow
 from monitor.reading import Reading
 from monitor.status import OK, STARTING
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel, stroke
 from ui.display.eeg_buffer import LOW_HZ, EegBuffer, upper_edge_hz
+from ui.plain_words import plain
 from ui.wording import channel_name
 
 GAINS_UV = (25, 50, 100, 200, 500)
@@ -38,6 +40,7 @@ class _Traces(QWidget):
         self.gain_uv = 50
         self.pen_s = 0.0
         self.sweeping = True
+        self.colour = theme.TRACE
 
     def move_pen(self, time_s: float, span_s: float) -> None:
         per_second = self.width() / span_s
@@ -92,7 +95,7 @@ class _Traces(QWidget):
         x = (times - origin_s) * per_second
         for lane, microvolts in enumerate(lanes):
             y = half * (2 * lane + 1 - np.clip(microvolts / self.gain_uv, -10, 10))
-            stroke(painter, x, y, theme.TRACE, width=theme.scale_of(self))
+            stroke(painter, x, y, self.colour, width=theme.scale_of(self))
 
 
 class _Frame(Panel):
@@ -102,6 +105,8 @@ class _Frame(Panel):
         super().__init__()
         self.traces = _Traces(self)
         self.faults: dict[str, str] = {}
+        self.caption = ""
+        """What is shown, if it is not the present."""
 
     def resizeEvent(self, event: object) -> None:
         scale = self.scale()
@@ -110,11 +115,15 @@ class _Frame(Panel):
 
     def draw(self, canvas: Canvas) -> None:
         buffer = self.traces.buffer
-        if buffer is None:
+        if self.caption:
+            canvas.badge((PAD, 3, canvas.width * 0.62, 19), self.caption, theme.REFERENCE, 12)
+        elif buffer is None:
             canvas.title("EEG: waiting for the amplifier", top=4)
+        else:
+            edge_hz = upper_edge_hz(buffer.info.rate_hz)
+            canvas.title(f"EEG {LOW_HZ}–{edge_hz:g} Hz", top=4, width=canvas.width / 2)
+        if buffer is None:
             return
-        edge_hz = upper_edge_hz(buffer.info.rate_hz)
-        canvas.title(f"EEG {LOW_HZ}–{edge_hz:g} Hz", top=4, width=canvas.width / 2)
         lane = (canvas.height - _HEADING - 6) / len(buffer.channels)
         for place, channel in enumerate(buffer.channels):
             label, middle = buffer.info.labels[channel], _HEADING + (place + 0.5) * lane
@@ -138,26 +147,45 @@ class EegPanel(QWidget):
     def __init__(self, view: CaseView) -> None:
         super().__init__()
         self._view = view
+        self._eeg: Callable[[float], EegWindow | None] = view.eeg
         self.frame = _Frame()
         self._traces = self.frame.traces
         self._info: StreamInfo | None = None
         self._feeding: tuple[int, ...] = ()
         self._page = 0
-        self._span_s = 8
+        self.span_s = 8
         self._last_frame_s = self._last_page_s = -math.inf
         self.gain = controls.side_button(lambda: self.step_gain(1, wrap=True))
         self.sweep = controls.side_button(lambda: self.step_sweep(1, wrap=True))
         self.channels = controls.side_button(self._next_page)
         buttons = controls.column(self.gain, self.sweep, self.channels)
-        self.setLayout(controls.row((self.frame, 1), buttons))
+        self._row = controls.row((self.frame, 1), buttons)
+        self.setLayout(self._row)
         self._rebuild()
+
+    def add_buttons(self, buttons: QWidget) -> None:
+        self._row.insertWidget(1, buttons)
+
+    def show_still(self, window: EegWindow | None, caption: str) -> None:
+        """Show this in place of the present, until `show_live`."""
+        info = window.info if window else None
+        self._feeding = self._feeding if info == self._info else ()
+        self._info, self._eeg = info, lambda seconds: window
+        self.frame.caption, self.frame.faults, self._traces.colour = caption, {}, theme.REFERENCE
+        self._rebuild()
+
+    def show_live(self) -> None:
+        self._eeg, self.frame.caption, self._traces.colour = self._view.eeg, "", theme.TRACE
+        self._rebuild()
+        snapshot = self._view.snapshot()
+        self.show_reading(snapshot.reading, snapshot.info)
 
     def step_gain(self, by: int, *, wrap: bool = False) -> None:
         self._traces.gain_uv = controls.stepped(GAINS_UV, self._traces.gain_uv, by, wrap=wrap)
         self._rebuild()
 
     def step_sweep(self, by: int, *, wrap: bool = False) -> None:
-        self._span_s = controls.stepped(SWEEPS_S, self._span_s, by, wrap=wrap)
+        self.span_s = controls.stepped(SWEEPS_S, self.span_s, by, wrap=wrap)
         self._rebuild()
 
     def _next_page(self) -> None:
@@ -175,14 +203,17 @@ class EegPanel(QWidget):
         self._page %= len(pages)
         shown = pages[self._page]
         self.gain.setText(f"Gain\n±{self._traces.gain_uv} µV")
-        self.sweep.setText(f"Sweep\n{self._span_s} s")
+        self.sweep.setText(f"Sweep\n{self.span_s} s")
         self.channels.setText(f"Leads\n{self._page + 1}/{len(pages)}")
         self.channels.setEnabled(len(pages) > 1)
-        self._traces.buffer = EegBuffer(self._info, shown, self._span_s) if self._info else None
+        self._traces.buffer = EegBuffer(self._info, shown, self.span_s) if self._info else None
         self._last_page_s = -math.inf
+        self._traces.update()
         self.frame.update()
 
     def show_reading(self, reading: Reading, info: StreamInfo | None) -> None:
+        if self.frame.caption:
+            return
         info = info if info and info.rate_hz >= _SLOWEST_HZ else None
         labels = info.labels if info else ()
         feeding = {one.label for one in reading.channels if one.feeds_index}
@@ -192,7 +223,11 @@ class EegPanel(QWidget):
         if (info, chosen[:_LANES]) != (self._info, self._feeding):
             self._info, self._feeding = info, chosen[:_LANES]
             self._rebuild()
-        faults = {c.label: c.status for c in reading.channels if c.status not in (OK, STARTING)}
+        faults = {
+            label: plain(word).title
+            for label, word, _ in reading.channels
+            if word not in (OK, STARTING)
+        }
         if faults != self.frame.faults:
             self.frame.faults = faults
             self.frame.update()
@@ -200,13 +235,14 @@ class EegPanel(QWidget):
     def advance(self, now_s: float, *, speed: float, force: bool = False) -> None:
         """One frame. `speed` is how fast the signal runs against the clock; 0 is a pause."""
         traces, buffer = self._traces, self._traces.buffer
+        speed = 0.0 if self.frame.caption else speed
         elapsed_s, self._last_frame_s = now_s - self._last_frame_s, now_s
         sweeping = 0 < speed <= _FASTEST_SWEEP
         resting = speed > _FASTEST_SWEEP and now_s - self._last_page_s < _PAGE_S
         if buffer is None or (resting and not force):
             return
         self._last_page_s = now_s
-        jumped = buffer.follow(self._view)
+        jumped = buffer.follow(self._eeg)
         behind_s = buffer.end_s - traces.pen_s
         if not math.isfinite(behind_s) or not (behind_s or jumped or sweeping != traces.sweeping):
             return

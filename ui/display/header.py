@@ -2,12 +2,16 @@
 
 from collections.abc import Sequence
 
+from config.alarms import AlarmSettings
 from config.settings import Settings
+from monitor.alarms.arming import ArmingState
 from monitor.alarms.types import Alarm, Priority
 from monitor.case.view import Snapshot
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
-from ui.wording import clock, number
+from ui.plain_words import in_plain_words
+from ui.wall_clock import WallClock, elapsed
+from ui.wording import PROFILE_NAMES, number
 
 # Plate, ink and flashes a second.
 _LOOKS = {
@@ -56,81 +60,103 @@ class StatePanel(Panel):
 
 
 class IdentityPanel(StatePanel):
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, clock: WallClock) -> None:
         super().__init__()
-        age = "" if settings.age is None else f", {settings.age:g} y"
-        self._patient = {"surgery": "Surgery", "icu": "ICU"}[settings.profile] + age
-        self._name = self._mode = self._time = ""
+        self._clock = clock
+        self._name = self._facts = self._time = self._elapsed = ""
         self._simulated = False
         self._battery: float | None = None
 
-    def show_snapshot(self, snapshot: Snapshot, mode: str) -> None:
-        info = snapshot.info
+    def show_snapshot(self, snapshot: Snapshot, settings: Settings, mode: str) -> None:
+        info, time_s = snapshot.info, snapshot.reading.time_s
         self._simulated = snapshot.reading.simulated or bool(info and info.simulated)
-        self._name = (info.name or "EEG") if info else "Waiting for the amplifier"
-        self._mode, self._time = mode, clock(snapshot.reading.time_s)
+        source = (info.name or "EEG") if info else "Waiting for the amplifier"
+        self._name = settings.label or ("" if self._simulated else source)
+        age = "" if settings.age is None else f", {settings.age:g} y"
+        self._facts = f"{PROFILE_NAMES[settings.profile]}{age} · {mode}"
+        self._time = self._clock.at(time_s)
+        self._elapsed = elapsed(time_s) if self._clock.started else ""
         self._battery = snapshot.device.battery_percent
-        self.changed(self._simulated, self._name, mode, self._time, self._battery)
+        self.changed(self._simulated, self._name, self._facts, self._time, self._battery)
 
     def draw(self, canvas: Canvas) -> None:
-        width = canvas.width - 2 * PAD
+        right, left = canvas.width - PAD - 72, float(PAD)
         if self._simulated:
-            canvas.badge((PAD, 5, 112, 21), "SIMULATED", theme.SIMULATED, 14)
-        else:
-            canvas.text((PAD, 5, width - 86, 21), self._name, 14, bold=True)
-        canvas.text((PAD + width - 82, 5, 82, 21), self._time, 17, align=RIGHT)
+            canvas.badge((PAD, 5, 86, 21), "SIMULATED", theme.SIMULATED, 12)
+            left += 92
+        canvas.text((left, 5, right - left - 4, 21), self._name, 14, bold=True)
+        canvas.text((right, 5, 72, 21), self._time, 17, align=RIGHT)
+        corner, colour = self._elapsed, theme.MUTED
         if self._battery is not None:
-            low = self._battery <= _LOW_BATTERY_PERCENT
-            charge = f"{'! ' * low}Battery {number(self._battery)}%"
-            colour = theme.CAUTION if low else theme.MUTED
-            canvas.text((PAD + width - 82, 28, 82, 16), charge, 11, colour, align=RIGHT)
-            width -= 86
-        canvas.text((PAD, 28, width, 16), f"{self._patient} · {self._mode}", 12, theme.MUTED)
+            corner = f"Battery {number(self._battery)}%"
+            colour = theme.CAUTION if self._battery <= _LOW_BATTERY_PERCENT else colour
+        canvas.text((right, 28, 72, 16), corner, 11, colour, align=RIGHT)
+        canvas.text((PAD, 28, right - PAD - 4, 16), self._facts, 12, theme.MUTED)
 
 
 class AlarmBanner(StatePanel):
-    def __init__(self) -> None:
+    def __init__(self, clock: WallClock) -> None:
         super().__init__()
+        self._clock = clock
         self._alarms: Sequence[Alarm] = ()
+        self._missed: Sequence[Alarm] = ()
         self._lit = False
         self.all_clear = "No alarms"
 
-    def show_alarms(self, alarms: Sequence[Alarm], now_s: float) -> None:
+    def show_alarms(self, snapshot: Snapshot, now_s: float) -> None:
         """`now_s` gives the phase of the flash; at 0 it is lit."""
         # What still waits for an answer comes first.
-        self._alarms = sorted(alarms, key=lambda alarm: alarm.acknowledged)
-        first = self._alarms[0] if alarms else None
+        self._alarms = sorted(snapshot.alarms, key=lambda alarm: alarm.acknowledged)
+        self._missed = snapshot.missed
+        first = self._alarms[0] if self._alarms else None
         self._lit = bool(first and not first.acknowledged and is_lit(first.priority, now_s))
-        self.changed(alarms, self._lit, self.all_clear)
+        self.changed(self._alarms, self._missed, self._lit, self.all_clear)
 
     def draw(self, canvas: Canvas) -> None:
         box = (0, 0, canvas.width, canvas.height)
-        if not self._alarms:
+        missed = [
+            f"Earlier: {alarm.kind} at {self._clock.at(alarm.since_s, seconds=False)}"
+            for alarm in self._missed
+        ]
+        if self._alarms:
+            first, *others = self._alarms
+            remarks = ["Acknowledged"] if first.acknowledged else []
+            remarks += [f"{'!' * alarm.priority} {alarm.kind.capitalize()}" for alarm in others]
+            text, below = in_plain_words(first.text), " · ".join([*remarks, *missed])
+            draw_alarm(canvas, box, text, first.priority, lit=self._lit, below=below)
+        elif missed:
+            below = " · ".join(["Not acknowledged", *missed[1:]])
+            draw_alarm(canvas, box, missed[0], Priority.HIGH, lit=False, below=below)
+        else:
             canvas.text(box, self.all_clear, 14, theme.MUTED, align=CENTRE)
-            return
-        first, *others = self._alarms
-        remarks = ["Acknowledged"] if first.acknowledged else []
-        remarks += [f"{'!' * alarm.priority} {alarm.kind.capitalize()}" for alarm in others]
-        draw_alarm(
-            canvas, box, first.text, first.priority, lit=self._lit, below=" · ".join(remarks)
-        )
 
 
 class ReadinessPanel(StatePanel):
-    """Whether the high alarm is armed, and whether an alarm would be heard."""
+    """The limits, whether the high alarm is armed, and whether an alarm would be heard."""
 
     def __init__(self) -> None:
         super().__init__()
         self._lines: tuple[tuple[str, bool], ...] = ()
 
-    def show_state(self, *, armed: bool, limit: float, sound: tuple[str, bool]) -> None:
+    def show_state(
+        self, arming: ArmingState, limits: AlarmSettings, *, sound: tuple[str, bool]
+    ) -> None:
         """`sound` is a few words, and whether they are good news."""
-        arming = f"High alarm armed, >{limit:g}" if armed else "High alarm not armed"
-        self._lines = ((arming, armed), sound)
+        if limits.index_high >= 100:
+            high = ("High limit off", False)
+        elif arming.armed:
+            high = (f"High >{limits.index_high:g} armed", True)
+        else:
+            state = "disarmed" if arming.must_wake_first else "not armed"
+            high = (f"High >{limits.index_high:g} {state}", False)
+        has_low, has_ratio = limits.index_low > 0, limits.suppression_percent < 100
+        low = f"Low <{limits.index_low:g}" if has_low else "Low off"
+        ratio = f"suppr. >{limits.suppression_percent:g}%" if has_ratio else "suppr. off"
+        self._lines = (high, (f"{low}, {ratio}", has_low and has_ratio), sound)
         self.changed(self._lines)
 
     def draw(self, canvas: Canvas) -> None:
         for row, (words, good) in enumerate(self._lines):
-            top, colour = 5 + 20 * row, theme.MUTED if good else theme.CAUTION
-            canvas.text((6, top, 14, 18), "✓" if good else "✕", 12, colour, align=CENTRE)
-            canvas.text((23, top, canvas.width - 27, 18), words, 12, colour)
+            top, colour = 2 + 15 * row, theme.MUTED if good else theme.CAUTION
+            canvas.text((5, top, 14, 15), "✓" if good else "✕", 12, colour, align=CENTRE)
+            canvas.text((21, top, canvas.width - 24, 15), words, 12, colour)

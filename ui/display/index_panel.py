@@ -5,7 +5,8 @@ from monitor.reading import Reading
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.numerics import ReadingPanel
-from ui.wording import DASHES, number, sentence_case, state_in_words, target_arrow
+from ui.plain_words import plain
+from ui.wording import DASHES, number, state_in_words, target_arrow
 
 
 def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool) -> None:
@@ -27,16 +28,16 @@ def value_in_words(
 ) -> tuple[str, str]:
     """What stands under the number, and its colour. A doubtful value gets no reassuring name."""
     if index is None:
-        return sentence_case(status), theme.CAUTION
+        return plain(status).title, theme.CAUTION
     if doubtful:
-        return f"Doubtful, {status}", theme.CAUTION
+        return f"Doubtful. {plain(status).title}", theme.CAUTION
     return state_in_words(index, bsr), theme.TEXT
 
 
 class IndexPanel(ReadingPanel):
-    def __init__(self, target: TargetSettings) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._target = target
+        self.target = TargetSettings()
         self._has_reference = False
 
     def show_reading(self, reading: Reading) -> None:
@@ -72,17 +73,17 @@ class IndexPanel(ReadingPanel):
         canvas.text((PAD, words_top, width, 30), words, 23, colour, align=CENTRE, bold=True)
         below = (PAD, words_top + 32, width, height - words_top - 38)
         if withheld:
-            canvas.text(below, reading.detail, 14, align=CENTRE, wrap=True)
+            canvas.text(below, plain(reading.status).advice, 14, align=CENTRE, wrap=True)
             return
         if reading.doubtful:
             cause = (PAD, words_top + 28, width, 20)
-            canvas.text(cause, sentence_case(reading.status), 16, colour, align=CENTRE)
+            canvas.text(cause, plain(reading.status).title, 16, colour, align=CENTRE)
         self._draw_gauge(canvas, (PAD, height - 30, width, 6))
 
     def _draw_gauge(self, canvas: Canvas, box: Box) -> None:
         reading, index = self.reading, self.reading.index or 0.0
         left, top, width, height = box
-        low, high = self._target.low, self._target.high
+        low, high = self.target.low, self.target.high
         canvas.bar(box, low / 100, high / 100, theme.FAINT if reading.doubtful else theme.TARGET)
         ink = theme.CAUTION if reading.doubtful else theme.INDEX
         row = (left, top + height + 4, width, 18)

@@ -28,13 +28,22 @@ def require_display() -> None:
     importlib.import_module("ui.display.bedside")
 
 
-def show_monitor(monitor: "Monitor", *, screenshot: Path | None = None) -> None:
-    """Show a started monitor until its window closes. Call `require_display` first."""
+def show_monitor(
+    monitor: "Monitor", *, screenshot: Path | None = None, sensor_check: bool = False
+) -> bool:
+    """Show a started monitor until its window closes, and return whether the user closed it.
+
+    Call `require_display` first.
+    """
     from ui.display.bedside import BedsideWindow
     from ui.display.sound import Speaker
 
     with closing(Speaker()) as speaker:
-        _show(BedsideWindow(monitor, speaker), screenshot)
+        window = BedsideWindow(monitor, speaker)
+        if sensor_check:
+            window.begin_sensor_check()
+        _show(window, screenshot)
+    return window.ended_by_user
 
 
 def show_review(review: "Review", *, screenshot: Path | None = None) -> None:

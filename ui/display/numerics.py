@@ -86,15 +86,15 @@ class _Tile(NamedTuple):
 
 
 _TILES = (
-    _Tile("HR", "hr", "#6fdc8c"),
-    _Tile("Pulse", "pulse", "#6fdc8c"),
-    _Tile("ART", "art_mean", "#ff9aa2", pressures=("art_sys", "art_dia")),
+    _Tile("HR", "hr", theme.HEART),
+    _Tile("Pulse", "pulse", theme.HEART),
+    _Tile("ART", "art_mean", theme.PRESSURE, pressures=("art_sys", "art_dia")),
     _Tile("NIBP", "nibp_mean", "#f0b6d8", pressures=("nibp_sys", "nibp_dia")),
     _Tile("SpO₂", "spo2", "#8cc8ff"),
     _Tile("EtCO₂", "etco2", theme.TEXT),
     _Tile("Resp", "rr", theme.TEXT),
     *(
-        _Tile(VITAL_KINDS[name].label, name, "#e3d3a5", form)
+        _Tile(VITAL_KINDS[name].label, name, theme.AGENT, form)
         for name, form in (
             ("sevoflurane", ".1f"), ("desflurane", ".1f"), ("isoflurane", ".1f"),
             ("n2o", ".0f"), ("mac", ".1f"),

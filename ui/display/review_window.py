@@ -7,10 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QSlider
 
+from config.errors import InputError
 from monitor.case.view import Snapshot
 from ui.display import controls, theme
-from ui.display.window import CaseWindow
-from ui.wording import clock
+from ui.display.pages.log import LogView
+from ui.display.pages.statistics import IntervalStatistics
+from ui.display.window import LOG, SENSORS, STATISTICS, CaseWindow
+from ui.wall_clock import elapsed
 
 if TYPE_CHECKING:
     from monitor.case.review import Review
@@ -31,8 +34,19 @@ class _PositionSlider(QSlider):
 
 class ReviewWindow(CaseWindow):
     def __init__(self, review: "Review") -> None:
-        super().__init__(review, whole_s=max(1.0, review.duration_s), seek=self.seek)
+        super().__init__(review, whole_s=max(1.0, review.duration_s))
         self._review = review
+        self.statistics = IntervalStatistics(review, lambda: review.position_s)
+        self.note = controls.field("A note on this moment. No names", length=1000)
+        self.note.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.note.returnPressed.connect(self._add_note)
+        self._note_problem = ""
+        noting = controls.row((self.note, 1), controls.button("Add note", self._add_note))
+        self.log = LogView(
+            review, lambda line: self.seek(line.time_s), hint="Touch one to go there.", below=noting
+        )
+        self.note.textEdited.connect(lambda: review.pause())
+        self.pages |= {SENSORS: self.electrodes, STATISTICS: self.statistics, LOG: self.log}
         self.play = controls.button("Pause", self._toggle)
         self.play.setObjectName("primary")
         self.slower = controls.button("Slower", partial(self._step_speed, -1))
@@ -64,6 +78,18 @@ class ReviewWindow(CaseWindow):
         self._review.seek(min(max(0.0, time_s), self._review.duration_s))
         self.refresh(force=True)
 
+    def _add_note(self) -> None:
+        if text := " ".join(self.note.text().split()):
+            try:
+                self._review.add_note(text, self._review.position_s)
+            except InputError as error:
+                self._note_problem = str(error)
+            else:
+                self._note_problem = ""
+                self.note.clear()
+                self.setFocus()
+            self.refresh(force=True)
+
     def _skip(self, seconds: float) -> None:
         self.seek(self._review.position_s + seconds)
 
@@ -80,14 +106,15 @@ class ReviewWindow(CaseWindow):
         review = self._review
         self.banner.all_clear = f"No alarms; high alarm {'' if snapshot.armed else 'not '}armed"
         # A past alarm neither flashes nor sounds.
-        self.banner.show_alarms(snapshot.alarms, 0)
+        self.banner.show_alarms(snapshot, 0)
         pace = f"{review.speed:g}×" if review.speed else "full speed"
         self.identity.show_snapshot(
-            snapshot, f"REVIEW, {'' if review.playing else 'paused, '}{pace}"
+            snapshot, review.settings, f"REVIEW, {pace if review.playing else 'paused'}"
         )
+        self.trend.show_cursor(snapshot.reading.time_s)
         self.play.setText("Pause" if review.playing else "Play")
         working = f"Analysing, {review.progress:.0%} of " if review.progress < 1 else ""
-        self._length.setText(f" {working}{clock(review.duration_s)} ")
+        self._length.setText(f" {working}{elapsed(review.duration_s)} ")
         self.timeline.setValue(int(snapshot.reading.time_s))
 
     def speed(self, snapshot: Snapshot, now_s: float) -> float:
@@ -95,4 +122,5 @@ class ReviewWindow(CaseWindow):
 
     def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
         warnings = [(sentence, theme.MUTED) for sentence in self._review.recording.warnings]
-        return super().notices(snapshot, now_s) + warnings
+        problems = [(self._note_problem, theme.CAUTION)] if self._note_problem else []
+        return problems + super().notices(snapshot, now_s) + warnings

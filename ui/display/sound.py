@@ -24,8 +24,14 @@ _BURSTS = {
     "silence": (0.0, 0.05, (0.0,)),
 }
 PLAYERS = (("afplay",), ("paplay",), ("pw-play",), ("aplay", "-q"))
+LOUDEST = 5
+_STEP_DB = 5
 _RECHECK_S = 30
 _PLAYER_TIMEOUT_S = 8
+
+Tone = tuple[str, int]
+"""A burst and its volume, from 1 to `LOUDEST`."""
+_SILENCE = ("silence", LOUDEST)
 
 
 def burst(priority: str) -> NDArray[np.int16]:
@@ -41,10 +47,12 @@ def burst(priority: str) -> NDArray[np.int16]:
     return (sound * 32767).astype(np.int16)
 
 
-def _write(name: str, path: Path) -> None:
+def _write(tone: Tone, path: Path) -> None:
+    name, volume = tone
+    gain = 10 ** (_STEP_DB * (volume - LOUDEST) / 20)
     with wave.open(str(path), "wb") as file:
         file.setparams((1, 2, RATE_HZ, 0, "NONE", ""))
-        file.writeframes(burst(name).tobytes())
+        file.writeframes((gain * burst(name)).astype("<i2").tobytes())
 
 
 class Speaker:
@@ -54,21 +62,21 @@ class Speaker:
         self.works: bool | None = None
         """Whether the last sound, or the last silent check, was played. None before the first."""
         self._players = [player for player in players if shutil.which(player[0])]
-        self._wanted: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._wanted: queue.SimpleQueue[Tone | None] = queue.SimpleQueue()
         self._stopped = False
         self._process: subprocess.Popen[bytes] | None = None
-        self._files: dict[str, Path] = {}
+        self._files: dict[Tone, Path] = {}
         self._cleanup = ExitStack()
         self._thread = threading.Thread(target=self._run, name="alarm sound", daemon=True)
         self._thread.start()
 
-    def play(self, priority: str) -> None:
-        self._wanted.put(priority)
+    def play(self, priority: str, volume: int = LOUDEST) -> None:
+        self._wanted.put((priority, volume))
 
     def stop(self) -> None:
         """Cut short what is sounding."""
         self._stopped = True
-        self._wanted.put("silence")
+        self._wanted.put(_SILENCE)
         if (process := self._process) is not None:
             process.terminate()
 
@@ -78,7 +86,7 @@ class Speaker:
         self._thread.join(timeout=1)
 
     def _run(self) -> None:
-        name: str | None = "silence"
+        name: Tone | None = _SILENCE
         with self._cleanup:
             while name is not None:
                 self._stopped = False
@@ -90,28 +98,32 @@ class Speaker:
                     self.works = played
                 name = self._newest_wish()
 
-    def _newest_wish(self) -> str | None:
+    def _newest_wish(self) -> Tone | None:
         try:
             name = self._wanted.get(timeout=_RECHECK_S)
         except queue.Empty:
-            return "silence"
+            return _SILENCE
         while name is not None and not self._wanted.empty():
             name = self._wanted.get()
         return name
 
-    def _file(self, name: str) -> str:
+    def _file(self, name: Tone) -> str:
         """All tones are written at the start: a disk that fills later must not silence them."""
         if name not in self._files or not self._files[name].exists():
             self._cleanup.close()
             scratch = tempfile.TemporaryDirectory(prefix="anesmon-", ignore_cleanup_errors=True)
             folder = self._cleanup.enter_context(scratch)
-            files = {tone: Path(folder, f"{tone}.wav") for tone in _BURSTS}
+            files = {
+                (burst, volume): Path(folder, f"{burst}-{volume}.wav")
+                for burst in _BURSTS
+                for volume in range(1, LOUDEST + 1)
+            }
             for tone, path in files.items():
                 _write(tone, path)
             self._files = files
         return str(self._files[name])
 
-    def _sound(self, name: str) -> bool:
+    def _sound(self, name: Tone) -> bool:
         if sys.platform == "win32":
             import winsound
 

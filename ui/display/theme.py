@@ -2,7 +2,7 @@
 
 import functools
 
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QWidget
 
 BACKGROUND = "#05080c"
@@ -20,6 +20,9 @@ REFERENCE = "#c79bf2"
 SUPPRESSION = "#b9873a"
 CAUTION = "#f2b447"
 SIMULATED = "#c79bf2"
+HEART = "#6fdc8c"
+PRESSURE = "#ff9aa2"
+AGENT = "#e3d3a5"
 RED = "#e5232e"
 YELLOW = "#ffd52e"
 CYAN = "#35d0e6"
@@ -28,6 +31,7 @@ GAP = 4
 """Between panels. Like every length in the display it is in design units: pixels at scale 1."""
 TOUCH = 44
 SIDE = 60
+DIALOG_SIZE = (960, 540)
 _FAMILIES = ["Inter", "Segoe UI", "Helvetica Neue", "Roboto", "Noto Sans", "DejaVu Sans"]
 
 
@@ -58,6 +62,21 @@ def font(size: int, *, bold: bool = False) -> QFont:
     return face
 
 
+def palette() -> QPalette:
+    """For the widgets that the style sheet does not name, such as those of the file dialog."""
+    colours, role = QPalette(QColor(RAISED), QColor(BACKGROUND)), QPalette.ColorRole
+    for colour, roles in (
+        (TEXT, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText)),
+        (BACKGROUND, (role.Base, role.HighlightedText)),
+        (PANEL, (role.AlternateBase, role.ToolTipBase)),
+        (ACCENT, (role.Highlight,)),
+        (FAINT, (role.PlaceholderText,)),
+    ):
+        for one in roles:
+            colours.setColor(one, QColor(colour))
+    return colours
+
+
 def style_sheet(scale: float) -> str:
     """The look of Qt's own widgets."""
 
@@ -71,6 +90,8 @@ def style_sheet(scale: float) -> str:
     QDialog#question {{ border: {px(2)} solid {ACCENT}; }}
     #page {{ background: {PANEL}; border-radius: {px(6)}; }}
     QLabel#heading {{ font-size: {px(20)}; font-weight: bold; }}
+    QLabel#draft {{ font-size: {px(20)}; font-weight: bold; color: {CAUTION}; }}
+    QLabel#title {{ color: {MUTED}; min-width: {px(92)}; max-width: {px(92)}; }}
     QLabel#hint {{ color: {MUTED}; }}
     QLabel#problem {{ color: {CAUTION}; }}
     QPushButton, QLineEdit {{
@@ -82,12 +103,14 @@ def style_sheet(scale: float) -> str:
     QPushButton:hover {{ border-color: {FAINT}; }}
     QPushButton:pressed {{ background: {FAINT}; }}
     QPushButton:checked, QPushButton#primary {{ background: {ACCENT}; color: {BACKGROUND}; }}
+    QPushButton#asking {{ background: {CAUTION}; color: {BACKGROUND}; }}
     QPushButton:disabled, QPushButton#primary:disabled {{ color: {FAINT}; background: {PANEL}; }}
     QPushButton:focus, QLineEdit:focus {{ border-color: {ACCENT}; }}
     QLineEdit {{ background: {BACKGROUND}; border-color: {GRID};
         placeholder-text-color: {FAINT}; }}
     QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; menu-scrollable: 1; }}
     QMenu::item {{ padding: {px(13)} {px(20)}; }}
+    QMenu::indicator {{ width: {px(16)}; height: {px(16)}; left: {px(4)}; }}
     QMenu::item:selected {{ background: {ACCENT}; color: {BACKGROUND}; }}
     QListView#log {{ background: {PANEL}; border: none; outline: none; }}
     QListView#log::item {{ min-height: {px(34)}; border-bottom: 1px solid {RAISED}; }}

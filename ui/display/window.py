@@ -2,30 +2,33 @@
 
 import math
 import time
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
+from monitor import status
 from monitor.case.view import CaseView, Snapshot
 from monitor.reading import Reading
 from ui import wording
 from ui.display import controls, theme
-from ui.display.connectivity_view import ConnectivityView
 from ui.display.eeg_panel import EegPanel
-from ui.display.electrode_view import ElectrodeView
 from ui.display.header import AlarmBanner, IdentityPanel
 from ui.display.index_panel import IndexPanel
-from ui.display.log_view import LogView
 from ui.display.notices import CautionStrip, Footer
 from ui.display.numerics import CouplingPanel, SignalPanel, VitalsPanel
+from ui.display.pages.connectivity import ConnectivityView
+from ui.display.pages.electrodes import ElectrodeView
+from ui.display.pages.log import LogView
+from ui.display.pages.why import WhyView
 from ui.display.scaled_window import ScaledWindow
-from ui.display.statistics_view import StatisticsView
-from ui.display.trend_view import TrendView
-from ui.display.why_view import WhyView
+from ui.display.trend.spectrum_lanes import SpectrumScale
+from ui.display.trend.time_span import TimeSpan
+from ui.display.trend.views import SpectrumView, TrendView
+from ui.plain_words import in_plain_words, plain
+from ui.wall_clock import WallClock
 
 FRAME_MS = 33
-TREND = "Trend"
+TREND, SENSORS, STATISTICS, LOG = "Trend", "Sensors", "Statistics", "Log"
 # Fast playback brings many readings a second; these bound what they may cost.
 _NUMBERS_S = 0.15
 _PAGE_S = 0.5
@@ -36,36 +39,27 @@ _BASELINE_COLOURS = {"collecting": theme.ACCENT, "works": theme.MUTED}
 class CaseWindow(ScaledWindow):
     """The EEG is drawn every frame; all else only when it has changed and can be seen."""
 
-    def __init__(
-        self,
-        view: CaseView,
-        *,
-        whole_s: float | None = None,
-        seek: Callable[[float], None] | None = None,
-    ) -> None:
+    def __init__(self, view: CaseView, *, whole_s: float | None = None) -> None:
         super().__init__("anesmon")
         self.view = view
-        self.identity = IdentityPanel(view.settings)
-        self.banner = AlarmBanner()
-        self.index = IndexPanel(view.settings.target)
+        self.clock = WallClock(view.started)
+        self.identity, self.banner = IdentityPanel(self.clock), AlarmBanner(self.clock)
+        self.index = IndexPanel()
         self.signal, self.coupling, self.vitals = SignalPanel(), CouplingPanel(), VitalsPanel()
         self.caution, self.footer = CautionStrip(), Footer()
         self.eeg = EegPanel(view)
-        self.trend = TrendView(view, whole_s=whole_s, seek=seek)
-        self.connectivity, self.electrodes, self.why = (
-            ConnectivityView(),
-            ElectrodeView(),
-            WhyView(),
-        )
-        self.statistics, self.log = StatisticsView(view), LogView(view, seek=seek)
+        plotted = view, TimeSpan(whole_s), SpectrumScale(), self.seek
+        self.trend, self.spectrum = TrendView(*plotted), SpectrumView(*plotted)
+        self.connectivity, self.electrodes = ConnectivityView(), ElectrodeView()
+        self.why = WhyView()
         self.pages: dict[str, QWidget] = {
             TREND: self.trend,
+            "Spectrum": self.spectrum,
             "Connectivity": self.connectivity,
-            "Electrodes": self.electrodes,
             "Why this number": self.why,
-            "Statistics": self.statistics,
-            "Log": self.log,
         }
+        self.forms: dict[str, QWidget] = {}
+        """Pages for entries. They take the room of the EEG too, and no plain key opens them."""
         self.tabs: dict[str, QPushButton] = {}
         self._stack = QStackedWidget()
         self._stack.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -83,17 +77,19 @@ class CaseWindow(ScaledWindow):
     def assemble(
         self, *, header: list[controls.Part], below: list[controls.Part], last: QPushButton
     ) -> None:
-        """Lay the window out with a subclass's own controls, and start it."""
-        self.tabs = controls.choices(self, self.pages, self.open_page)
-        for digit, (name, page) in enumerate(self.pages.items(), start=1):
-            self._stack.addWidget(page)
+        """Lay the window out with a subclass's own pages and controls, and start it."""
+        for digit, name in enumerate(self.pages, start=1):
             self.bind(str(digit), partial(self.open_page, name))
+        self.pages |= self.forms
+        self.tabs = controls.choices(self, self.pages, self.open_page)
+        for page in self.pages.values():
+            self._stack.addWidget(page)
         self.fix_size(self.identity, width=_LEFT_WIDTH, height=48)
         self.fix_size(self.index, width=_LEFT_WIDTH)
         self.fix_size(self.vitals, width=136)
         self.fix_size(self.caution, height=30)
         self.vitals.hide()
-        numbers = controls.column((self.index, 52), (self.signal, 26), (self.coupling, 22))
+        numbers = controls.column((self.index, 55), (self.signal, 26), (self.coupling, 19))
         plots = controls.column((self.eeg, 32), (self._stack, 68))
         layout = controls.column(
             controls.row(self.identity, (self.banner, 1), *header),
@@ -106,10 +102,16 @@ class CaseWindow(ScaledWindow):
         self.lay_out(layout)
         self.timer.start(FRAME_MS)
 
+    @property
+    def on_a_form(self) -> bool:
+        return self._stack.currentWidget() in self.forms.values()
+
     def open_page(self, name: str) -> None:
+        page = self.pages[name]
         self.tabs[name].setChecked(True)
-        self._stack.setCurrentWidget(self.pages[name])
-        self.setFocus()
+        self._stack.setCurrentWidget(page)
+        self.eeg.setVisible(not self.on_a_form)
+        (page if page.focusProxy() else self).setFocus()
         self.refresh(force=True)
 
     def refresh(self, *, force: bool = False) -> None:
@@ -120,6 +122,7 @@ class CaseWindow(ScaledWindow):
         fresh = force or (due and reading is not self._reading)
         if fresh:
             self._reading, self._numbers_at_s = reading, now_s
+            self.index.target = self.view.settings.target
             self.index.show_reading(reading)
         self.show_state(snapshot, now_s)
         if fresh:
@@ -127,9 +130,13 @@ class CaseWindow(ScaledWindow):
         self.eeg.advance(now_s, speed=self.speed(snapshot, now_s), force=force)
         if force or now_s - self._page_at_s >= _PAGE_S:
             self._page_at_s = now_s
-            self._show_page(snapshot)
+            self.show_page(self._stack.currentWidget() or self.trend, snapshot)
             self._show_caution(reading)
             self.footer.show_notices(self.notices(snapshot, now_s), now_s)
+
+    def seek(self, time_s: float) -> None:
+        """A time on a plot was touched."""
+        raise NotImplementedError
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
         """Update the header and the subclass's own controls."""
@@ -140,32 +147,33 @@ class CaseWindow(ScaledWindow):
         raise NotImplementedError
 
     def notices(self, snapshot: Snapshot, now_s: float) -> list[tuple[str, str]]:
-        reading = snapshot.reading
-        # The index panel itself explains a withheld value.
-        warnings = (reading.detail if reading.index is not None else "", *snapshot.problems)
-        notices = [(sentence, theme.CAUTION) for sentence in warnings if sentence]
+        reading, warnings = snapshot.reading, []
+        if reading.doubtful:  # The index panel has no room for it then.
+            warnings.append("{}: {}".format(*plain(reading.status)))
+        # What the source or the choice of channels has added to the status's own sentence.
+        warnings.append(in_plain_words(reading.detail.removeprefix(status.explain(reading.status))))
+        notices = [(one.strip(), theme.CAUTION) for one in (*warnings, *snapshot.problems) if one]
         if reading.baseline.sentence:
             colour = _BASELINE_COLOURS.get(reading.baseline.stage, theme.CAUTION)
             notices.append((reading.baseline.sentence, colour))
         return [*notices, (" ".join(reading.notes), theme.MUTED)]
 
+    def show_page(self, page: QWidget, snapshot: Snapshot) -> None:
+        """Twice a second, for the page that is open."""
+        if isinstance(page, TrendView | SpectrumView):
+            page.refresh(snapshot.reading.time_s)
+        elif isinstance(page, LogView):
+            page.refresh()
+        elif page is self.pages[STATISTICS]:
+            page.update()
+
     def _show_reading(self, snapshot: Snapshot) -> None:
-        self.electrodes.impedances_kohm = snapshot.device.impedances_kohm or ()
-        for panel in (
-            self.signal, self.coupling, self.vitals, self.connectivity, self.electrodes, self.why,
-        ):  # fmt: skip
+        for panel in (self.signal, self.coupling, self.vitals, self.connectivity, self.why):
             panel.show_reading(snapshot.reading)
+        if self.electrodes.isVisible():
+            self.electrodes.show_snapshot(snapshot, self.view.eeg(1))
         self.vitals.setVisible(self.vitals.in_use)
         self.eeg.show_reading(snapshot.reading, snapshot.info)
-
-    def _show_page(self, snapshot: Snapshot) -> None:
-        page = self._stack.currentWidget()
-        if page is self.trend:
-            self.trend.refresh(snapshot.reading.time_s)
-        elif page is self.log:
-            self.log.refresh()
-        elif page is self.statistics:
-            page.update()
 
     def _show_caution(self, reading: Reading) -> None:
         events = self.view.events()

@@ -1,7 +1,8 @@
 """The case report: one page of plots and totals, and a second where the lists need it."""
 
+import itertools
 import textwrap
-import warnings
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -10,36 +11,62 @@ from pathlib import Path
 import matplotlib
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from monitor.case.review import Review
+from recordings.corrections import standing
 from recordings.safe_write import replacing
 from ui import wording
+from ui.case_log import LogLine, case_log
+from ui.plain_words import sentence_case
 from ui.report import plots
+from ui.report.fonts import fonts_for, spelled_out
+from ui.totals import totals_of
+from ui.wall_clock import WallClock
 
 _A4_INCHES = (8.27, 11.69)
 _LEFT, _RIGHT, _BOTTOM = 0.09, 0.91, 0.055
 _LINE = 0.0125
 _LIST_TOP = (0.24, 0.91)
 """On the first and on the second page."""
-_LINE_LETTERS = 54
+_LINE_LETTERS = 48
 _GREY = "#555e68"
-# Users' text is never mathtext, and stays searchable in the PDF.
-_STYLE = {"font.size": 8, "text.parse_math": False, "text.usetex": False, "pdf.fonttype": 42}
+# Users' text is never mathtext.
+_STYLE = {"font.size": 8, "text.parse_math": False, "text.usetex": False}
 
 Line = tuple[str, str | None]
 """A time and its text, or a heading and None."""
 
 
-def write_report(review: Review, path: Path, *, source: Path) -> None:
-    """Write the PDF of a review whose trend is complete. `source` is the file it came from."""
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph .* missing from font")
-        pages = report_pages(review, source.name)
-        with replacing(path, inputs=[source]) as scratch, PdfPages(scratch) as document:
-            for page in pages:
-                document.savefig(page, dpi=200)
+def write_report(review: Review, path: Path, *, source: Path) -> list[str]:
+    """Write the PDF of a review whose trend is complete, and return sentences on what it lacks.
+
+    `source` is the file that it came from.
+    """
+    pages = report_pages(review, source.name)
+    texts = [text for page in pages for text in page.findobj(Text)]
+    fonts = fonts_for("".join(text.get_text() for text in texts))
+    for text in texts:
+        text.set_fontfamily(fonts.families)
+        text.set_text(spelled_out(text.get_text(), fonts.missing))
+    # As TrueType, the text stays searchable.
+    style = _STYLE | {"pdf.fonttype": 42 if fonts.all_truetype else 3}
+    with (
+        matplotlib.rc_context(style),  # type: ignore[arg-type]
+        replacing(path, inputs=[source]) as scratch,
+        PdfPages(scratch) as document,
+    ):
+        for page in pages:
+            document.savefig(page, dpi=200)
+    if fonts.missing:
+        return [
+            "No installed font has some of the letters, so the report gives their codes. "
+            "For Chinese, Japanese and Korean, install one such as fonts-noto-cjk."
+        ]
+    return []
 
 
+@matplotlib.rc_context(_STYLE)  # type: ignore[arg-type]
 def report_pages(review: Review, name: str) -> list[Figure]:
     events, alarms = _event_list(review), _alarm_list(review)
     short = max(len(events), len(alarms)) <= _room(_LIST_TOP[0])
@@ -47,7 +74,7 @@ def report_pages(review: Review, name: str) -> list[Figure]:
     pages = [_page(review, name, number, count) for number in range(1, count + 1)]
     _write_totals(pages[0], review)
     bottom = _LIST_TOP[0] + 0.055 if short else 0.1
-    plots.draw(pages[0], review, left=_LEFT, right=_RIGHT, top=0.775, bottom=bottom)
+    plots.draw(pages[0], review, left=_LEFT, right=_RIGHT, top=0.765, bottom=bottom)
     room = _room(_LIST_TOP[count - 1])
     if max(len(events), len(alarms)) > room:
         if len(alarms) > max(room, 2 * room - len(events) - 1):
@@ -71,12 +98,15 @@ def _cut(lines: list[Line], room: int) -> list[Line]:
 
 
 def _event_list(review: Review) -> list[Line]:
-    events = plots.listed_events(review.events())
-    entries = wording.case_log(events, ())
-    numbered = [(time_s, f"[{n}] {text}") for n, (time_s, text) in enumerate(entries, start=1)]
-    markers = len(review.events()) - len(events)
+    events = review.events()
+    listed, numbers = plots.listed_events(events), itertools.count(1)
+    lines = [
+        line._replace(text=f"[{next(numbers)}] {line.text}") if line.event else line
+        for line in case_log(listed, (), WallClock(review.started))
+    ]
+    markers = len(events) - len(listed)
     unlisted = [("", f"{markers} markers are drawn but not listed.")] if markers else []
-    return [(f"Events: {len(review.events())}", None), *unlisted, *_wrapped(numbered)]
+    return [(f"Events: {len(standing(events))}", None), *unlisted, *_wrapped(lines, review)]
 
 
 def _alarm_list(review: Review, *, technical: bool = True) -> list[Line]:
@@ -87,31 +117,41 @@ def _alarm_list(review: Review, *, technical: bool = True) -> list[Line]:
     if not technical:
         summary.append(("", "Technical alarms are counted but not listed."))
         log = tuple(entry for entry in log if not (entry.kind and entry.kind.technical))
-    entries = _wrapped(wording.case_log((), log))
+    entries = _wrapped(case_log((), log, WallClock(review.started)), review)
     return [(f"Alarms raised: {raised.total()}", None), *summary, *entries]
 
 
-def _wrapped(entries: Sequence[tuple[float, str]]) -> list[Line]:
+def _wrapped(entries: Sequence[LogLine], review: Review) -> list[Line]:
+    clock = WallClock(review.started)
     return [
-        ("" if row else wording.clock(time_s), line)
-        for time_s, text in entries[: 2 * _room(1.0)]
-        for row, line in enumerate(textwrap.wrap(text, _LINE_LETTERS, max_lines=4, placeholder="…"))
+        ("" if row else clock.dated(entry.time_s, end_s=review.duration_s), line)
+        for entry in entries[: 2 * _room(1.0)]
+        for row, line in enumerate(_lines_of(entry.text))
     ]
 
 
+def _lines_of(text: str) -> list[str]:
+    """Chinese and Japanese letters are twice as wide as others."""
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    letters = round(_LINE_LETTERS * len(text) / max(1, len(text) + wide))
+    return textwrap.wrap(text, max(letters, _LINE_LETTERS // 2), max_lines=4, placeholder="…")
+
+
 def _write_list(page: Figure, left: float, top: float, lines: Sequence[Line]) -> None:
+    indent = 0.1 if any(" " in first for first, text in lines if text) else 0.06
     for row, (first, text) in enumerate(lines):
         y = top - row * _LINE
         if text is None:
             page.text(left, y + 0.003, first, size=10, weight="bold")
         else:
             page.text(left, y, first, size=7, color=_GREY)
-            page.text(left + 0.06, y, text, size=7)
+            page.text(left + indent, y, text, size=7)
 
 
 def _page(review: Review, name: str, number: int, count: int) -> Figure:
     page = Figure(figsize=_A4_INCHES)
     page.text(_LEFT, 0.95, "Depth-of-anesthesia report", size=16, weight="bold")
+    page.text(_LEFT, 0.972, " ".join(review.settings.label.split()), size=10)
     if review.recording.info.simulated:
         plate = {"facecolor": "#6b3fa0", "edgecolor": "none", "pad": 4}
         page.text(
@@ -126,25 +166,32 @@ def _page(review: Review, name: str, number: int, count: int) -> Figure:
 
 def _write_totals(page: Figure, review: Review) -> None:
     recording, settings = review.recording, review.settings
-    statistics = review.history.statistics(settings.target)
+    statistics, times, _, drugs = totals_of(review)
     facts = [
         f"started {recording.started:%Y-%m-%d %H:%M %Z}".strip() if recording.started else "",
         wording.duration(statistics.total_s),
         f"EEG {len(recording.info.labels)} × {recording.info.rate_hz:g} Hz",
         f"{settings.profile} profile",
         "" if settings.age is None else f"age {settings.age:g}",
+        settings.sex or "",
+        "" if settings.weight_kg is None else f"{settings.weight_kg:g} kg",
+        "" if settings.height_cm is None else f"{settings.height_cm:g} cm",
         "as shown at the time" if review.as_shown else "analysed afterwards",
     ]
-    page.text(_LEFT, 0.93, wording.sentence_case(" · ".join(filter(None, facts))), color=_GREY)
+    page.text(_LEFT, 0.93, sentence_case(" · ".join(filter(None, facts))), color=_GREY)
     whole = max(1, statistics.total_s)
-    times = [*wording.totals(statistics, settings.target), ("Suppressed", statistics.suppressed_s)]
+    times = [*times, ("Suppressed", statistics.suppressed_s)]
     cells = [(name, f"{s / whole:.0%}", wording.duration(s)) for name, s in times]
     for place, (name, figure, below) in enumerate([*cells, ("Bursts", str(statistics.bursts), "")]):
-        left = _LEFT + place * (_RIGHT - _LEFT) / 6
+        left = _LEFT + place * (_RIGHT - _LEFT) / 7
         page.text(left, 0.902, name, color=_GREY)
         page.text(left, 0.88, figure, size=16, weight="bold")
         page.text(left, 0.866, below, color=_GREY)
     caution = wording.caution(wording.misleading_drugs(review.events()), settings.age)
     remarks = " ".join([caution, *review.snapshot().reading.notes, *recording.warnings])
-    text = textwrap.fill(remarks.strip(), 130, max_lines=4, placeholder="…")
-    page.text(_LEFT, 0.855, text, size=7, va="top", color="#8a4b00")
+    text = textwrap.fill(remarks.strip(), 130, max_lines=3, placeholder="…")
+    page.text(_LEFT, 0.858, text, size=7, va="top", color="#8a4b00")
+    totals = textwrap.fill(
+        f"Drug totals: {drugs}" if drugs else "", 130, max_lines=2, placeholder="…"
+    )
+    page.text(_LEFT, 0.798, totals, size=7, va="bottom")

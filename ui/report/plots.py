@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 from config.names.vitals import VITAL_KINDS
 from drivers.source import Event, Vital
 from dsp.arrays import Floats
-from monitor.case.history import SpectralArray, Trend
+from monitor.case.history import SOUND_INDEX, SpectralArray, Trend
 from monitor.case.review import Review
-from ui import wording
+from recordings.corrections import standing
 from ui.display import spectral
+from ui.wall_clock import WallClock
 
 _COLUMNS = 1400
 _MOST_MARKS = 40
@@ -57,28 +58,33 @@ def draw(
             label = f"{kind.label} {kind.unit}"
             plot.plot(*vitals[name], style, color=colour, lw=0.9, ms=2.5, label=label)
         _name(plot, "Vital signs" if group[0] in _VITAL_PLOTS[0] else "Agent")
-    moments, labels = zip(*wording.time_ticks(0, end_s, 9), strict=True)
+    ticks = WallClock(review.started).ticks(0, end_s, 9)
+    moments, labels = zip(*ticks, strict=True) if ticks else ((), ())
     for plot in plots:
         plot.set_xticks(moments, labels if plot is plots[-1] else [""] * len(labels))
         plot.set_xlim(0, end_s)
         plot.tick_params(labelsize=7, length=2)
         plot.spines[["top", "right"]].set_visible(False)
-    plots[-1].set_xlabel("Time from the start" + ("" if groups else ". No vital signs recorded."))
+    axis = "Time of day" if review.started else "Time from the start"
+    plots[-1].set_xlabel(axis + ("" if groups else ". No vital signs recorded."))
 
 
 def _name(plot: Axes, title: str, *, above: float = 1.0) -> None:
     plot.set_title(title, loc="left", size=8, weight="bold", pad=3, y=above)
     if plot.get_legend_handles_labels()[0]:
         plot.legend(
-            loc="lower right", bbox_to_anchor=(1, above), ncols=7, frameon=False, fontsize=6.5,
+            loc="lower right", bbox_to_anchor=(1, above), ncols=8, frameon=False, fontsize=6.5,
             borderaxespad=0, borderpad=0.2, columnspacing=1, handletextpad=0.4,
         )  # fmt: skip
 
 
 def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
-    target, series = review.settings.target, trend.series
+    series, targets = trend.series, [*review.targets, (review.duration_s, review.targets[-1][1])]
     time_s = trend.time_s - trend.step_s / 2
-    plot.axhspan(target.low, target.high, color="#3fbf8f", alpha=0.2, lw=0, label="Target")
+    since_s, low, high = np.array([(at_s, one.low, one.high) for at_s, one in targets]).T
+    plot.fill_between(
+        since_s, low, high, step="post", color="#3fbf8f", alpha=0.2, lw=0, label="Target"
+    )
     if np.isfinite(series["range_low"]).any():
         ends = series["range_low"], series["range_high"]
         plot.fill_between(time_s, *ends, color="#111111", alpha=0.1, lw=0, label="90% range")
@@ -88,8 +94,10 @@ def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
         )
     plot.fill_between(time_s, series["index_min"], series["index_max"], color="#aab2bb", lw=0)
     if np.isfinite(series["reference"]).any():
-        plot.plot(time_s, series["reference"], "--", color="#8a55c9", lw=0.8, label="Reference BIS")
-    plot.plot(time_s, series["index"], color="#111111", lw=1.1, label="Index")
+        plot.plot(time_s, series["reference"], "--", color="#8a55c9", lw=0.8, label="BIS")
+    if (np.isfinite(series["index"]) & np.isnan(series[SOUND_INDEX])).any():
+        plot.plot(time_s, series["index"], color="#d08a1d", lw=0.7, label="Doubtful")
+    plot.plot(time_s, series[SOUND_INDEX], color="#111111", lw=1.1, label="Index")
     raised = [entry for entry in review.alarm_log() if entry.action == "raised"]
     for technical, style, colour, name in (
         (True, "x", "#7c8793", "Technical alarm"),
@@ -108,11 +116,11 @@ def listed_events(events: Sequence[Event]) -> Sequence[Event]:
 
 def _draw_events(plot: Axes, events: Sequence[Event], end_s: float) -> None:
     """Numbered as in the list; where they crowd, only some carry their number."""
-    times = np.array([event.at_s or 0 for event in events], float)
+    times = np.array([event.at_s or 0 for event in standing(events)], float)
     height = 100 if len(events) <= _MOST_MARKS else 4
     plot.vlines(np.unique(np.round(times / end_s, 3)) * end_s, 0, height, color="#1f63b5", lw=0.4)
     free_s = 0.0
-    for number, event in enumerate(listed_events(events), start=1):
+    for number, event in enumerate(standing(listed_events(events)), start=1):
         time_s = event.at_s or 0
         if free_s <= time_s <= end_s:
             plot.text(time_s, 101.5, str(number), size=6.5, ha="center", color="#1f63b5")
@@ -127,15 +135,15 @@ def _draw_spectrum(plot: Axes, spectrum: SpectralArray, trend: Trend) -> None:
         spectrum.power_db.T, origin="lower", aspect="auto", cmap="turbo", vmin=low, vmax=high,
         extent=(spectrum.start_s, stop_s, 0.25, bins / 2 + 0.25), interpolation="none",
     )  # fmt: skip
-    middles = spectrum.start_s + (np.arange(columns) + 0.5) * spectrum.step_s
-    plot.plot(middles, spectral.steady_edge(spectrum, trend), color="black", lw=0.5, label="SEF95")
+    edge_hz = spectral.steady_edge(spectrum, trend)
+    plot.plot(spectral.middles_s(spectrum), edge_hz, color="black", lw=0.5, label="SEF95")
     plot.set(ylim=(0, spectral.SPECTRUM_TOP_HZ), ylabel="Hz")
     key = plot.figure.colorbar(
         image, cax=plot.inset_axes((1.01, 0, 0.012, 1)), ticks=(low, 0, high)
     )
     key.ax.tick_params(labelsize=6, length=2)
     key.set_label("dB", size=6, labelpad=0)
-    _name(plot, f"Spectral array, {spectral.side_name(spectrum)}")
+    _name(plot, f"Spectrogram, {spectral.side_name(spectrum)}")
 
 
 def _draw_signal(plot: Axes, trend: Trend) -> None:

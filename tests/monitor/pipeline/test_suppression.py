@@ -88,3 +88,11 @@ def test_anesthesia_before_a_long_gap_does_not_vouch_for_what_follows(data):
     rows = analysed([StreamInfo(("Fp1",), 125), asleep, Gap(1800), awake])
     assert rows[119].index < 60
     assert not shares_of(rows[1920:])["calm"].any()
+
+
+@pytest.mark.parametrize(("awake_s", "asleep_s"), [(0, 25), (30, 70)])
+def test_silence_after_only_a_moment_of_anesthesia_could_be_a_dead_lead(awake_s, asleep_s):
+    eeg = np.c_[simulated(30, index=95)[:, : awake_s * RATE], simulated(asleep_s, index=40)]
+    rows = readings(np.c_[eeg, silence(70)], RATE)[awake_s + asleep_s + 2 :]
+    assert {row.status for row in rows} == {"possible suppression"}
+    assert rows[-1].bsr > 90

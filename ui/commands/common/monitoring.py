@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from monitor.reading import Reading
 
 _POLL_S = 0.2
+_signalled: list[bool] = []
 
 
 @dataclass(frozen=True)
@@ -82,24 +83,35 @@ publish_option = click.option(
 )
 
 
-def open_sinks(specs: tuple[str, ...], settings: "Settings", cleanup: ExitStack) -> "list[Sink]":
+def open_sinks(specs: tuple[str, ...], cleanup: ExitStack) -> "list[Sink]":
     from monitor.live.connections import open_output
 
-    return [cleanup.enter_context(closing(open_output(one, settings=settings))) for one in specs]
+    return [cleanup.enter_context(closing(open_output(one))) for one in specs]
 
 
 @contextmanager
 def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
     """Let Ctrl-C, a kill and a closed terminal end the block in an orderly way."""
+
+    def handle(*_: object) -> None:
+        _signalled.append(True)
+        stop()
+
+    _signalled.clear()
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
     with ExitStack() as restore:
         if threading.current_thread() is threading.main_thread():
             for number in (getattr(signal, name) for name in names if hasattr(signal, name)):
                 # `nohup` asks for a closed terminal to be ignored.
                 if number.name != "SIGHUP" or signal.getsignal(number) is not signal.SIG_IGN:
-                    previous = signal.signal(number, lambda *_: stop())
+                    previous = signal.signal(number, handle)
                     restore.callback(signal.signal, number, previous)
         yield
+
+
+def stop_requested() -> bool:
+    """A signal ended the last such block, and is meant for the whole program."""
+    return bool(_signalled)
 
 
 class Session:
@@ -118,7 +130,9 @@ class Session:
         from ui.terminal import Terminal
 
         self._showing = showing
-        self._announced = False
+        self.ended_by_user = False
+        """Its window was closed by hand."""
+        self._announced: Path | None = None
         self._baseline: object = None
         self._terminal = Terminal(live=live, stopped=lambda: self.monitor.state.stopped)
         looked_at = not showing.headless or options.get("recorder") is not None
@@ -136,8 +150,8 @@ class Session:
 
     def _take(self, readings: "Sequence[Reading]") -> None:
         # Said only now, so that a refusal at the start stays the one sentence.
-        if not self._announced and self.monitor.case_path is not None:
-            self._announced = True
+        if self.monitor.case_path != self._announced:
+            self._announced = self.monitor.case_path
             self._terminal.say(f"Recording to {self.monitor.case_path}.")
         if self._showing.headless:
             self._terminal.print_rows(readings)
@@ -146,7 +160,12 @@ class Session:
                     self._terminal.say(baseline.sentence)
                 self._baseline = baseline
 
-    def run(self) -> None:
+    @property
+    def loss(self) -> str | None:
+        """After the end: a sentence on what was lost."""
+        return self.monitor.loss or self._terminal.loss
+
+    def run(self, *, sensor_check: bool = False) -> None:
         monitor, terminal = self.monitor, self._terminal
         with stopping_on_signals(monitor.stop), closing(terminal):
             with monitor:
@@ -158,6 +177,8 @@ class Session:
                 else:
                     from ui.display.launch import show_monitor
 
-                    show_monitor(monitor, screenshot=self._showing.screenshot)
+                    self.ended_by_user = show_monitor(
+                        monitor, screenshot=self._showing.screenshot, sensor_check=sensor_check
+                    )
             if self._showing.headless:
                 terminal.print_rows([])  # The header, if there was no row.

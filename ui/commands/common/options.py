@@ -83,12 +83,23 @@ def settings_options(handler: Handler) -> Handler:
         metavar="SECONDS",
         help="The patient is awake from the start until then: the awake baseline.",
     )
+    @click.option("--weight", type=Number(0.3, 400), metavar="KG", help="The patient's weight.")
+    @click.option("--height", type=Number(20, 260), metavar="CM", help="The patient's height.")
+    @click.option("--sex", type=click.Choice(["male", "female"], case_sensitive=False))
+    @click.option("--label", metavar="TEXT", help="The bed or the case. Give no patient's name.")
     @functools.wraps(handler)
-    def bundle(
-        *, profile: str | None, config: Path | None, channels: str | None, age: float | None,
-        awake_until: float | None, **others: Any,
-    ) -> Any:  # fmt: skip
-        setup = SettingsOptions(profile, config, split_names(channels), age, awake_until)
+    def bundle(**others: Any) -> Any:
+        setup = SettingsOptions(
+            profile=others.pop("profile"),
+            config=others.pop("config"),
+            channels=split_names(others.pop("channels")),
+            age=others.pop("age"),
+            awake_until_s=others.pop("awake_until"),
+            label=others.pop("label"),
+            weight_kg=others.pop("weight"),
+            height_cm=others.pop("height"),
+            sex=others.pop("sex"),
+        )
         return handler(setup=setup, **others)
 
     return bundle

@@ -6,15 +6,25 @@ from PySide6.QtCore import QStringListModel, Qt
 from PySide6.QtWidgets import QListView, QScroller
 
 from monitor.case.view import CaseView
+from ui.case_log import LogLine, case_log
 from ui.display import controls
-from ui.wording import case_log, clock
+from ui.wall_clock import WallClock
 
 
 class LogView(controls.Page):
-    def __init__(self, view: CaseView, *, seek: Callable[[float], None] | None = None) -> None:
+    """A touch on a line calls `choose`. `below` is a row of the window's own."""
+
+    def __init__(
+        self,
+        view: CaseView,
+        choose: Callable[[LogLine], None],
+        *,
+        hint: str,
+        below: controls.Part | None = None,
+    ) -> None:
         super().__init__()
         self._view = view
-        self._times: list[float] = []
+        self._entries: list[LogLine] = []
         self._lengths = (-1, -1)
         self.lines = QStringListModel(self)
         self.list = QListView()
@@ -26,20 +36,22 @@ class LogView(controls.Page):
         self.list.setSelectionMode(QListView.SelectionMode.NoSelection)
         self.list.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setWordWrap(True)
+        self.list.clicked.connect(lambda index: choose(self._entries[index.row()]))
         QScroller.grabGesture(self.list.viewport(), QScroller.ScrollerGestureType.TouchGesture)
-        heading = "Events and alarms"
-        if seek is not None:
-            heading += ": touch one to go there"
-            self.list.clicked.connect(lambda index: seek(self._times[index.row()]))
-        self.lay_out(controls.column(controls.label(heading, "hint"), (self.list, 1)))
+        heading = controls.label(f"Events and alarms. {hint}", "hint")
+        self.lay_out(controls.column(heading, (self.list, 1), *([below] if below else [])))
 
     def refresh(self) -> None:
         events, alarms = self._view.events(), self._view.alarm_log()
         if (len(events), len(alarms)) == self._lengths:
             return
         self._lengths = (len(events), len(alarms))
-        entries = case_log(events, alarms)[::-1]
-        self._times = [time_s for time_s, _ in entries]
+        clock = WallClock(self._view.started)
+        self._entries = case_log(events, alarms, clock)[::-1]
+        end_s = self._entries[0].time_s if self._entries else 0.0
         scrolled = self.list.verticalScrollBar().value()
-        self.lines.setStringList([f"{clock(time_s)}    {text}" for time_s, text in entries])
+        times = [clock.dated(line.time_s, end_s=end_s) for line in self._entries]
+        texts = [f"✕ {line.text}" if line.struck else line.text for line in self._entries]
+        self.lines.setStringList([f"{a}    {b}" for a, b in zip(times, texts, strict=True)])
         self.list.verticalScrollBar().setValue(scrolled)

@@ -1,0 +1,70 @@
+"""Delays and limits, from which the alarms are built."""
+
+from collections import deque
+from enum import Enum, auto
+
+from monitor.reading import Reading
+from monitor.status import OK, Kind, of_kind
+
+DEPENDABLE = frozenset({OK, *of_kind(Kind.LIMITATION)})
+"""Nothing better will come while a limitation stands, so such values must drive the alarms."""
+SIGNS_OF_WAKING = of_kind(Kind.WAKING)
+
+_MOSTLY, _NO_LONGER_MOSTLY = 0.8, 0.5
+_BACK_IN_TARGET_S = 120
+
+
+class Zone(Enum):
+    BEYOND = auto()
+    MARGIN = auto()
+    """Inside the limit, but by less than the hysteresis."""
+    INSIDE = auto()
+    UNKNOWN = auto()
+
+
+class Condition:
+    """A delay that a short dip only sets back, and that a missing value leaves standing."""
+
+    def __init__(self) -> None:
+        self.reset()
+
+    def reset(self) -> None:
+        self.on = False
+        self.seconds = 0.0
+        self.zone = Zone.UNKNOWN
+
+    def step(self, zone: Zone, delay_s: float, *, weight: float = 1.0) -> None:
+        self.zone = zone
+        if zone is Zone.BEYOND:
+            self.seconds += weight
+            self.on = self.on or self.seconds >= delay_s
+        elif zone is Zone.INSIDE:
+            self.on, self.seconds = False, 0.0
+        elif zone is Zone.MARGIN:
+            self.seconds = max(0.0, self.seconds - 1)
+
+
+class TimeUnderTarget:
+    """Whether most of a long while was under the target. Seconds without a value do not count."""
+
+    def __init__(self) -> None:
+        self.on = False
+        self._under: deque[bool] = deque()
+        self._under_s = self._back_s = 0
+
+    def step(self, reading: Reading, *, low: float, window_s: int) -> None:
+        if reading.index is None or reading.status not in DEPENDABLE:
+            return
+        under = round(reading.index) < low
+        self._under.append(under)
+        self._under_s += under
+        while len(self._under) > window_s:
+            self._under_s -= self._under.popleft()
+        self._back_s = 0 if under else self._back_s + 1
+        share = _NO_LONGER_MOSTLY if self.on else _MOSTLY
+        was_on = self.on
+        self.on = len(self._under) == window_s and self._under_s >= share * window_s
+        self.on &= self._back_s < _BACK_IN_TARGET_S
+        if was_on and not self.on:
+            self._under.clear()
+            self._under_s = 0

@@ -1,0 +1,109 @@
+"""What is entered at the bedside: its kind, the totals of the drugs, and the course of sedation."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from config.names.drugs import Dose, parse_dose
+from drivers.source import Event
+
+HOLD, RESUMED = "sedation hold", "sedation resumed"
+MOMENTS = {
+    "Induction": "induction",
+    "Loss of consciousness": "unconscious",
+    "Intubation": "intubation",
+    "Incision": "incision",
+    "Return of consciousness": "conscious",
+    "Extubation": "extubation",
+    "Sedation hold": HOLD,
+    "Sedation resumed": RESUMED,
+    "Mark": "marker",
+}
+"""The kinds of the events that have a fixed text."""
+
+_BY_FOLDED_TEXT = {text.casefold(): text for text in MOMENTS}
+_RASS = re.compile(r"rass:? ?(?P<score>[-−–] ?[1-5]|\+? ?[0-4])", re.IGNORECASE)
+
+
+def interpret(text: str) -> Event:
+    """The event that a line of text stands for, in its one spelling; else a note."""
+    text = " ".join(text.split())
+    if moment := _BY_FOLDED_TEXT.get(text.casefold()):
+        return Event(moment, MOMENTS[moment])
+    if (score := rass_score(text)) is not None:
+        return Event(f"RASS {score:+d}" if score else "RASS 0", "rass")
+    if dose := parse_dose(text):
+        return Event(str(dose), "drug")
+    return Event(text, "note")
+
+
+def rass_score(text: str) -> int | None:
+    match = _RASS.fullmatch(text)
+    return int(re.sub("[−–]", "-", match["score"]).replace(" ", "")) if match else None
+
+
+def rass_course(events: Sequence[Event]) -> list[tuple[float, int]]:
+    """Times and scores. Like the functions below, it takes the events that still stand."""
+    scores = ((e.at_s or 0.0, rass_score(e.text)) for e in events if e.kind == "rass")
+    return [(at_s, score) for at_s, score in scores if score is not None]
+
+
+def sedation_holds(events: Sequence[Event], *, until_s: float) -> list[tuple[float, float]]:
+    holds, began_s = [], None
+    for event in events:
+        if event.kind == HOLD and began_s is None:
+            began_s = event.at_s or 0.0
+        elif event.kind == RESUMED and began_s is not None:
+            holds.append((began_s, event.at_s or 0.0))
+            began_s = None
+    return holds if began_s is None or began_s >= until_s else [*holds, (began_s, until_s)]
+
+
+def doses(events: Sequence[Event]) -> Iterator[tuple[float, Dose]]:
+    for event in events:
+        if event.kind == "drug" and (dose := parse_dose(event.text)):
+            yield event.at_s or 0.0, dose
+
+
+class DrugTotal(NamedTuple):
+    drug: str
+    amounts: dict[str, float]
+    """By unit: amounts that cannot be added stand side by side."""
+    running: Dose | None
+    """The infusion at the end."""
+
+
+def drug_totals(
+    events: Sequence[Event], *, weight_kg: float | None, stop_s: float, start_s: float = 0.0
+) -> list[DrugTotal]:
+    """Boluses and infusions between two times. A rate holds until the drug's next one."""
+    sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    infusions: dict[str, tuple[float, Dose]] = {}
+
+    def add(dose: Dose, times: float) -> None:
+        if dose.unit.summed_as is not None and dose.amount * times > 0:
+            unit, factor = dose.unit.summed_as
+            if dose.unit.per_kg:
+                unit, factor = (unit, factor * weight_kg) if weight_kg else (f"{unit}/kg", factor)
+            sums[dose.drug][unit] += dose.amount * factor * times
+
+    def infuse(drug: str, until_s: float) -> None:
+        since_s, dose = infusions[drug]
+        add(dose, (until_s - max(since_s, start_s)) / (dose.unit.period_s or 1))
+
+    for at_s, dose in doses(events):
+        if at_s > stop_s:
+            break
+        if dose.unit.period_s is None:
+            add(dose, 1 if at_s >= start_s else 0)
+            continue
+        if dose.drug in infusions:
+            infuse(dose.drug, at_s)
+        infusions[dose.drug] = at_s, dose
+    for drug in infusions:
+        infuse(drug, stop_s)
+    running = {drug: dose for drug, (_, dose) in infusions.items() if dose.amount}
+    return [
+        DrugTotal(drug, dict(sums[drug]), running.get(drug)) for drug in sorted({*sums, *running})
+    ]

@@ -1,0 +1,1 @@
+"""The pages of a window, other than its plots."""

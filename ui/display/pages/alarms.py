@@ -1,0 +1,127 @@
+"""Alarm limits, the volume, and arming the high alarm by hand."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from config.errors import InputError
+from monitor.case.view import Snapshot
+from ui.display import controls
+from ui.display.sound import Speaker
+from ui.wording import arming_in_words, duration
+
+if TYPE_CHECKING:
+    from monitor.live.state import MonitorState
+
+_DELAYS_S = (0, 5, 10, 15, 30, 60, 120, 180, 300, 600)
+_STEPS = {
+    "index_high": range(10, 101, 5),
+    "index_low": range(0, 91, 5),
+    "suppression_percent": (1, *range(5, 101, 5)),
+    "index_high_delay_s": _DELAYS_S,
+    "index_low_delay_s": (*_DELAYS_S, 900, 1800),
+    "suppression_delay_s": (*_DELAYS_S, 900, 1800),
+    "under_target_delay_s": tuple(60 * minutes for minutes in (5, 10, 20, 30, 60, 120, 240, 720)),
+    "volume": range(1, 6),
+}
+
+
+def _in_words(name: str, value: float) -> str:
+    if name.endswith("_s"):
+        return duration(value)
+    return f"{value:g} %" if name.endswith("_percent") else f"{value:g}"
+
+
+class AlarmsPage(controls.Page):
+    """Changes take effect with "Apply". Then it calls `done` with what to tell the user."""
+
+    def __init__(
+        self, state: "MonitorState", speaker: Speaker, done: Callable[[str], None]
+    ) -> None:
+        super().__init__()
+        self._state, self._speaker, self._done = state, speaker, done
+        self._defaults: dict[str, float] = {}
+        self.steppers = steppers = {
+            name: controls.Stepper(steps, partial(_in_words, name), self._show_draft)
+            for name, steps in _STEPS.items()
+        }
+        self.arm = controls.TwoTouchButton("", self._toggle_arming)
+        self.arming = controls.label(role="hint", wrap=True)
+        self.problem = controls.label(role="problem", wrap=True)
+        self.apply = controls.button("Apply", self._apply, role="primary")
+        self.cancel = controls.button("Cancel", self._discard)
+
+        def line(title: str, first: QWidget, word: str, second: QWidget) -> controls.Part:
+            between = controls.centred(controls.label(word, "hint"))
+            parts = (controls.label(title), first, between, second)
+            return controls.row(*zip(map(controls.narrow, parts), (4, 5, 1, 5), strict=True))
+
+        test = controls.button("Test the sound", self._test)
+        defaults = controls.button("Restore defaults", self._restore)
+        self.lay_out(
+            controls.column(
+                controls.row((controls.narrow(self.arming), 10), (controls.narrow(self.arm), 5)),
+                line("Index above", steppers["index_high"], "for", steppers["index_high_delay_s"]),
+                line("Index below", steppers["index_low"], "for", steppers["index_low_delay_s"]),
+                line(
+                    "Suppression above",
+                    steppers["suppression_percent"],
+                    "for",
+                    steppers["suppression_delay_s"],
+                ),
+                line("Under the target", QWidget(), "for", steppers["under_target_delay_s"]),
+                line("Volume", steppers["volume"], "", test),
+                (controls.narrow(self.problem), 1),
+                controls.row((defaults, 1), (self.cancel, 1), (self.apply, 1)),
+            )
+        )
+
+    def showEvent(self, event: object) -> None:
+        self._discard()
+
+    def _changes(self) -> dict[str, float]:
+        draft = self._defaults | {name: one.value for name, one in self.steppers.items()}
+        now = self._state.settings.alarms
+        return {name: value for name, value in draft.items() if value != getattr(now, name)}
+
+    def _show_draft(self) -> None:
+        changes = self._changes()
+        for name, stepper in self.steppers.items():
+            stepper.mark(changed=name in changes)
+        self.apply.setEnabled(bool(changes))
+        self.cancel.setEnabled(bool(changes))
+        self.problem.setText("Not in force yet. Touch Apply." if changes else "")
+
+    def _fill(self, values: dict[str, float]) -> None:
+        for name, stepper in self.steppers.items():
+            stepper.set_value(values[name])
+        self._show_draft()
+
+    def _discard(self) -> None:
+        self._defaults = {}
+        self._fill(dict(self._state.settings.alarms))
+
+    def _restore(self) -> None:
+        self._defaults = dict(self._state.defaults(self._state.settings.profile).alarms)
+        self._fill(self._defaults)
+
+    def _apply(self) -> None:
+        try:
+            self._state.set_limits(**self._changes())
+        except InputError:
+            self.problem.setText("The low limit must stay below the high limit.")
+        else:
+            self._done("The alarm settings are in force.")
+
+    def _test(self) -> None:
+        self._speaker.play("medium", int(self.steppers["volume"].value))
+
+    def _toggle_arming(self) -> None:
+        self._state.set_armed(self.arm.title.startswith("Arm"))
+
+    def show_snapshot(self, snapshot: Snapshot) -> None:
+        self.arm.set_title("Disarm high alarm" if snapshot.armed else "Arm high alarm")
+        limits = self._state.settings.alarms
+        self.arming.setText(arming_in_words(snapshot.arming, limits, snapshot.reading.time_s))

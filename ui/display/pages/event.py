@@ -1,0 +1,203 @@
+"""Entering events. Buttons and keys only build a line of text; nothing is logged before "Log"."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtWidgets import QBoxLayout, QPushButton, QStackedWidget, QWidget
+
+from config.errors import InputError
+from drivers.source import Event
+from monitor.case.entries import interpret
+from ui.display import controls
+from ui.totals import totals_of
+from ui.wall_clock import WallClock
+from ui.wording import duration
+
+if TYPE_CHECKING:
+    from monitor.live.monitor import Monitor
+
+
+class _Offer(NamedTuple):
+    moments: tuple[tuple[str, ...], ...]
+    drugs: tuple[tuple[str, ...], ...]
+    has_rass: bool
+
+
+_OFFERS = {
+    "surgery": _Offer(
+        moments=(
+            ("Induction", "Loss of consciousness", "Intubation", "Incision"),
+            ("Return of consciousness", "Extubation", "Mark"),
+        ),
+        drugs=(
+            ("Propofol", "Remifentanil", "Fentanyl", "Sufentanil", "Rocuronium"),
+            ("Ketamine", "Midazolam", "Dexmedetomidine", "Sevoflurane", "N2O"),
+        ),
+        has_rass=False,
+    ),
+    "icu": _Offer(
+        moments=(("Sedation hold", "Sedation resumed", "Intubation", "Extubation", "Mark"),),
+        drugs=(
+            ("Propofol", "Midazolam", "Dexmedetomidine", "Ketamine", "Clonidine"),
+            ("Fentanyl", "Remifentanil", "Sufentanil", "Morphine", "Cisatracurium"),
+        ),
+        has_rass=True,
+    ),
+}
+_UNITS = (
+    ("mg", "µg", "ml", "mg/kg", "%"),
+    ("mg/h", "µg/h", "ml/h", "mg/kg/h", "µg/kg/h", "µg/kg/min"),
+)
+_SHIFTS = {"−15 min": -900, "−5 min": -300, "−1 min": -60, "+1 min": 60}
+_KINDS = {"drug": "dose", "note": "note", "rass": "score"}
+_TIME_FIRST = re.compile(r"\s*(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)\s+(?P<text>.*)")
+_SHORTEST_NOTE = 2
+
+
+class EventPage(controls.Page):
+    """Calls `done` with what to tell the user."""
+
+    def __init__(self, monitor: "Monitor", done: Callable[[str], None]) -> None:
+        super().__init__()
+        self._monitor, self._state, self._done = monitor, monitor.state, done
+        self._clock = WallClock(monitor.state.started)
+        self._at_s: float | None = None
+        self._original: Event | None = None
+        self.text = controls.field("Or type: atropine 0.5 mg · 10:42 incision · a note, no names")
+        self.text.returnPressed.connect(self._submit)
+        self.text.textChanged.connect(self.refresh)
+        self.setFocusProxy(self.text)
+        self.preview, self.totals = controls.label(), controls.label(role="hint", wrap=True)
+        self.when = controls.button("Now", partial(self._shift, None))
+        self.submit = controls.button("Log", self._submit, role="primary")
+        self.withdraw = controls.TwoTouchButton("Withdraw", self._withdraw)
+        self._choices = QStackedWidget()
+        self._menus = {name: self._add_choices(self._menu(one)) for name, one in _OFFERS.items()}
+        self._keypad = self._add_choices(self._keys())
+        shifts = [controls.button(name, partial(self._shift, s)) for name, s in _SHIFTS.items()]
+        cancel = controls.button("Cancel", self.clear)
+        self.lay_out(
+            controls.column(
+                self._choices,
+                self.text,
+                controls.row(*shifts, (self.when, 1)),
+                controls.row(
+                    (controls.narrow(self.preview), 1), self.withdraw, cancel, self.submit
+                ),
+                (controls.narrow(self.totals), 1),
+            )
+        )
+        self.clear()
+
+    def _add_choices(self, rows: Iterable[QBoxLayout]) -> QWidget:
+        panel = QWidget()
+        panel.setLayout(controls.column(*rows))
+        self._choices.addWidget(panel)
+        return panel
+
+    def _menu(self, offer: _Offer) -> list[QBoxLayout]:
+        rows = [_buttons(names, self.text.setText) for names in offer.moments]
+        if offer.has_rass:
+            scores = (f"{score:+d}".replace("-", "−") if score else "0" for score in range(-5, 5))
+            rows.append(_buttons(scores, lambda score: self.text.setText(f"RASS {score}")))
+            rows[-1].insertWidget(0, controls.label("RASS", "hint"))
+        return rows + [_buttons(names, self._begin_dose) for names in offer.drugs]
+
+    def _keys(self) -> list[QBoxLayout]:
+        digits = [_buttons(keys, self.text.insert) for keys in ("123456", "7890.")]
+        digits[-1].addWidget(controls.button("Delete", self.text.backspace), 1)
+        return digits + [_buttons(units, self._set_unit) for units in _UNITS]
+
+    def _begin_dose(self, drug: str) -> None:
+        self.text.setText(f"{drug} ")
+        self._choices.setCurrentWidget(self._keypad)
+
+    def _set_unit(self, unit: str) -> None:
+        without_unit = re.sub(r"(?<=[\d.]) [^\d ]+$", "", self.text.text().rstrip())
+        self.text.setText(f"{without_unit} {unit}")
+
+    def _shift(self, seconds: int | None) -> None:
+        now_s = self._state.present()
+        at_s = now_s if seconds is None else seconds + (now_s if self._at_s is None else self._at_s)
+        self._at_s = max(at_s, 0.0) if at_s < now_s - 1 else None
+        self.refresh()
+
+    def correct(self, event: Event) -> None:
+        """Offer an earlier entry for a correction."""
+        self._original, self._at_s = event, event.at_s
+        self.text.setText(event.text)
+        if event.kind == "drug":
+            self._choices.setCurrentWidget(self._keypad)
+        self.refresh()
+
+    def clear(self) -> None:
+        self._original = self._at_s = None
+        self._choices.setCurrentWidget(self._menus[self._state.settings.profile])
+        self.text.clear()
+        self.refresh()
+
+    def showEvent(self, event: object) -> None:
+        self.clear()
+
+    def _entry(self) -> Event:
+        """Raises `InputError` with what is still missing."""
+        text, at_s = self.text.text(), self._at_s
+        if timed := _TIME_FIRST.fullmatch(text):
+            hour, minute, text = int(timed["hour"]), int(timed["minute"]), timed["text"]
+            at_s = self._clock.latest(hour, minute, now_s=self._state.present())
+            if at_s is None or at_s <= -60:
+                raise InputError(f"{hour:02}:{minute:02} is not within this case.")
+        if len(text.strip()) < _SHORTEST_NOTE:
+            raise InputError("Choose or type an entry." if self._original is None else "")
+        event = interpret(text)
+        if self._choices.currentWidget() is self._keypad and event.kind != "drug":
+            raise InputError("Give the amount and its unit.")
+        return Event(event.text, event.kind, at_s)
+
+    def refresh(self) -> None:
+        try:
+            event = self._entry()
+        except InputError as missing:
+            self.submit.setEnabled(False)
+            self.preview.setText(str(missing))
+            at_s = self._at_s
+        else:
+            self.submit.setEnabled(True)
+            kind = _KINDS.get(event.kind, "event")
+            self.preview.setText(f"As {'an' if kind == 'event' else 'a'} {kind}: {event.text}")
+            at_s = event.at_s
+        self.when.setText("Now" if at_s is None else self._ago(at_s))
+        self.submit.setText("  Log  " if self._original is None else "Correct")
+        self.withdraw.setVisible(self._original is not None)
+
+    def show_totals(self) -> None:
+        drugs = totals_of(self._state).drugs
+        self.totals.setText(f"Totals: {drugs}" if drugs else "")
+
+    def _ago(self, at_s: float) -> str:
+        ago_s = (self._state.present() - at_s) // 60 * 60
+        return f"At {self._clock.at(at_s, seconds=False)}" + (
+            f", {duration(ago_s)} ago" if ago_s > 0 else ""
+        )
+
+    def _submit(self) -> None:
+        try:
+            event = self._entry()
+        except InputError:
+            return
+        self._monitor.add_event(
+            event.text, kind=event.kind, at_s=event.at_s, corrects=self._original
+        )
+        self._done(f"{'Logged' if self._original is None else 'Corrected'}: {event.text}")
+
+    def _withdraw(self) -> None:
+        if self._original is not None:
+            self._monitor.withdraw(self._original)
+            self._done(f"Withdrawn: {self._original.text}")
+
+
+def _buttons(names: Iterable[str], action: Callable[[str], object]) -> QBoxLayout:
+    made: list[QPushButton] = [controls.button(name, partial(action, name)) for name in names]
+    return controls.row(*((button, 1) for button in made))

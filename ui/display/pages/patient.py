@@ -1,0 +1,81 @@
+"""Changing the patient's data, the profile and the target during a case."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from config.errors import InputError
+from ui.display import controls
+from ui.display.patient_form import PROFILES, PatientForm
+
+if TYPE_CHECKING:
+    from monitor.live.state import MonitorState
+
+
+class PatientPage(controls.Page):
+    """Changes take effect with "Apply". Then it calls `done` with what to tell the user."""
+
+    def __init__(self, state: "MonitorState", done: Callable[[str], None]) -> None:
+        super().__init__()
+        self._state, self._done = state, done
+        self._profile = state.settings.profile
+        self.label = controls.field("Bed or case. No names", length=60)
+        self.form = PatientForm()
+        self.profiles = controls.choices(self, PROFILES, self._choose_profile)
+        self.low = controls.Stepper(range(0, 96, 5), "{:g}".format, lambda: None)
+        self.high = controls.Stepper(range(5, 101, 5), "{:g}".format, lambda: None)
+        self.problem = controls.label(role="problem", wrap=True)
+        self.apply = controls.button("Apply", self._apply, role="primary")
+        self.lay_out(
+            controls.column(
+                controls.titled("Label", (self.label, 1)),
+                controls.titled("Patient", (self.form.numbers, 1)),
+                controls.titled("Sex", (self.form.sex_buttons, 1)),
+                controls.titled("Profile", *((button, 1) for button in self.profiles.values())),
+                controls.titled("Target", (self.low, 1), controls.label("to"), (self.high, 1)),
+                (controls.narrow(self.problem), 1),
+                controls.row((controls.button("Cancel", self._discard), 1), (self.apply, 1)),
+            )
+        )
+
+    def showEvent(self, event: object) -> None:
+        self._discard()
+
+    def _discard(self) -> None:
+        settings = self._state.settings
+        self.label.setText(settings.label)
+        self.form.fill(settings)
+        name = next(name for name, profile in PROFILES.items() if profile == settings.profile)
+        self.profiles[name].setChecked(True)
+        self._choose_profile(name)
+
+    def _choose_profile(self, name: str) -> None:
+        self._profile, settings = PROFILES[name], self._state.settings
+        self.problem.clear()
+        if self._profile != settings.profile:
+            settings = self._state.defaults(self._profile)
+            alarms = settings.alarms
+            self.problem.setText(
+                f"The alarm limits will become {alarms.index_low:g} and {alarms.index_high:g}, "
+                "with this profile's delays."
+            )
+        self.low.set_value(settings.target.low)
+        self.high.set_value(settings.target.high)
+
+    def _apply(self) -> None:
+        state = self._state
+        try:
+            if self.low.value >= self.high.value:
+                raise InputError("The target's low end must stay below its high end.")
+            changes: dict[str, Any] = self.form.values() | {
+                "label": " ".join(self.label.text().split()),
+                "target": {"low": self.low.value, "high": self.high.value},
+            }
+            if self._profile != state.settings.profile:
+                defaults = state.defaults(self._profile)
+                alarms = dict(defaults.alarms) | {"volume": state.settings.alarms.volume}
+                changes |= {"profile": self._profile, "alarms": alarms, "display": defaults.display}
+            state.change(**changes)
+        except InputError as error:
+            self.problem.setText(str(error))
+        else:
+            self._done("The changes are in force.")

@@ -1,0 +1,25 @@
+"""A trend without axes, for a tile or a row."""
+
+from dsp.arrays import Floats
+from ui.display import theme
+from ui.display.canvas import Box, Canvas, stroke
+
+
+def draw_small_trend(
+    canvas: Canvas,
+    box: Box,
+    places: Floats,
+    index: Floats,
+    target: tuple[float, float] | None,
+    *,
+    width: float,
+) -> None:
+    """`places` run from 0 at the left to 1 at the right, and `width` is the line's."""
+    left, top, length, height = box
+    canvas.fill(box, theme.BACKGROUND, radius=3)
+    if target:
+        low, high = (limit / 100 for limit in target)
+        band = (left, top + height * (1 - high), length, height * (high - low))
+        canvas.fill(band, theme.tint(theme.TARGET))
+    x, y = left + length * places, top + height * (1 - index / 100)
+    stroke(canvas.painter, x, y, theme.INDEX, width=width)

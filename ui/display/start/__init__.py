@@ -1,0 +1,1 @@
+"""Before and after a case: the set-up, past cases, and the summary."""

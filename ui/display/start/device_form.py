@@ -1,0 +1,154 @@
+"""The devices and the electrodes of a live case."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
+
+from config.errors import InputError
+from config.last_setup import LastSetup
+from drivers.catalog import Device
+from drivers.spec import Spec, escape
+from ui.display import controls
+
+_PROTOCOLS = {"cyton": "OpenBCI Cyton", "bis": "BIS monitor", "s5": "GE S/5"}
+_ALWAYS_SOURCES = (("The EEG stream on LSL, when it appears", "lsl"), ("SIMULATED patient", "sim"))
+_ALWAYS_VITALS = (("HL7 from this computer, port 2575", "hl7://127.0.0.1:2575"), ("None", ""))
+_MONTAGES = {"All": "", "2: forehead": "Fp1, Fp2", "4: with parietal": "Fp1, Fp2, P3, P4"}
+_BARE_INPUTS = ("cyton", "ganglion")
+"""Boards whose inputs are wherever their leads are put."""
+
+
+def _offer(menu: QMenu, field: QLineEdit, choices: Iterable[tuple[str, str]]) -> None:
+    """Each choice, a description and a spec, fills the field; options can be typed after it."""
+    for description, spec in choices:
+        action = menu.addAction(" ".join(description[:100].split()).replace("&", "&&"))
+        action.triggered.connect(lambda _=False, spec=spec: field.setText(spec))
+
+
+def _describe(device: Device, spec: str) -> str:
+    what = _PROTOCOLS.get(spec.partition(":")[0])
+    name = f"{what} on {device.name}" if what else f"{device.name} ({device.kind.upper()})"
+    return f"{name}: {device.description}" if device.description else name
+
+
+def _names(field: QLineEdit) -> str:
+    return ",".join(filter(None, map(str.strip, field.text().replace(";", ",").split(","))))
+
+
+class DeviceForm(QWidget):
+    """It looks for devices on a thread, and then calls `searched`."""
+
+    def __init__(
+        self, last: LastSetup, find: Callable[[], Sequence[Device]], searched: Callable[[], None]
+    ) -> None:
+        super().__init__()
+        self._find, self._searched = find, searched
+        self._found: Sequence[Device] = ()
+        self._search: threading.Thread | None = None
+        self.source = controls.field("Choose, or type a spec such as cyton:COM3", length=1000)
+        self.vitals = controls.field("Optional: hl7://HOST:PORT, s5:PORT, a CSV file", length=4096)
+        self.positions = controls.field("Position of each input, if it has none")
+        self.channels = controls.field("Channels to use: all")
+        self.bed = controls.field("Bed or room", length=24)
+        self.case = controls.field("Case label. No names", length=32)
+        for name in ("source", "vitals", "positions", "channels", "bed"):
+            getattr(self, name).setText(getattr(last, name))
+        self.source_menu, self.vitals_menu = QMenu(self), QMenu(self)
+        self.search = controls.button("Search again", self._start_search, focus=True)
+        self.found = controls.label(role="hint")
+        self.record = controls.toggle("Record", on=True)
+        self.publish = controls.toggle("Show on the ward", on=last.publish)
+        montages = (
+            controls.button(name, partial(self._use, labels), focus=True)
+            for name, labels in _MONTAGES.items()
+        )
+        self.setLayout(
+            controls.column(
+                controls.titled(
+                    "Amplifier", (self.source, 1), self._chooser(self.source_menu), self.search
+                ),
+                controls.titled("", (controls.narrow(self.found), 1)),
+                controls.titled("Vital signs", (self.vitals, 1), self._chooser(self.vitals_menu)),
+                controls.titled("Electrodes", *montages, (self.channels, 2), (self.positions, 3)),
+                controls.titled("Case", (self.bed, 1), (self.case, 1), self.record, self.publish),
+            )
+        )
+        self._timer = QTimer(self, interval=100)
+        self._timer.timeout.connect(self._poll)
+        self._fill_menus()
+        self._start_search()
+
+    def _use(self, labels: str) -> None:
+        self.channels.setText(labels)
+        bare = any(name in self.source.text().lower().partition("?")[0] for name in _BARE_INPUTS)
+        self.positions.setText(labels if bare else "")
+
+    def _start_search(self) -> None:
+        self._search = threading.Thread(target=self._look, name="device search", daemon=True)
+        self._search.start()
+        self.search.setEnabled(False)
+        self.found.setText("Looking for devices…")
+        self._timer.start()
+
+    def _look(self) -> None:
+        self._found = self._find()
+
+    def _poll(self) -> None:
+        if self._search is None or self._search.is_alive():
+            return
+        self._timer.stop()
+        self.search.setEnabled(True)
+        near = self._fill_menus()
+        names = ", ".join(device.name for device in near if device.sources or device.vitals)
+        self.found.setText(f"Found: {names}" if names else "No serial port or LSL stream found.")
+        self._searched()
+
+    def _fill_menus(self) -> list[Device]:
+        """Returns the devices that are in reach."""
+        self.source_menu.clear()
+        self.vitals_menu.clear()
+        # BrainFlow lists every board that it knows, in reach or not, so those stand apart.
+        boards = [device for device in self._found if device.kind == "brainflow"]
+        near = [device for device in self._found if device not in boards]
+        sources = [(_describe(device, spec), spec) for device in near for spec in device.sources]
+        _offer(self.source_menu, self.source, [*sources, *_ALWAYS_SOURCES])
+        if boards:
+            wireless = ((f"{one.name}: {one.description}", one.sources[0]) for one in boards)
+            _offer(self.source_menu.addMenu("Wireless boards (BrainFlow)"), self.source, wireless)
+        vitals = [(_describe(device, spec), spec) for device in near for spec in device.vitals]
+        _offer(self.vitals_menu, self.vitals, [*vitals, *_ALWAYS_VITALS])
+        return near
+
+    def _chooser(self, menu: QMenu) -> QWidget:
+        def pop_up() -> None:
+            menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+
+        button = controls.button("Choose…", pop_up, focus=True)
+        return button
+
+    def links(self) -> list[str]:
+        """The options of `anesmon run` that name the devices. Raises `InputError`."""
+        source, positions = self.source.text().strip(), _names(self.positions)
+        if not source:
+            raise InputError("Choose an amplifier, or try the demo.")
+        if positions and Spec(source).kind != "sim":
+            source += f"{'&' if '?' in source else '?'}labels={escape(positions)}"
+        links = [f"--source={source}"]
+        if vitals := self.vitals.text().strip():
+            links.append(f"--vitals={vitals}")
+        if self.publish.isChecked():
+            bed = self.bed.text().strip()
+            links.append(f"--publish=lsl:{escape(bed)}" if bed else "--publish=lsl")
+        return links
+
+    def options(self) -> dict[str, str]:
+        label = " · ".join(filter(None, (self.bed.text().strip(), self.case.text().strip())))
+        return {"channels": _names(self.channels), "label": label}
+
+    def setup(self, profile: str) -> LastSetup:
+        names = ("source", "vitals", "positions", "channels", "bed")
+        texts = {name: getattr(self, name).text().strip() for name in names}
+        return LastSetup(**texts, profile=profile, publish=self.publish.isChecked())

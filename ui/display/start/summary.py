@@ -1,0 +1,53 @@
+"""What is shown when a case has ended."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialog
+
+from monitor.case.view import CaseView
+from ui.display import controls, theme
+from ui.display.application import ask
+from ui.display.pages.statistics import StatisticsPanel
+from ui.display.start.case_actions import CaseActions
+from ui.wall_clock import WallClock
+
+
+class SummaryDialog(QDialog):
+    """It is accepted for the next patient. `loss` says what is missing from the record."""
+
+    def __init__(self, view: CaseView, case: Path | None, loss: str | None) -> None:
+        super().__init__()
+        self.setWindowTitle("anesmon")
+        self.setStyleSheet(theme.style_sheet(1.0))
+        clock, end_s = WallClock(view.started), view.history.end_s
+        times = " to ".join(clock.dated(time_s, end_s=end_s) for time_s in (0, end_s))
+        names = [view.settings.label, "SIMULATED" if view.snapshot().reading.simulated else ""]
+        heading = controls.label(" · ".join(filter(None, ["Case ended", *names, times])), "heading")
+        self.statistics = StatisticsPanel(view)
+        saved = f"The case is in {case}." if case else "The case was not recorded."
+        self.message = controls.label(loss or saved, "problem" if loss else "hint", wrap=True)
+        self.actions_row = CaseActions(self.message.setText)
+        self.actions_row.set_case(case)
+        self.next = controls.button("Next patient", self.accept, focus=True, role="primary")
+        self.next.setDefault(True)
+        quit_button = controls.button("Quit", self.reject, focus=True)
+        layout = controls.column(
+            controls.narrow(heading),
+            (self.statistics, 1),
+            self.message,
+            controls.row((quit_button, 1), (self.actions_row, 2), (self.next, 2)),
+        )
+        layout.setContentsMargins(20, 12, 20, 12)
+        self.setLayout(layout)
+        controls.space(self, 6)
+        self.resize(*theme.DIALOG_SIZE)
+        self.next.setFocus()
+
+
+def show_summary(view: CaseView, case: Path | None, loss: str | None) -> bool:
+    """Returns whether there is a next patient."""
+    dialog = SummaryDialog(view, case, loss)
+    try:
+        return ask(dialog)
+    finally:
+        dialog.deleteLater()

@@ -1,0 +1,1 @@
+"""Plots over the time of a case."""

@@ -1,0 +1,166 @@
+"""The index over time, with its target, its range, the events and the alarms."""
+
+import bisect
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFontMetricsF
+
+from monitor.alarms.types import Priority
+from monitor.case.entries import sedation_holds
+from monitor.case.history import SOUND_INDEX
+from ui.display import theme
+from ui.display.trend.lanes import Lane, Stretch
+
+_MOST_MARKS = 300
+_LABEL_HEIGHT = 13
+_ALARM_COLOURS = {Priority.LOW: theme.CYAN, Priority.MEDIUM: theme.YELLOW, Priority.HIGH: theme.RED}
+
+
+class IndexLane(Lane):
+    weight = 2.8
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.marks_alarms = True
+        self.legend: list[tuple[str, str]] = []
+        self.target, self.holds, self.range_band = (
+            self._add_area(colour) for colour in (theme.TARGET, theme.ACCENT, theme.INDEX)
+        )
+        self.event_lines = self.add_curve(theme.FAINT)
+        self.suppression = self.add_curve(theme.SUPPRESSION)
+        self.connectivity = self.add_curve(theme.ACCENT)
+        self.extremes = self.add_curve(theme.MUTED, 1)
+        self.reference = self.add_curve(theme.REFERENCE)
+        self.doubtful = self.add_curve(theme.CAUTION, 1.4)
+        self.index = self.add_curve(theme.INDEX, 2)
+        self.alarms = {
+            priority: pg.ScatterPlotItem(pen=None, brush=colour, symbol="t1")
+            for priority, colour in _ALARM_COLOURS.items()
+        }
+        self.cursor_line = pg.InfiniteLine()
+        for item in (*self.alarms.values(), self.cursor_line):
+            self.plot.addItem(item)
+        self.labels: list[pg.TextItem] = []
+        self._scale = self._width = 1.0
+        self._label_rows = 1
+
+    def _add_area(self, colour: str) -> pg.PlotCurveItem:
+        area = pg.PlotCurveItem(pen=None, brush=theme.tint(colour), fillLevel="enclosed")
+        self.plot.addItem(area)
+        return area
+
+    def restyle(self, scale: float, *, width: float, height: float) -> None:
+        super().restyle(scale, width=width, height=height)
+        self._scale, self._width = scale, width
+        # Events get a strip of their own above 100, where they cover no curve.
+        self._label_rows = 2 if height > 170 * scale else 1
+        strip = (self._label_rows * _LABEL_HEIGHT + 3) * scale
+        step = 20 if height > 110 * scale else 50
+        ticks = {float(tick): str(tick) for tick in range(0, 101, step)}
+        self.set_axis(-2, 102 * height / max(1, height - strip) - 2, ticks)
+        self.event_lines.setPen(pg.mkPen(theme.FAINT, width=scale, style=Qt.PenStyle.DashLine))
+        self.cursor_line.setPen(pg.mkPen(theme.ACCENT, width=2 * scale))
+        for marks in self.alarms.values():
+            marks.setSize(10 * scale)
+        for label in self.labels:
+            label.setFont(theme.font(round(11 * scale)))
+
+    def show(self, stretch: Stretch) -> None:
+        self._show_curves(stretch)
+        self._show_areas(stretch)
+        self._show_alarms(stretch)
+        self._show_events(stretch)
+
+    def _show_curves(self, stretch: Stretch) -> None:
+        trend, series = stretch.trend, stretch.trend.series
+        doubtful = np.isfinite(series["index"]) & np.isnan(series[SOUND_INDEX])
+        # Its neighbours join it to the sound line.
+        near = np.convolve(np.pad(doubtful, 1), np.ones(3), "same")[1:-1] > 0
+        ratio = np.where(series["bsr"] >= 1, series["bsr"], np.nan)
+        self.legend = [("Target", theme.TARGET)]
+        for title, colour, curve, values in (
+            ("Index", theme.INDEX, self.index, series[SOUND_INDEX]),
+            ("Doubtful", theme.CAUTION, self.doubtful, np.where(near, series["index"], np.nan)),
+            ("Connectivity", theme.ACCENT, self.connectivity, series["index_connectivity"]),
+            ("Ref. BIS", theme.REFERENCE, self.reference, series["reference"]),
+            ("Suppression %", theme.SUPPRESSION, self.suppression, ratio),
+            ("90% range", theme.FAINT, None, series["range_low"]),
+        ):
+            if curve is not None:
+                curve.setData(stretch.column_points, values.repeat(2), connect="finite")
+            if np.isfinite(values).any():
+                self.legend.append((title, colour))
+        # The extremes within each column: a brief awakening must not vanish into an hour's mean.
+        known = np.isfinite(series["index"])
+        ends = np.c_[series["index_min"], series["index_max"]][known]
+        middles = trend.time_s[known] - trend.step_s / 2
+        self.extremes.setData(middles.repeat(2), ends.ravel(), connect="pairs")
+
+    def _show_areas(self, stretch: Stretch) -> None:
+        trend = stretch.trend
+        low, high = (np.nan_to_num(trend.series[end]) for end in ("range_low", "range_high"))
+        _fill(self.range_band, np.c_[trend.time_s - trend.step_s, trend.time_s, low, high])
+        ends_s = [*(time_s for time_s, _ in stretch.targets[1:]), stretch.stop_s]
+        bands = [
+            (since_s, max(since_s, until_s), target.low, target.high)
+            for (since_s, target), until_s in zip(stretch.targets, ends_s, strict=True)
+        ]
+        _fill(self.target, np.array(bands, float))
+        holds = sedation_holds(stretch.events, until_s=stretch.end_s)
+        strips = [strip for a, b in holds for strip in ((a, a, 0, 0), (a, b, 0, 100), (b, b, 0, 0))]
+        _fill(self.holds, np.array(strips, float).reshape(-1, 4))
+
+    def _show_alarms(self, stretch: Stretch) -> None:
+        raised = [
+            entry
+            for entry in (stretch.log if self.marks_alarms else ())
+            if entry.action == "raised" and stretch.start_s <= entry.time_s <= stretch.stop_s
+        ]
+        for priority, marks in self.alarms.items():
+            times = [entry.time_s for entry in raised if entry.priority is priority]
+            marks.setData(times, [3] * len(times))
+
+    def _show_events(self, stretch: Stretch) -> None:
+        """A line for each event, and names wherever they do not collide."""
+        start_s, stop_s, events = stretch.start_s, stretch.stop_s, stretch.events
+        first, last = (
+            bisect.bisect_left(events, moment, key=lambda event: event.at_s or 0)
+            for moment in (start_s, stop_s + 1e-6)
+        )
+        shown = events[first:last]
+        crowded = len(shown) > _MOST_MARKS / 10
+        shown = shown[:: len(shown) // _MOST_MARKS + 1]
+        times = np.array([event.at_s or 0 for event in shown], float)
+        heights = np.tile([95.0 if crowded else 0.0, 101.0], len(times))
+        self.event_lines.setData(times.repeat(2), heights, connect="pairs")
+        face = theme.font(round(11 * self._scale))
+        metrics, per_pixel = QFontMetricsF(face), (stop_s - start_s) / max(1, self._width)
+        free_from, used = [start_s] * self._label_rows, 0
+        for time_s, event in zip(times, shown, strict=True):
+            text = " ".join(event.text[:80].split())
+            text = text if len(text) <= 24 else text[:23] + "…"
+            length_s = (metrics.horizontalAdvance(text) + 8) * per_pixel
+            left_s = min(time_s, stop_s - length_s)
+            row = next((row for row, free in enumerate(free_from) if free <= left_s), None)
+            if row is None or (crowded and event.kind == "marker"):
+                continue
+            free_from[row] = left_s + length_s
+            if used == len(self.labels):
+                self.labels.append(pg.TextItem(color=theme.ACCENT))
+                self.labels[-1].textItem.document().setDocumentMargin(0)
+                self.labels[-1].setFont(face)
+                self.plot.addItem(self.labels[-1])
+            self.labels[used].setPlainText(text)
+            self.labels[used].setAnchor((0, 1 + 0.9 * row))
+            self.labels[used].setPos(left_s, 101)
+            used += 1
+        for place, label in enumerate(self.labels):
+            label.setVisible(place < used)
+
+
+def _fill(area: pg.PlotCurveItem, strips: np.ndarray) -> None:
+    """Along the tops of (strips, [start, stop, low, high]), and back along their bottoms."""
+    edges, low, high = strips[:, :2].ravel(), strips[:, 2].repeat(2), strips[:, 3].repeat(2)
+    area.setData(np.r_[edges, edges[::-1]], np.r_[high, low[::-1]].astype(np.float64))

@@ -1,0 +1,116 @@
+"""A lane is one plot on the shared time axis. These are the plain ones."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyqtgraph as pg
+
+from drivers.source import Event
+from dsp.arrays import Floats
+from monitor.alarms.types import LogEntry
+from monitor.case.entries import rass_course
+from monitor.case.history import SpectralArray, Trend
+from monitor.case.statistics import Targets
+from ui.display import theme
+
+
+class Stretch(NamedTuple):
+    """All that is drawn between two times."""
+
+    start_s: float
+    stop_s: float
+    trend: Trend
+    spectra: Sequence[SpectralArray]
+    events: Sequence[Event]
+    """Those that still stand, of the whole case."""
+    log: Sequence[LogEntry]
+    targets: Targets
+    end_s: float
+    """How far the case goes."""
+
+    @property
+    def column_points(self) -> Floats:
+        """Two times to a column, so that a lone value between gaps is drawn too."""
+        trend = self.trend
+        return np.ravel(trend.time_s[:, None] - trend.step_s * np.array([0.55, 0.45]))
+
+
+class Lane:
+    """Items are made once and given new data: plotting anew each second would leak."""
+
+    weight = 1.0
+    """Its share of the height."""
+
+    def __init__(self, name: str = "") -> None:
+        self.plot = pg.PlotItem(enableMenu=False)
+        self.plot.hideButtons()
+        self.plot.setMouseEnabled(x=False, y=False)
+        self.plot.disableAutoRange()
+        self.name = pg.TextItem(name, color=theme.TEXT, fill=theme.PANEL + "d8")
+        self.name.textItem.document().setDocumentMargin(1)
+        self.name.setParentItem(self.plot.getViewBox())
+        self.name.setVisible(bool(name))
+        self._pens: list[tuple[pg.PlotCurveItem, str, float]] = []
+
+    def add_curve(self, colour: str, width: float = 1.2) -> pg.PlotCurveItem:
+        curve = pg.PlotCurveItem(antialias=True)
+        curve.setSegmentedLineMode("on")
+        self.plot.addItem(curve)
+        self._pens.append((curve, colour, width))
+        return curve
+
+    def set_axis(self, low: float, high: float, ticks: Mapping[float, str]) -> None:
+        self.plot.setYRange(low, high, padding=0)
+        self.plot.getAxis("left").setTicks([list(ticks.items())])
+
+    def restyle(self, scale: float, *, width: float, height: float) -> None:
+        """The size is in pixels, without the axes."""
+        self.name.setFont(theme.font(round(11 * scale)))
+        for curve, colour, thickness in self._pens:
+            curve.setPen(pg.mkPen(colour, width=thickness * scale))
+
+    def show(self, stretch: Stretch) -> None:
+        raise NotImplementedError
+
+
+class NumberLane(Lane):
+    """One number of the readings. Its axis grows if a value would leave it."""
+
+    def __init__(self, name: str, number: str, colour: str, usual: tuple[float, float]) -> None:
+        super().__init__(name)
+        self._title, self._number, self._usual = name, number, usual
+        self.curve = self.add_curve(colour, 1.5)
+
+    def show(self, stretch: Stretch) -> None:
+        values = stretch.trend.series[self._number]
+        known = values[np.isfinite(values)]
+        low, high = self._usual
+        bottom, top = float(known.min(initial=low)), float(known.max(initial=high))
+        margin = 0.25 * (top - bottom)
+        self.set_axis(bottom - margin, top + margin, {low: f"{low:g}", high: f"{high:g}"})
+        self.name.setPlainText(self._title if len(known) else f"{self._title}: no values")
+        self.curve.setData(stretch.column_points, values.repeat(2), connect="finite")
+
+
+class RassLane(Lane):
+    """Each score is a dot, and holds until the next."""
+
+    weight = 1.4
+
+    def __init__(self) -> None:
+        super().__init__("RASS")
+        self.set_axis(-6.5, 5.5, {-5: "−5", 0: "0", 4: "+4"})
+        self.steps = self.add_curve(theme.MUTED)
+        self.dots = pg.ScatterPlotItem(pen=None, brush=theme.ACCENT)
+        self.plot.addItem(self.dots)
+
+    def restyle(self, scale: float, *, width: float, height: float) -> None:
+        super().restyle(scale, width=width, height=height)
+        self.dots.setSize(7 * scale)
+
+    def show(self, stretch: Stretch) -> None:
+        times, scores = np.array(rass_course(stretch.events), float).reshape(-1, 2).T
+        ends = np.r_[times[1:], max(stretch.end_s, times.max(initial=0))][: len(times)]
+        self.steps.setData(np.c_[times, ends].ravel(), scores.repeat(2))
+        self.dots.setData(times, scores)

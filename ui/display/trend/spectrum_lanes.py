@@ -1,0 +1,83 @@
+"""The spectrogram of each side, and their asymmetry."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from ui.display import spectral, theme
+from ui.display.canvas import CENTRE, Canvas, Panel
+from ui.display.trend.lanes import Lane, Stretch
+from ui.wording import number
+
+_COLOURS = (0.88 * pg.colormap.get("turbo").getLookupTable(nPts=256)).astype(np.uint8)
+
+
+@dataclass
+class SpectrumScale:
+    """Shared by all spectrograms of a window."""
+
+    levels_db: tuple[int, int] = spectral.SPECTRUM_DB
+    top_hz: int = spectral.SPECTRUM_TOP_HZ
+
+
+class SpectrumLane(Lane):
+    def __init__(self, side: int, scale: SpectrumScale, *, weight: float) -> None:
+        super().__init__("EEG")
+        self.weight, self._side, self._scale = weight, side, scale
+        self._tall = False
+        self.image = pg.ImageItem(axisOrder="col-major")
+        self.image.setLookupTable(_COLOURS)
+        self.plot.addItem(self.image)
+        self.edge = self.add_curve(theme.INDEX, 1)
+
+    def restyle(self, scale: float, *, width: float, height: float) -> None:
+        super().restyle(scale, width=width, height=height)
+        self._tall = height > 45 * scale
+
+    def show(self, stretch: Stretch) -> None:
+        spectrum, top_hz = stretch.spectra[self._side], self._scale.top_hz
+        hertz = range(10, top_hz, 10) if self._tall else [top_hz // 2]
+        self.set_axis(0, top_hz, {hz: f"{hz} Hz" if hz == hertz[-1] else str(hz) for hz in hertz})
+        columns, bins = spectrum.power_db.shape
+        self.image.setVisible(bool(np.isfinite(spectrum.power_db).any()))
+        if self.image.isVisible():
+            self.image.setImage(spectrum.power_db, levels=self._scale.levels_db)
+            self.image.setRect(QRectF(spectrum.start_s, 0.25, columns * spectrum.step_s, bins / 2))
+        edge_hz = spectral.steady_edge(spectrum, stretch.trend)
+        self.edge.setData(spectral.middles_s(spectrum), edge_hz, connect="finite")
+        self.name.setPlainText(spectral.side_name(spectrum))
+
+
+class AsymmetryLane(Lane):
+    def __init__(self) -> None:
+        super().__init__("Asymmetry")
+        self.set_axis(-100, 100, {-50: "R 50%", 0: "0", 50: "L 50%"})
+        self._zero = self.add_curve(theme.GRID)
+        self.curve = self.add_curve(theme.INDEX, 1.5)
+
+    def show(self, stretch: Stretch) -> None:
+        left, right = stretch.spectra
+        self._zero.setData([stretch.start_s, stretch.stop_s], [0, 0])
+        percent = spectral.asymmetry(left, right)
+        self.curve.setData(spectral.middles_s(left), percent, connect="finite")
+
+
+class ColourKey(Panel):
+    def __init__(self, scale: SpectrumScale) -> None:
+        super().__init__()
+        self._spectrum_scale = scale
+
+    def draw(self, canvas: Canvas) -> None:
+        top, height = 8, canvas.height - 40
+        for step, colour in enumerate(_COLOURS[::-8]):
+            canvas.fill((8, top + step * height / 32, 10, height / 32 + 1), QColor(*colour))
+        for share, level in zip((1, 0), self._spectrum_scale.levels_db, strict=True):
+            box = (22, top + share * (height - 12), canvas.width - 24, 14)
+            canvas.text(box, number(level, "+.0f"), 11, theme.MUTED)
+        canvas.text((22, top + height / 2 - 7, canvas.width - 24, 14), "dB", 11, theme.MUTED)
+        bottom = canvas.height
+        canvas.line((16, bottom - 22, canvas.width - 16, bottom - 22), theme.INDEX, width=1.5)
+        canvas.text((2, bottom - 19, canvas.width - 4, 14), "SEF95", 11, theme.MUTED, align=CENTRE)

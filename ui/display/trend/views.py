@@ -1,0 +1,204 @@
+"""The two pages of lanes: the trend, and the enlarged spectrogram."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QFontMetricsF
+from PySide6.QtWidgets import QMenu, QWidget
+
+from monitor.case.view import CaseView
+from recordings.corrections import standing
+from ui.display import controls, theme
+from ui.display.canvas import PAD, RIGHT, Canvas, Panel
+from ui.display.trend.index_lane import IndexLane
+from ui.display.trend.lanes import Lane, NumberLane, RassLane, Stretch
+from ui.display.trend.plots import LanePlots
+from ui.display.trend.spectrum_lanes import AsymmetryLane, ColourKey, SpectrumLane, SpectrumScale
+from ui.display.trend.time_span import TimeSpan
+from ui.wall_clock import WallClock
+from ui.wording import duration
+
+_SPECTROGRAM, _ALARM_MARKS, _RASS = "Spectrogram", "Alarm marks", "RASS"
+_MOST_LANES_BESIDE_SPECTRA = 2
+_LEVELS_DB = ((-20, 20), (-30, 10), (-10, 30), (-30, 30))
+_TOPS_HZ = (20, 30, 40)
+_TITLE_WIDTH = 130
+
+
+class _Frame(Panel):
+    """The plate, with the title and the legend."""
+
+    def __init__(self, plots: LanePlots) -> None:
+        super().__init__()
+        self._plots = plots
+        plots.setParent(self)
+        self.heading = ""
+        self.legend: list[tuple[str, str]] = []
+
+    def resizeEvent(self, event: object) -> None:
+        edge, top = round(3 * self.scale()), round(24 * self.scale())
+        self._plots.setGeometry(self.rect().adjusted(edge, top, -edge, -edge))
+
+    def draw(self, canvas: Canvas) -> None:
+        canvas.title(self.heading, top=4, width=_TITLE_WIDTH if self.legend else 0)
+        metrics = QFontMetricsF(theme.font(11))
+        entries = [(name, ink, metrics.horizontalAdvance(name) + 2) for name, ink in self.legend]
+        while entries and sum(entry[2] + 22 for entry in entries) > canvas.width - _TITLE_WIDTH:
+            entries.pop()
+        right = canvas.width - PAD
+        for name, colour, width in reversed(entries):
+            canvas.text((right - width, 4, width, 18), name, 11, theme.MUTED, align=RIGHT)
+            canvas.line((right - width - 13, 13, right - width - 4, 13), colour, width=3)
+            right -= width + 22
+
+
+class _LaneView(QWidget):
+    def __init__(
+        self, view: CaseView, span: TimeSpan, scale: SpectrumScale, seek: Callable[[float], None]
+    ) -> None:
+        super().__init__()
+        self._view, self._span, self._scale = view, span, scale
+        self._now_s = 0.0
+        self._drawn: object = None
+        self.plots = LanePlots(WallClock(view.started), seek)
+        self.frame = _Frame(self.plots)
+        self.key = ColourKey(scale)
+
+    def lay_out(self, *buttons: QWidget) -> None:
+        zoom_in = controls.side_button(partial(self.zoom, -1), "Zoom\nin")
+        zoom_out = controls.side_button(partial(self.zoom, 1), "Zoom\nout")
+        side = controls.column(*((one, 1) for one in (zoom_in, zoom_out, *buttons)), (self.key, 2))
+        self.setLayout(controls.row((self.frame, 1), side))
+
+    def lanes(self, stretch: Stretch) -> list[Lane]:
+        raise NotImplementedError
+
+    def caption(self, stretch: Stretch) -> tuple[str, list[tuple[str, str]]]:
+        """The heading and the legend."""
+        raise NotImplementedError
+
+    def zoom(self, by: int) -> None:
+        self._span.zoom(by)
+        self.redraw()
+
+    def redraw(self) -> None:
+        self._drawn = None
+        self.key.update()
+        self.refresh(self._now_s)
+
+    def refresh(self, now_s: float) -> None:
+        view, span, scale = self._view, self._span, theme.scale_of(self)
+        self._now_s, history = now_s, view.history
+        span.follow(now_s, usual_s=60 * view.settings.display.trend_minutes)
+        events, log = view.events(), view.alarm_log()
+        limits_s = span.start_s, span.stop_s
+        state = (limits_s, history.end_s, len(events), len(log), self.plots.size(), scale)
+        if (*state, vars(self._scale)) == self._drawn:
+            return
+        self._drawn = (*state, dict(vars(self._scale)))
+        columns = max(100, min(1024, int(self.plots.width() / scale)))
+        stretch = Stretch(
+            *limits_s,
+            trend=history.trend(*limits_s, columns=columns),
+            spectra=history.spectra(*limits_s, columns=columns),
+            events=standing(events),
+            log=log,
+            targets=view.targets,
+            end_s=history.end_s,
+        )
+        self.plots.show_lanes(self.lanes(stretch), stretch, scale)
+        caption = self.caption(stretch)
+        if caption != (self.frame.heading, self.frame.legend):
+            self.frame.heading, self.frame.legend = caption
+            self.frame.update()
+
+
+class TrendView(_LaneView):
+    def __init__(
+        self, view: CaseView, span: TimeSpan, scale: SpectrumScale, seek: Callable[[float], None]
+    ) -> None:
+        super().__init__(view, span, scale, seek)
+        self.index_lane = IndexLane()
+        self._spectra = [SpectrumLane(side, scale, weight=1.1) for side in (0, 1)]
+        self.extras: dict[str, Lane] = {
+            "EMG": NumberLane("EMG, dB", "emg_db", theme.TRACE, (0, 20)),
+            "Heart rate": NumberLane("Heart rate", "hr", theme.HEART, (50, 100)),
+            "Pressure": NumberLane("Mean pressure", "map", theme.PRESSURE, (60, 100)),
+            "Agent": NumberLane("Agent, MAC", "mac", theme.AGENT, (0, 1)),
+            _RASS: RassLane(),
+        }
+        self.menu = QMenu(self)
+        self.shown = {}
+        for name in (_SPECTROGRAM, *self.extras, _ALARM_MARKS):
+            self.shown[name] = action = self.menu.addAction(name)
+            action.setCheckable(True)
+            action.setChecked(name in (_SPECTROGRAM, _ALARM_MARKS))
+            action.triggered.connect(partial(self._choose, name))
+        self._has_rass = False
+        self.choose = controls.side_button(self._open_menu, "Show…")
+        self.lay_out(self.choose)
+
+    def _open_menu(self) -> None:
+        self.menu.adjustSize()
+        corner = self.frame.rect().bottomRight() - self.menu.rect().bottomRight()
+        self.menu.popup(self.frame.mapToGlobal(corner))
+
+    def _choose(self, name: str) -> None:
+        """Too many lanes would be unreadable, so they push the spectrogram out, and it them."""
+        extras = [one for one in self.extras if self.shown[one].isChecked()]
+        if name == _SPECTROGRAM and self.shown[name].isChecked():
+            for surplus in extras[_MOST_LANES_BESIDE_SPECTRA:]:
+                self.shown[surplus].setChecked(False)
+        elif len(extras) > _MOST_LANES_BESIDE_SPECTRA:
+            self.shown[_SPECTROGRAM].setChecked(False)
+        self.redraw()
+
+    def show_cursor(self, time_s: float | None) -> None:
+        self.index_lane.cursor_line.setVisible(time_s is not None)
+        self.index_lane.cursor_line.setPos(time_s or 0.0)
+
+    def lanes(self, stretch: Stretch) -> list[Lane]:
+        if not self._has_rass and any(event.kind == "rass" for event in stretch.events):
+            self._has_rass = True
+            self.shown[_RASS].setChecked(True)
+        self.index_lane.marks_alarms = self.shown[_ALARM_MARKS].isChecked()
+        sides = len(stretch.spectra) if self.shown[_SPECTROGRAM].isChecked() else 0
+        extras = [lane for name, lane in self.extras.items() if self.shown[name].isChecked()]
+        return [self.index_lane, *extras, *self._spectra[:sides]]
+
+    def caption(self, stretch: Stretch) -> tuple[str, list[tuple[str, str]]]:
+        return f"Trend, {duration(self._span.span_s)}", self.index_lane.legend
+
+
+class SpectrumView(_LaneView):
+    def __init__(
+        self, view: CaseView, span: TimeSpan, scale: SpectrumScale, seek: Callable[[float], None]
+    ) -> None:
+        super().__init__(view, span, scale, seek)
+        self.spectra = [SpectrumLane(side, scale, weight=2) for side in (0, 1)]
+        self.asymmetry = AsymmetryLane()
+        self.colours = controls.side_button(self._next_levels, "Colour\nscale")
+        self.top = controls.side_button(self._next_top, f"Up to\n{scale.top_hz} Hz")
+        self.lay_out(self.colours, self.top)
+
+    def _next_levels(self) -> None:
+        place = _LEVELS_DB.index(self._scale.levels_db)
+        self._scale.levels_db = _LEVELS_DB[(place + 1) % len(_LEVELS_DB)]
+        self.redraw()
+
+    def _next_top(self) -> None:
+        self._scale.top_hz = controls.stepped(_TOPS_HZ, self._scale.top_hz, 1, wrap=True)
+        self.top.setText(f"Up to\n{self._scale.top_hz} Hz")
+        self.redraw()
+
+    def lanes(self, stretch: Stretch) -> list[Lane]:
+        left, right = self.spectra
+        if [one.side for one in stretch.spectra] == ["left", "right"]:
+            return [left, self.asymmetry, right]
+        return [*self.spectra[: len(stretch.spectra)]]
+
+    def caption(self, stretch: Stretch) -> tuple[str, list[tuple[str, str]]]:
+        heading = f"Spectrogram, {duration(self._span.span_s)}"
+        if self.asymmetry not in self.plots.lanes:
+            heading += ". Asymmetry needs a left and a right electrode."
+        return heading, []

@@ -1,0 +1,1 @@
+"""The ward: every bed at a glance, and one in detail."""

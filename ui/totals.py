@@ -1,0 +1,74 @@
+"""The totals of a case or of a part of it, in words: for the screen, the summary and the report."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from monitor.case.entries import DrugTotal, drug_totals
+from monitor.case.statistics import Statistics
+from monitor.case.view import CaseView
+from recordings.corrections import standing
+from ui.wording import duration
+
+
+class Totals(NamedTuple):
+    statistics: Statistics
+    times: list[tuple[str, float]]
+    """Where the time went, in seconds; the five add up to the whole."""
+    alarms: str
+    drugs: str
+
+
+def totals_of(view: CaseView, start_s: float = 0.0, stop_s: float = math.inf) -> Totals:
+    statistics = view.history.statistics(view.targets, start_s, stop_s)
+    ends_s = [time_s for time_s, _ in view.targets[1:]] + [math.inf]
+    targets = {
+        (target.low, target.high)
+        for (since_s, target), until_s in zip(view.targets, ends_s, strict=True)
+        if since_s <= stop_s and until_s > start_s
+    }
+    names = ["Above target", "In target", "Below target"]
+    if len(targets) == 1:
+        [(low, high)] = targets
+        names = [f"Above {high:g}", f"In target {low:g}–{high:g}", f"Below {low:g}"]
+    ranges = statistics.above_s, statistics.in_range_s, statistics.below_s
+    raised = Counter(
+        str(entry.kind)
+        for entry in view.alarm_log()
+        if entry.action == "raised" and start_s <= entry.time_s <= stop_s
+    )
+    drugs = drug_totals(
+        standing(view.events()),
+        weight_kg=view.settings.weight_kg,
+        start_s=start_s,
+        stop_s=min(stop_s, view.history.end_s + 1),
+    )
+    return Totals(
+        statistics,
+        times=[
+            *zip(names, ranges, strict=True),
+            ("Doubtful", statistics.doubtful_s),
+            ("No index", statistics.withheld_s),
+        ],
+        alarms=", ".join(f"{count} × {kind}" for kind, count in raised.most_common()),
+        drugs="; ".join(map(_drug, drugs)),
+    )
+
+
+def _drug(total: DrugTotal) -> str:
+    amounts = " + ".join(_amount(amount, unit) for unit, amount in total.amounts.items())
+    running = (
+        f" (running at {total.running.amount:g} {total.running.unit})" if total.running else ""
+    )
+    return f"{total.drug} {amounts}".strip() + running
+
+
+def _amount(amount: float, unit: str) -> str:
+    if unit.startswith("mg") and amount < 0.5:
+        amount, unit = 1000 * amount, unit.replace("mg", "µg")
+    return f"{amount:.0f} {unit}" if amount >= 100 else f"{amount:.3g} {unit}"
+
+
+def suppression_in_words(statistics: Statistics) -> str:
+    bursts = "1 burst" if statistics.bursts == 1 else f"{statistics.bursts} bursts"
+    return f"{duration(statistics.suppressed_s)}, with {bursts}"
