@@ -1,6 +1,6 @@
 """The 16 operations as they are, and as other amplifiers, hospitals and depths would give them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,8 @@ from benchmarks.held_out import RATE, in_parallel, surgery_tasks
 from benchmarks.stresses import column, readings
 from benchmarks.tally import FIRST_INDEX, Tally, print_tallies, shares_of
 from monitor import analyze, status
+from monitor.alarms.logic import AlarmLogic
+from monitor.alarms.types import Priority
 from monitor.batch.delay import splice_delays
 from monitor.batch.evaluation import ScoredCase
 from monitor.calibration.variations import MAINTENANCE_DB
@@ -66,6 +68,30 @@ def _against_bis(rows, bis, track):
         "hours under 55": np.sum(bis < 55) / 3600,
         "emergence": ((index > 60) | muscle)[emerging].mean() if emerging.any() else np.nan,
     }
+
+
+def alarms_of(rows, bis, settings):
+    """The alarms raised, and whether one of high priority sounded at the emergence, if any."""
+    log, urgent = [], []
+    logic = AlarmLogic(settings, log.append)
+    for row in rows:
+        logic.update(row)
+        urgent.append(any(alarm.priority is Priority.HIGH for alarm in logic.active))
+    emerging = (bis >= 70) & (np.arange(len(rows)) > len(rows) / 2)
+    raised = Counter(entry.kind for entry in log if entry.action == "raised")
+    return raised, np.array(urgent)[emerging].any() if emerging.any() else None, len(rows) / 3600
+
+
+def report_alarms(results):
+    raised, sounded, hours = zip(*results, strict=True)
+    technical = [sum(count for kind, count in one.items() if kind.technical) for one in raised]
+    print(
+        f"Technical alarms an hour: {sum(technical) / sum(hours):.2f}, worst case "
+        f"{max(np.divide(technical, hours)):.1f}; emergences that sounded: {sounded}"
+    )
+    print(
+        f"All alarms in {sum(hours):.1f} h:", {str(k): n for k, n in sum(raised, Counter()).items()}
+    )
 
 
 def _with_baseline(recording, settings, rows, bis):
@@ -130,6 +156,7 @@ def _operation(data, task, settings):
     return {
         "scored": ScoredCase(task.name, column(rows), track),
         **_against_bis(rows, bis, track),
+        "alarms": alarms_of(rows, bis, settings),
         "baseline": _with_baseline(recording, settings, rows, bis),
         "delays": splice_delays(recording, track, settings),
         "sweeps": _sweep(task.name, eeg, bis, read),
@@ -153,6 +180,7 @@ def report(data, settings):
     rises = {task.name: times for task, times in zip(tasks, found["rises"], strict=True) if times}
     print(f"Sound rises to 65 in {sum(found['hours under 55']):.1f} h of BIS under 55: {rises}")
     print("Emergence shown:", np.sort(found["emergence"]).round(2))
+    report_alarms(found["alarms"])
     print("Changed by a baseline:", [(f"{share:.2%}", stage) for share, stage in found["baseline"]])
     for name, values in zip(
         ("waking", "falling asleep"), np.array(found["delays"], float).T, strict=True

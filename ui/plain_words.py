@@ -20,7 +20,7 @@ _ASSESS = "Assess the patient."
 _RESUME = "End the case, start anesmon again, and continue it."
 
 PLAIN = {
-    status.STARTING: Plain("Starting", "Collecting clean EEG. The number follows in about 10 s."),
+    status.STARTING: Plain("Starting", "The number needs a few seconds of clean EEG."),
     status.NO_SIGNAL: Plain("No signal", _CHECK_LINK),
     status.FLAT: Plain("No EEG", f"A lead is off, or a sensor check is running. {_PRESS}"),
     status.RAILED: Plain("Electrode off", _PRESS),

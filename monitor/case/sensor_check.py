@@ -83,6 +83,6 @@ def _judge(
         return "fail", Counter(faults).most_common(1)[0][0]
     if (impedance_kohm or 0) > HIGH_IMPEDANCE_KOHM:
         return "fail", HIGH_IMPEDANCE
-    if recent.count(status.OK) >= _CLEAN_TO_PASS and recent[-1] not in faults:
+    if recent.count(status.OK) >= min(_CLEAN_TO_PASS, len(recent)) and recent[-1] not in faults:
         return "pass", status.OK
     return "wait", status.STARTING if recent[-1] == status.OK else recent[-1]

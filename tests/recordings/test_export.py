@@ -122,7 +122,7 @@ def test_a_note_cannot_become_a_formula(tmp_path):
 
 def test_a_case_as_csv_is_the_readings_as_shown(anesmon, case, tmp_path):
     assert anesmon("export", case, "--out", tmp_path / "a.csv").status == 0
-    RowWriter(expected := io.StringIO()).write(READINGS)
+    RowWriter(expected := io.StringIO(), started=open_recording(case).started).write(READINGS)
     assert (tmp_path / "a.csv").read_text() == expected.getvalue()
 
 

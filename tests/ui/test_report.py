@@ -1,7 +1,9 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from drivers.source import Event, Gap
@@ -10,6 +12,7 @@ from monitor.case.review import Review
 from recordings.recording import Recording
 from tests.monitor.bedside import SETTINGS, eeg, monitored, patient
 from ui.report import report_pages, write_report
+from ui.report.fonts import fonts_for
 
 ITEMS = patient(30)
 EEG = np.hstack([block.data for block in eeg(ITEMS)])
@@ -53,13 +56,13 @@ def test_a_refusal_leaves_the_old_output(anesmon, case, tmp_path, name, out):
 def test_the_page_has_the_totals_the_events_the_caution_and_the_labels():
     review = reviewed(events=(Event("Ketamine 20 mg", "drug", 12),))
     (page,) = report_pages(review, "case")
-    shown, statistics = texts(page), review.history.statistics(SETTINGS.target)
-    assert shown[shown.index("No index") + 2] == f"{30 - statistics.indexed_s} s"
+    shown, statistics = texts(page), review.history.statistics(review.targets)
+    assert shown[shown.index("No index") + 2] == f"{statistics.withheld_s} s"
     assert shown[shown.index("0:00:12") + 1] == "[1] Ketamine 20 mg"
     for words in ("SIMULATED", "Not a medical device", "with ketamine", "analysed afterwards"):
         assert words in " ".join(shown)
     titles = [plot.get_title("left") for plot in page.axes]
-    assert {"Depth index", "Spectral array, Left Fp1", "Spectral array, Right Fp2"} <= set(titles)
+    assert {"Depth index", "Spectrogram, Left Fp1", "Spectrogram, Right Fp2"} <= set(titles)
 
 
 def test_users_text_is_not_mathtext_and_any_script_is_taken(tmp_path):
@@ -88,3 +91,20 @@ def test_a_late_patient_alarm_is_not_crowded_out_by_technical_ones():
     shown = " ".join(texts(report_pages(review, "case")[-1]))
     assert "200 × no signal" in shown
     assert "0:00:29 !!! Index high raised" in shown
+
+
+def test_chinese_and_japanese_get_a_font_that_has_them(tmp_path):
+    text = "麻酔導入 プロポフォール 丙泊酚"
+    if fonts_for(text).missing:
+        pytest.skip("no font for Chinese and Japanese is installed")
+    # A letter that no font of the text has would warn, and warnings are errors.
+    out = tmp_path / "out.pdf"
+    assert write_report(reviewed(events=(Event(text, "note", 3),)), out, source=tmp_path) == []
+    assert len(set(re.findall(rb"/FontName /(?:\w+\+)?([A-Za-z]+)", out.read_bytes()))) > 1
+
+
+def test_letters_without_a_font_are_named_and_not_drawn_as_boxes(tmp_path, monkeypatch):
+    monkeypatch.setattr(font_manager, "findSystemFonts", list)
+    review = reviewed(events=(Event("麻酔", "note", 3),))
+    (remark,) = write_report(review, tmp_path / "out.pdf", source=tmp_path)
+    assert "fonts-noto-cjk" in remark

@@ -1,7 +1,9 @@
 import pytest
 
 from drivers.source import Event
+from monitor.status import STATUSES
 from ui import wording
+from ui.plain_words import PLAIN, in_plain_words
 
 
 @pytest.mark.parametrize(
@@ -39,10 +41,31 @@ def test_the_caution_covers_both_ends_of_life(age, cause):
     assert wording.caution([], 45) == wording.caution([], None) == ""
 
 
-@pytest.mark.parametrize("span_s", [1, 45, 1800, 3 * 3600, 72 * 3600])
-def test_time_labels_are_few_and_distinct(span_s):
-    labels = [label for _, label in wording.time_ticks(0, span_s, 7)]
-    assert 2 <= len(set(labels)) == len(labels) <= 8
+@pytest.mark.parametrize(
+    ("text", "given"),
+    [
+        ("No ketamine given", False),
+        ("Allergic to ketamine, propofol given", False),
+        ("Asked about ketamine", False),
+        ("ketamine 20 mg drawn up", False),
+        ("No opioid; ketamine started", True),
+        ("Gave ketamine 0.5 mg/kg", True),
+    ],
+)
+def test_a_note_brings_a_caution_only_if_it_says_that_the_drug_was_given(text, given):
+    assert bool(wording.misleading_drugs([Event(text, "note", 5)])) == given
+
+
+def test_a_withdrawn_dose_brings_no_caution():
+    dose = Event("Ketamine 20 mg", "drug", 5)
+    withdrawal = Event(dose.text, "withdrawn", 5, entered_s=9, corrects=(5, dose.text))
+    assert wording.misleading_drugs([dose, withdrawal]) == {}
+
+
+def test_every_status_has_plain_words_and_advice():
+    assert STATUSES.keys() <= PLAIN.keys()
+    assert in_plain_words("No signal: railed") == "No signal: electrode off"
+    assert in_plain_words("Dropped: Fp2 (flat line).") == "Dropped: Fp2 (no EEG)."
 
 
 def test_no_value_and_negative_zero_are_never_shown_as_numbers_of_their_own():

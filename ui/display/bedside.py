@@ -82,10 +82,10 @@ class BedsideWindow(CaseWindow):
         self.readiness = ReadinessPanel()
         self.acknowledge = controls.TwoTouchButton("Acknowledge", state.acknowledge)
         self.audio = controls.TwoTouchButton("Pause audio", self._toggle_audio)
-        self.end = controls.button("End case" if state.live else "Close", self.close)
+        self.end = controls.button("End case" if self._is_a_case else "Close", self.close)
         self.fix_size(self.readiness, width=176)
-        self.fix_size(self.acknowledge, width=104)
-        self.fix_size(self.audio, width=96)
+        self.fix_size(self.acknowledge, width=108)
+        self.fix_size(self.audio, width=100)
         self._bind_keys()
         self.assemble(
             header=[self.readiness, self.acknowledge, self.audio], below=[], last=self.end
@@ -169,6 +169,10 @@ class BedsideWindow(CaseWindow):
         super().show_page(page, snapshot)
 
     @property
+    def _is_a_case(self) -> bool:
+        return self._state.live or self._monitor.case_path is not None
+
+    @property
     def _left_open(self) -> bool:
         """The signal has ended, and the window stays."""
         return self._state.finished and not self._state.closing
@@ -204,7 +208,7 @@ class BedsideWindow(CaseWindow):
         state = self._state
         if self.ended_by_user or state.closing:
             return
-        if not state.live or state.finished:
+        if not self._is_a_case or state.finished:
             self.ended_by_user = True
             return
         event.ignore()

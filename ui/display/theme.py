@@ -108,6 +108,7 @@ def style_sheet(scale: float) -> str:
     QPushButton:focus, QLineEdit:focus {{ border-color: {ACCENT}; }}
     QLineEdit {{ background: {BACKGROUND}; border-color: {GRID};
         placeholder-text-color: {FAINT}; }}
+    QFileDialog QToolButton {{ background: {MUTED}; border-radius: {px(4)}; margin: 1px; }}
     QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; menu-scrollable: 1; }}
     QMenu::item {{ padding: {px(13)} {px(20)}; }}
     QMenu::indicator {{ width: {px(16)}; height: {px(16)}; left: {px(4)}; }}

@@ -170,8 +170,7 @@ class CaseWindow(ScaledWindow):
     def _show_reading(self, snapshot: Snapshot) -> None:
         for panel in (self.signal, self.coupling, self.vitals, self.connectivity, self.why):
             panel.show_reading(snapshot.reading)
-        if self.electrodes.isVisible():
-            self.electrodes.show_snapshot(snapshot, self.view.eeg(1))
+        self.electrodes.show_snapshot(snapshot, self.view.eeg(1))
         self.vitals.setVisible(self.vitals.in_use)
         self.eeg.show_reading(snapshot.reading, snapshot.info)
 

@@ -47,8 +47,9 @@ def write_report(review: Review, path: Path, *, source: Path) -> list[str]:
     texts = [text for page in pages for text in page.findobj(Text)]
     fonts = fonts_for("".join(text.get_text() for text in texts))
     for text in texts:
-        text.set_fontfamily(fonts.families)
-        text.set_text(spelled_out(text.get_text(), fonts.missing))
+        if not text.get_text().isascii():
+            text.set_fontfamily(fonts.families)
+            text.set_text(spelled_out(text.get_text(), fonts.missing))
     # As TrueType, the text stays searchable.
     style = _STYLE | {"pdf.fonttype": 42 if fonts.all_truetype else 3}
     with (

@@ -2,24 +2,28 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from config.changes import changed_settings
 from config.errors import InputError
 from config.loading import load_settings
 from drivers.source import Event
-from monitor.alarms.logic import REMINDER_S, AlarmLogic, state_after
+from monitor.alarms.logic import REMINDER_S, AlarmLogic
 from monitor.alarms.types import AlarmKind as Kind
-from monitor.alarms.types import Priority
-from monitor.reading import Reading, VitalState
+from monitor.alarms.types import Priority, state_after
+from monitor.reading import ChannelState, Reading, VitalState
 
 
 class Bed:
     def __init__(self, profile="surgery"):
         self.log = []
-        self.logic = AlarmLogic(load_settings(profile=profile).alarms, self.log.append)
+        self.logic = AlarmLogic(load_settings(profile=profile), self.log.append)
 
     def hold(self, seconds, index=None, status="ok", **fields):
         for _ in range(seconds):
             self.logic.update(Reading(self.logic.time_s + 1, index, status, **fields))
         return {alarm.kind: alarm.priority for alarm in self.logic.active}
+
+    def change(self, **changes):
+        self.logic.set_settings(changed_settings(self.logic.settings, changes))
 
 
 @pytest.fixture
@@ -36,11 +40,11 @@ def test_an_awake_patient_before_induction_is_silent_even_after_a_dip():
     bed.hold(10, 55)
     bed.hold(300, 95)
     assert bed.log == []
-    assert not bed.logic.armed
+    assert not bed.logic.arming.armed
 
 
 def test_a_monitor_attached_mid_operation_arms_and_alarms_after_the_delay(asleep):
-    assert asleep.logic.armed
+    assert asleep.logic.arming.armed
     assert asleep.hold(14, 75) == {}
     assert asleep.hold(1, 75) == {Kind.INDEX_HIGH: Priority.HIGH}
 
@@ -55,12 +59,12 @@ def test_short_dips_and_withheld_seconds_do_not_restart_the_delay(asleep):
     for _ in range(4):
         asleep.hold(6, 65)
         asleep.hold(1, 59)
-        asleep.hold(2, None, "artefact")
+        asleep.hold(2, None, "movement")
     assert Kind.INDEX_HIGH in asleep.hold(0)
 
 
 @pytest.mark.parametrize(
-    ("status", "kind"), [("disconnected", Kind.NO_SIGNAL), ("artefact", Kind.POOR_SIGNAL)]
+    ("status", "kind"), [("disconnected", Kind.NO_SIGNAL), ("movement", Kind.POOR_SIGNAL)]
 )
 def test_a_technical_alarm_takes_over_a_high_alarm_at_its_priority(asleep, status, kind):
     asleep.hold(20, 75)
@@ -74,10 +78,10 @@ def test_a_technical_alarm_takes_over_a_high_alarm_at_its_priority(asleep, statu
 BAD_SECONDS = st.sampled_from(
     [
         (None, "disconnected"),
-        (None, "artefact"),
+        (None, "movement"),
         (None, "starting"),
-        (45, "artefact"),
-        (75, "artefact"),
+        (45, "movement"),
+        (75, "movement"),
         (75, "ok"),
     ]
 )
@@ -91,7 +95,7 @@ def test_only_a_trustworthy_low_value_ends_high_priority(stretches):
     for seconds, (index, status) in stretches:
         for _ in range(seconds):
             assert Priority.HIGH in bed.hold(1, index, status).values()
-    active, armed = state_after(bed.log)
+    active, _, armed, _ = state_after(bed.log)
     assert {alarm.kind: alarm.priority for alarm in active} == bed.hold(0)
     assert armed
 
@@ -129,11 +133,11 @@ def test_the_icu_profile_accepts_sedation_and_waits_longer():
 
 def test_poor_signal_escalates_and_outlasts_stray_good_seconds(asleep):
     for _ in range(5):
-        asleep.hold(8, None, "artefact")
+        asleep.hold(8, None, "movement")
         asleep.hold(1, 45)
     assert asleep.hold(0) == {Kind.POOR_SIGNAL: Priority.LOW}
     asleep.logic.acknowledge()
-    assert asleep.hold(120, None, "artefact") == {Kind.POOR_SIGNAL: Priority.MEDIUM}
+    assert asleep.hold(120, None, "movement") == {Kind.POOR_SIGNAL: Priority.MEDIUM}
     assert not asleep.logic.active[0].acknowledged
 
 
@@ -185,4 +189,76 @@ def test_a_standing_limitation_leaves_the_patient_alarms_working():
 def test_a_lasting_doubt_alarms_and_does_not_arm():
     bed = Bed()
     assert bed.hold(60, 45, "witnesses disagree") == {Kind.POOR_SIGNAL: Priority.LOW}
-    assert not bed.logic.armed
+    assert not bed.logic.arming.armed
+
+
+def test_the_words_of_an_alarm_agree_with_the_number_beside_it(asleep):
+    for index, status, detail in (
+        (75, "ok", "above 60"),
+        (59, "ok", "easing, ends at 57"),
+        (50, "held: cautery", "waiting for a reliable value"),
+    ):
+        asleep.hold(20, index, status)
+        assert asleep.logic.active[0].detail == detail
+
+
+@pytest.mark.parametrize(("limit", "goes_on"), [(70, False), (65, True)])
+def test_raising_the_limit_ends_an_alarm_unless_the_value_is_beyond_it_too(asleep, limit, goes_on):
+    asleep.hold(20, 68)
+    asleep.change(alarms={"index_high": limit})
+    assert [alarm.text for alarm in asleep.logic.active] == ["Index high: above 65"] * goes_on
+    assert bool(asleep.hold(30, 68)) == goes_on
+    assert asleep.logic.missed == ()
+
+
+def test_a_high_alarm_is_missed_only_if_it_ends_unacknowledged(asleep):
+    for acknowledged in (True, False):
+        asleep.hold(20, 75)
+        if acknowledged:
+            asleep.logic.acknowledge()
+        assert asleep.hold(5, 45) == {}
+        assert len(asleep.logic.missed) == (0 if acknowledged else 1)
+    assert state_after(asleep.log).missed == asleep.logic.missed
+    asleep.logic.acknowledge()
+    assert state_after(asleep.log).missed == asleep.logic.missed == ()
+
+
+def test_a_sensor_check_is_silent_and_a_lead_that_stays_off_is_not(asleep):
+    for seconds, status in ((12, "flat line"), (2, "clipped"), (7, "starting")):
+        assert asleep.hold(seconds, None, status) == {}
+    asleep.hold(10, 45)
+    assert asleep.hold(15, None, "flat line") == {Kind.NO_SIGNAL: Priority.MEDIUM}
+
+
+@pytest.mark.parametrize("cause", ["disconnected", "no signal", "battery empty"])
+def test_a_dead_link_alarms_after_three_seconds_whoever_names_its_cause(asleep, cause):
+    assert asleep.hold(2, None, cause) == {}
+    assert asleep.hold(1, None, cause) == {Kind.NO_SIGNAL: Priority.MEDIUM}
+
+
+def test_a_long_time_under_the_target_is_advised_once_in_spite_of_brief_returns(asleep):
+    for _ in range(60):
+        asleep.hold(52, 36)
+        asleep.hold(8, 43)
+    assert asleep.hold(0) == {Kind.UNDER_TARGET: Priority.LOW}
+    (raised,) = (entry for entry in asleep.log if entry.action == "raised")
+    assert (raised.time_s, raised.detail) == (1200, "mostly below 40 for 20 min")
+    assert asleep.hold(120, 45) == {}
+
+
+def test_an_electrode_that_fails_beside_a_good_one_is_logged_and_so_is_its_return(asleep):
+    for seconds, status in ((5, "blinks"), (5, "ok"), (60, "railed"), (60, "ok")):
+        channels = (ChannelState("Fp1", "ok", True), ChannelState("Fp2", status, False))
+        asleep.hold(seconds, 45, channels=channels)
+    assert [entry.text for entry in asleep.log[1:]] == [
+        "Electrode lost: Fp2 (railed)",
+        "Electrode back: Fp2",
+    ]
+
+
+def test_a_withdrawn_induction_and_one_dated_before_a_disarming_do_not_arm(asleep):
+    asleep.logic.set_armed(False)
+    asleep.logic.notice(Event("Incision", "incision", 10, entered_s=61))
+    asleep.logic.notice(Event("Induction", "induction", 61))
+    asleep.logic.notice(Event("Induction", "withdrawn", 61, corrects=(61, "Induction")))
+    assert asleep.hold(400, 90) == {}

@@ -59,14 +59,29 @@ def test_each_side_has_its_spectral_array():
     assert np.isnan(right.power_db).all()
 
 
-def test_statistics_count_the_index_as_it_is_shown():
-    history = history_of([59.4, 59.6, 70, 80.4, 81, None], suppressed_s=0.5, bursts=1)
-    totals = history.statistics(TargetSettings(low=60, high=80))
+def test_statistics_count_the_index_as_it_is_shown_and_doubtful_values_apart():
+    history = history_of([59.4, 59.6, 70, 80.4, 81, None], status="ok", suppressed_s=0.5, bursts=1)
+    history.add([Reading(7, 70, "held: cautery")])
+    totals = history.statistics([(0, TargetSettings(low=60, high=80))])
     assert (totals.below_s, totals.in_range_s, totals.above_s) == (1, 3, 1)
-    assert (totals.total_s, totals.indexed_s, totals.suppressed_s, totals.bursts) == (6, 5, 3, 6)
+    assert (totals.total_s, totals.doubtful_s, totals.withheld_s) == (7, 1, 1)
+    assert (totals.suppressed_s, totals.bursts, totals.median_index) == (3, 6, 70)
 
 
-def test_three_days_fit_into_the_memory_of_the_first_hour():
+@given(st.integers(-5, 60), st.integers(-5, 60), st.integers(0, 60))
+def test_any_interval_is_judged_by_the_target_of_each_second(start_s, stop_s, change_s):
+    indices = np.random.default_rng(0).integers(30, 90, 50).tolist()
+    targets = [(0, TargetSettings()), (change_s, TargetSettings(low=60, high=80))]
+    totals = history_of(indices, status="ok").statistics(targets, start_s, stop_s)
+    inside = [
+        (40 <= index <= 60) if second < change_s else (60 <= index <= 80)
+        for second, index in enumerate(indices)
+        if start_s <= second < stop_s
+    ]
+    assert (totals.total_s, totals.in_range_s) == (len(inside), sum(inside))
+
+
+def test_three_days_take_hardly_more_memory_than_the_first_hour():
     history, spectra = History(), np.zeros((3600, *SPECTRA_SHAPE), np.float16)
     tracemalloc.start()
     for hour in range(73):
@@ -74,7 +89,7 @@ def test_three_days_fit_into_the_memory_of_the_first_hour():
         history.load(np.arange(1, 3601) + 3600 * hour, series, spectra)
     grown = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert grown < 1e6
+    assert grown < 1e6 + 3 * history.end_s
     trend = history.trend(history.end_s - SPAN_S, history.end_s)
     assert 500 < len(trend.time_s) <= 1025
     assert trend.series["index"][[1, -1]] == pytest.approx([1, 72])

@@ -111,8 +111,8 @@ def test_a_case_shows_what_was_shown_unless_the_settings_change(tmp_path, monkey
         assert review.snapshot().info == other[0]
         review.seek(50)
         assert [alarm.kind for alarm in review.snapshot().alarms] == [AlarmKind.NO_SIGNAL]
-        totals = review.history.statistics(SETTINGS.target)
-        assert monitor.state.history.statistics(SETTINGS.target) == totals
+        totals = review.history.statistics(review.targets)
+        assert monitor.state.history.statistics(review.targets) == totals
         assert [one.label for one in review.history.spectra(0, 70)] == [
             one.label for one in monitor.state.history.spectra(0, 70)
         ]

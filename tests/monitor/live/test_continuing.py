@@ -6,13 +6,23 @@ import pytest
 
 from config import load_settings
 from drivers import Event
-from monitor.case.storage import stored_reading
-from monitor.live.state import ContinuedCase
+from monitor.case.storage import stored_log, stored_reading
+from monitor.live.continued import ContinuedCase
+from monitor.live.monitor import Monitor
 from recordings.case import open_case
 from recordings.case import writer as case_writer
 from recordings.case.recorder import Recorder
 from recordings.case.writer import CaseWriter
-from tests.monitor.bedside import SETTINGS, analysed, monitored, patient
+from tests.monitor.bedside import (
+    SETTINGS,
+    Clock,
+    HandSource,
+    analysed,
+    eeg,
+    monitored,
+    patient,
+    until,
+)
 
 VERSION_1 = Path(__file__).parents[2] / "release" / "587ee75" / "case.anesmon"
 TAKE, DISCARD = Event("", "baseline"), Event("", "baseline discarded")
@@ -47,7 +57,7 @@ def test_a_case_of_version_1_is_continued_and_keeps_all_it_had(tmp_path, monkeyp
     path = Path(shutil.copy(VERSION_1, tmp_path))
     old = open_case(path)
     before = [stored_reading(old.database, second) for second in range(1, 25)]
-    monkeypatch.setattr(case_writer, "_now", lambda: old.last_written + timedelta(seconds=5))
+    monkeypatch.setattr(case_writer, "local_now", lambda: old.last_written + timedelta(seconds=5))
     old.database.close()
     info, *rest = patient(40, index=95, channels=5)
     shown = go_on(path, [info, TAKE, *rest])
@@ -56,3 +66,18 @@ def test_a_case_of_version_1_is_continued_and_keeps_all_it_had(tmp_path, monkeyp
     assert [stored_reading(case.database, second) for second in range(1, 25)] == before
     assert stored_reading(case.database, int(shown[-1].time_s)).index_connectivity > 70
     assert ContinuedCase.of(case).baseline is not None
+
+
+@pytest.mark.parametrize("woke", [False, True])
+def test_a_disarming_holds_until_the_patient_has_woken_though_the_case_is_continued(tmp_path, woke):
+    path, source = tmp_path / "case.anesmon", HandSource()
+    recorder = Recorder(CaseWriter.create(path, SETTINGS))
+    with Monitor(source, SETTINGS, recorder=recorder, clock=Clock()) as monitor:
+        source.send([Event("Incision", "incision"), *patient(40)])
+        until(lambda: monitor.state.history.end_s == 40)
+        monitor.state.set_armed(False)
+        source.send(eeg(patient(40, index=95 if woke else 45)))
+        until(lambda: monitor.state.history.end_s == 80)
+    go_on(path, patient(70))
+    arming = [entry.action for entry in stored_log(open_case(path)) if "armed" in entry.action]
+    assert arming == ["armed", "disarmed", *["armed"] * woke]

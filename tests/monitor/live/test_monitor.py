@@ -1,3 +1,4 @@
+import shutil
 import threading
 from dataclasses import replace
 
@@ -7,7 +8,9 @@ import pytest
 from config.errors import InputError
 from config.loading import load_settings
 from drivers.source import DeviceState, Gap, Samples, StreamInfo, Vital
+from monitor.alarms.logic import REMINDER_S
 from monitor.alarms.types import AlarmKind
+from monitor.case.storage import stored_log, stored_reading
 from monitor.live.monitor import Monitor
 from monitor.live.ring_buffer import RingBuffer
 from monitor.pipeline import Pipeline
@@ -126,8 +129,13 @@ def test_hung_analysis_stops_neither_reading_nor_recording_and_the_overrun_is_a_
     recorder = Recorder(CaseWriter.create(path, SETTINGS))
     gate.clear()
     with Monitor(
-        source, SETTINGS, ring=RingBuffer(256 * 10), recorder=recorder, on_readings=readings.extend
-    ):
+        source,
+        SETTINGS,
+        ring=RingBuffer(256 * 10),
+        recorder=recorder,
+        on_readings=readings.extend,
+        clock=Clock(),
+    ) as monitor:
         source.send([info])
         until(gate.entered.is_set)
         source.send(blocks[:30])
@@ -136,6 +144,7 @@ def test_hung_analysis_stops_neither_reading_nor_recording_and_the_overrun_is_a_
         until(lambda: len(readings) == 30)
     assert (readings[-1].index, readings[-1].status) == (None, OVERRUN)
     assert analysed(open_case(path).items(), details=True) == readings
+    assert "samples were lost" in monitor.loss
 
 
 @pytest.mark.parametrize("trouble", ["blocked", "broken"])
@@ -207,3 +216,65 @@ def test_controls_act_at_the_present_moment_and_are_logged():
         "audio resumed",
         "acknowledged",
     ]
+
+
+def test_a_stall_is_recorded_as_it_was_shown_and_its_alarm_sounds_again(gate, tmp_path):
+    clock, source, rows, path = Clock(), HandSource(), [], tmp_path / "case.anesmon"
+    recorder, blocks = Recorder(CaseWriter.create(path, SETTINGS)), eeg(patient(40))
+    with Monitor(
+        source, SETTINGS, recorder=recorder, clock=clock, on_readings=rows.extend
+    ) as monitor:
+        source.send(patient(40))
+        reach(monitor, 40)
+        gate.clear()
+        source.send(blocks[:1])
+        until(gate.entered.is_set)
+        source.send(blocks[1:20])
+        clock.now = 20
+        until(lambda: kinds(monitor))
+        monitor.state.acknowledge()
+        clock.now += REMINDER_S
+        until(lambda: not monitor.state.snapshot().alarms[0].acknowledged)
+        source.send(blocks[20:22])
+        gate.set()
+        until(lambda: len(rows) == 62)
+    assert [row.status for row in rows[39:]] == ["ok", *["late"] * 20, "ok", "ok"]
+    case = open_case(path)
+    stored = [stored_reading(case.database, second) for second in range(41, 63)]
+    assert {(one.index, one.status) for one in stored[:20]} == {(None, "analysis stalled")}
+    assert stored[-1].index == rows[-1].index
+    stall = [entry for entry in stored_log(case) if entry.kind is AlarmKind.ANALYSIS_STALLED]
+    assert [(entry.action, entry.time_s) for entry in stall[:2]] == [
+        ("raised", 60),
+        ("acknowledged", 60),
+    ]
+
+
+@pytest.mark.parametrize("trouble", ["deleted", "folder deleted", "replaced"])
+def test_a_case_file_that_vanishes_alarms_and_is_written_anew_whole(tmp_path, trouble):
+    source, path = HandSource(), tmp_path / "cases" / "case.anesmon"
+    recorder = Recorder(CaseWriter.create(path, SETTINGS))
+    with Monitor(source, SETTINGS, recorder=recorder, clock=Clock()) as monitor:
+        source.send(patient(40))
+        until(lambda: open_case(path).end_s == 40)
+        if trouble == "folder deleted":
+            shutil.rmtree(path.parent)
+        elif trouble == "deleted":
+            path.unlink()
+        else:
+            (tmp_path / "other").write_text("other")
+            (tmp_path / "other").replace(path)
+        assert until(lambda: kinds(monitor)) == {AlarmKind.RECORDING_FAILED}
+        source.send(eeg(patient(40)))
+        reach(monitor, 80)
+    assert monitor.loss is None
+    assert (monitor.case_path == path) == (trouble != "replaced")
+    case = open_case(monitor.case_path)
+    assert np.isfinite(case.read(0, 80 * 128)).all()
+    assert stored_reading(case.database, 20).index is not None
+
+
+@pytest.mark.parametrize("cause", ["battery empty", "ok", "movement"])
+def test_a_plug_ins_gap_alarms_as_a_dead_link_under_any_name(cause):
+    monitor, _ = monitored([*patient(40), Gap(3, cause)])
+    assert kinds(monitor) == {AlarmKind.NO_SIGNAL}

@@ -3,13 +3,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.source import Event, Gap, Samples, StreamInfo
+from drivers.stream_clock import StreamClock
 from monitor.live.recent_eeg import RecentEeg
 from monitor.live.ring_buffer import RingBuffer
 from monitor.status import OVERRUN
 
 
 def put(ring, item):
-    return ring.put(item, now=0.0, rate_hz=100)
+    stream = StreamClock()
+    stream.advance(StreamInfo(("Fp1",), 100))
+    return ring.put(item, now=0.0, stream=stream)
 
 
 @given(st.lists(st.tuples(st.integers(1, 40_000), st.booleans()), min_size=1, max_size=30))

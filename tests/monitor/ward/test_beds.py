@@ -7,9 +7,12 @@ import pylsl
 from config.loading import load_settings
 from monitor.alarms.types import Alarm, AlarmKind, Priority
 from monitor.live.connections import open_output
+from monitor.live.monitor import Monitor
+from monitor.outputs.sink import Bulletin
 from monitor.reading import Reading
 from monitor.ward.beds import SILENT_AFTER_S, Ward
 from tests.drivers.rig import TIMEOUT_S, unique_name, wait_for
+from tests.monitor.bedside import SETTINGS, HandSource, patient
 
 
 def ours(ward, prefix):
@@ -22,8 +25,8 @@ def test_any_lsl_program_reads_the_index_with_nan_for_no_value():
         inlet = pylsl.StreamInlet(pylsl.resolve_byprop("name", name, timeout=TIMEOUT_S)[0])
         inlet.open_stream(TIMEOUT_S)
         labels = inlet.info(TIMEOUT_S).get_channel_labels()
-        sink.publish(Reading(1, index=45.5, status="ok"), [])
-        sink.publish(Reading(2, status="flat line", simulated=True), [])
+        sink.publish(Bulletin(Reading(1, index=45.5, status="ok")))
+        sink.publish(Bulletin(Reading(2, status="flat line", simulated=True)))
         good, withheld = (
             dict(zip(labels, inlet.pull_sample(TIMEOUT_S)[0], strict=True)) for _ in range(2)
         )
@@ -34,13 +37,13 @@ def test_any_lsl_program_reads_the_index_with_nan_for_no_value():
     assert withheld["simulated"] == 1
 
 
-def test_sixteen_beds_are_shown_and_a_silent_one_turns_to_no_signal():
+def test_sixteen_beds_are_shown_and_a_silent_one_is_lost():
     prefix, skipped = unique_name(), [0.0]
     alarm = Alarm(AlarmKind.INDEX_HIGH, Priority.HIGH, 0, "above 60")
     settings = load_settings(profile="icu")
     with ExitStack() as stack:
         sinks = [
-            stack.enter_context(closing(open_output(f"lsl:{prefix} {number}", settings=settings)))
+            stack.enter_context(closing(open_output(f"lsl:{prefix} {number}")))
             for number in range(16)
         ]
         ward = stack.enter_context(Ward(clock=lambda: time.monotonic() + skipped[0]))
@@ -48,9 +51,12 @@ def test_sixteen_beds_are_shown_and_a_silent_one_turns_to_no_signal():
         def heard(senders):
             for number, sink in enumerate(senders):
                 reading = Reading(9, index=40 + number, status="held: cautery", simulated=True)
-                sink.publish(reading, [alarm] * (number == 3))
+                sink.publish(Bulletin(reading, [alarm] * (number == 3), True, settings.target))
             beds = ours(ward, prefix)
-            return sum(bed.index in bed.trend[-1:] for bed in beds) == len(senders) and beds
+            return (
+                sum(bed.index is not None and len(bed.trend) > 0 for bed in beds) == len(senders)
+                and beds
+            )
 
         beds = wait_for(lambda: heard(sinks))
         assert [bed.index for bed in beds] == list(range(40, 56))
@@ -60,6 +66,7 @@ def test_sixteen_beds_are_shown_and_a_silent_one_turns_to_no_signal():
             True,
             True,
         )
+        assert (beds[0].armed, math.isnan(beds[0].trend[-1])) == (True, True)
         assert beds[0].target == (settings.target.low, settings.target.high)
 
         def silenced():
@@ -67,7 +74,7 @@ def test_sixteen_beds_are_shown_and_a_silent_one_turns_to_no_signal():
             return heard(sinks[:15])
 
         last = wait_for(silenced)[15]
-        assert (last.index, last.status, last.silent) == (None, "no signal", True)
+        assert (last.index, last.status, last.silent) == (None, "monitor lost", True)
 
 
 def test_a_restarted_monitor_takes_its_old_place():
@@ -77,8 +84,18 @@ def test_a_restarted_monitor_takes_its_old_place():
             with closing(open_output(f"lsl:{name}")) as sink:
 
                 def shown(sink=sink, index=index):
-                    sink.publish(Reading(1, index=index, status="ok"), [])
+                    sink.publish(Bulletin(Reading(1, index=index, status="ok")))
                     return [bed.index for bed in ours(ward, name)] == [index]
 
                 wait_for(shown)
             wait_for(lambda: ours(ward, name)[0].silent)
+
+
+def test_a_monitor_that_is_ended_on_purpose_is_stopped_and_not_lost():
+    name, source = unique_name(), HandSource()
+    with Ward() as ward:
+        with closing(open_output(f"lsl:{name}")) as sink, Monitor(source, SETTINGS, sinks=[sink]):
+            source.send(patient(15))
+            wait_for(lambda: [bed for bed in ours(ward, name) if bed.armed is False])
+        (bed,) = wait_for(lambda: [bed for bed in ours(ward, name) if bed.silent])
+    assert (bed.stopped, bed.index, bed.priority) == (True, None, None)

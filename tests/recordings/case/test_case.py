@@ -13,8 +13,8 @@ from config.loading import load_settings
 from drivers.source import DeviceState, Event, Gap, Reference, Samples, StreamInfo, Vital
 from monitor.alarms.types import AlarmKind
 from monitor.case.storage import stored_log, stored_reading
+from monitor.live.continued import ContinuedCase
 from monitor.live.monitor import Monitor
-from monitor.live.state import ContinuedCase
 from recordings.case import open_case
 from recordings.case import writer as case_writer
 from recordings.case.recorder import Recorder
@@ -56,7 +56,9 @@ def edit(path, statement):
 
 def resumed(path, monkeypatch, break_s):
     case = open_case(path)
-    monkeypatch.setattr(case_writer, "_now", lambda: case.last_written + timedelta(seconds=break_s))
+    monkeypatch.setattr(
+        case_writer, "local_now", lambda: case.last_written + timedelta(seconds=break_s)
+    )
     past = ContinuedCase.of(case)
     return {"past": past, "recorder": Recorder(CaseWriter.resume(path, case, case.settings))}
 
@@ -161,6 +163,7 @@ def test_a_full_disk_alarms_while_monitoring_goes_on_and_recording_resumes(path)
     case = open_case(path)
     assert {item.cause for item in case.items() if isinstance(item, Gap)} == {"not recorded"}
     assert (case.duration_s, case.events[0].text) == (42, "Kept")
+    assert "could not be written" in monitor.loss
     np.testing.assert_array_equal(case.read(0, 256), case.read(40 * 128, 42 * 128))
     assert [entry.kind for entry in stored_log(case)].count(AlarmKind.RECORDING_FAILED) == 2
 

@@ -2,6 +2,7 @@ import csv
 import io
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import threading
@@ -12,6 +13,7 @@ from drivers.simulator import SimulatedPatient
 from monitor.outputs.csv import COLUMNS, RowWriter
 from monitor.reading import Reading
 from recordings.case import open_case
+from recordings.case.writer import CaseWriter
 from tests.monitor.bedside import PATIENCE_S, analysed, monitored, patient, until
 from ui.terminal import Terminal
 
@@ -77,7 +79,7 @@ def test_a_run_is_recorded_by_default_and_replays_with_its_own_settings(anesmon)
     path = err.partition("Recording to ")[2].splitlines()[0].removesuffix(".")
     assert (status, len(rows(out))) == (0, 2)
     assert anesmon("replay", path, *FAST).out == out
-    assert "'age' differs" in anesmon(*RUN, "--continue", path, "--age", 20).err
+    assert "'channels' differs" in anesmon(*RUN, "--continue", path, "--channels", "F3").err
 
 
 @pytest.mark.parametrize(
@@ -154,3 +156,14 @@ def test_headless_rows_name_their_doubt_and_the_baselines_verdict_is_said_once(a
         float(table[35]["range_low"]) < float(table[35]["index"]) < float(table[35]["range_high"])
     )
     assert err.count("works on this patient") == 1
+
+
+def test_a_run_that_lost_data_does_not_exit_with_0(anesmon, tmp_path, monkeypatch):
+    def full_disk(writer, rows):
+        raise sqlite3.OperationalError("disk I/O error")
+
+    monkeypatch.setattr(CaseWriter, "write", full_disk)
+    case = tmp_path / "case.anesmon"
+    outcome = anesmon("run", "--source=sim?speed=0", "--headless", "--duration=3", "--record", case)
+    assert (outcome.status, outcome.out.count("\n")) == (1, 4)
+    assert "The end of the case is missing" in outcome.err

@@ -17,8 +17,9 @@ class Ear:
     def __init__(self):
         self.heard = []
 
-    def play(self, priority):
+    def play(self, priority, volume):
         self.heard.append(priority)
+        self.volume = volume
 
     def stop(self):
         self.heard.append("stop")
@@ -71,9 +72,9 @@ class Bedside:
 def bedside(show, ear):
     with ExitStack() as cleanup:
 
-        def start(items=(), settings=SETTINGS):
+        def start(items=(), settings=SETTINGS, **options):
             source, clock = HandSource(), Clock()
-            monitor = cleanup.enter_context(Monitor(source, settings, clock=clock))
+            monitor = cleanup.enter_context(Monitor(source, settings, clock=clock, **options))
             bed = Bedside(monitor, source, clock, show(BedsideWindow(monitor, ear)))
             cleanup.callback(bed.window.timer.stop)
             bed.send(items)

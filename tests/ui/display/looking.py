@@ -1,8 +1,8 @@
 """Reading a window as a person would, and working it by touch and key."""
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton
 
@@ -52,3 +52,26 @@ def type_in(window, text):
     for letter in text:
         key = Qt.Key.Key_Return if letter == "\n" else letter
         QTest.keyClick(window.focusWidget() or window, key)
+
+
+def touch_twice(widget, text):
+    touch(widget, text)
+    touch(widget, "Touch\nagain")
+
+
+def press(window, keys):
+    """A combination such as "Ctrl+E"."""
+    QTest.keySequence(window.focusWidget() or window, QKeySequence(keys))
+
+
+def touch_time(view, time_s):
+    """Touch a moment on the lanes of a trend."""
+    plots = view.plots
+    point = plots.mapFromScene(plots.lanes[0].plot.getViewBox().mapViewToScene(QPointF(time_s, 20)))
+    QTest.mouseClick(plots.viewport(), Qt.MouseButton.LeftButton, pos=point)
+
+
+def touch_line(log, text):
+    row = next(n for n, line in enumerate(log.lines.stringList()) if text in line)
+    spot = log.list.visualRect(log.lines.index(row)).center()
+    QTest.mouseClick(log.list.viewport(), Qt.MouseButton.LeftButton, pos=spot)

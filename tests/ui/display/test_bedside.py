@@ -1,12 +1,27 @@
+import re
+
 import numpy as np
 import pytest
-from PySide6.QtCore import QEvent, QObject
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from config.loading import load_settings
 from drivers.source import Gap, Samples
-from tests.monitor.bedside import eeg, patient, until
-from tests.ui.display.looking import says, touch, type_in, words
+from recordings.case import open_case
+from recordings.case.recorder import Recorder
+from recordings.case.writer import CaseWriter
+from tests.monitor.bedside import SETTINGS, eeg, patient, until
+from tests.ui.display.looking import (
+    press,
+    says,
+    touch,
+    touch_line,
+    touch_time,
+    touch_twice,
+    type_in,
+    words,
+)
 from ui.display import theme
 from ui.wording import DASHES
 
@@ -21,7 +36,7 @@ def entered(bed, count):
 def test_before_any_signal_it_shows_dashes_and_what_it_waits_for(bedside):
     window = bedside().window
     assert DASHES in words(window.index)
-    for text in ("Waiting for the amplifier", "Not a medical device", "High alarm not armed"):
+    for text in ("Waiting for the amplifier", "Not a medical device", "High >60 not armed"):
         assert says(window, text)
 
 
@@ -35,9 +50,9 @@ def test_the_number_is_the_monitors_and_goes_when_the_source_falls_silent(bedsid
 
 def test_a_lead_off_is_named_and_the_trend_keeps_the_gap(bedside):
     bed = bedside([*ASLEEP, *[Samples(np.zeros((8, 128)))] * 10])
-    assert {DASHES, "Flat line"} <= set(words(bed.window.index))
+    assert {DASHES, "No EEG"} <= set(words(bed.window.index))
     bed.send(eeg(ASLEEP))
-    time_s, index = bed.window.trend.plots.index.getData()
+    time_s, index = bed.window.trend.index_lane.index.getData()
     assert np.isnan(index[(time_s > 46) & (time_s < 50)]).all()
     assert np.isfinite(index[-1])
 
@@ -54,12 +69,12 @@ def test_an_alarm_sounds_can_be_paused_and_stays_visible_once_acknowledged(bedsi
     bed = bedside([*ASLEEP, Gap(10)])
     assert says(bed.window.banner, "!! No signal")
     assert len(ear.heard) == 1
-    type_in(bed.window, "p")
+    press(bed.window, "Ctrl+Shift+P")
     bed.clock.now += 2
     assert says(bed.window.readiness, "Audio paused 1:58")
     assert ear.heard[-1] == "stop"
-    touch(bed.window, "Acknowledge")
-    touch(bed.window, "Paused")
+    touch_twice(bed.window, "Acknowledge")
+    touch(bed.window, "Resume")
     assert says(bed.window.banner, "Acknowledged")
     assert ear.heard[-1] == "stop"
     touch(bed.window, "Log")
@@ -68,47 +83,237 @@ def test_an_alarm_sounds_can_be_paused_and_stays_visible_once_acknowledged(bedsi
     assert says(bed.window.readiness, "No sound output")
 
 
-def test_limits_and_arming_reach_the_monitor_and_crossed_limits_are_refused(bedside):
-    bed = bedside()
-    page = bed.window.limits
-    touch(bed.window, "Limits")
-    touch(page.steppers["index_high", 1])
-    touch(page, "Arm")
-    assert says(bed.window.readiness, "High alarm armed, >65")
-    for _ in range(9):
-        touch(page.steppers["index_low", 1])
-    assert bed.monitor.state.settings.alarms.index_low == 60
-    assert "must stay below" in page.problem.text()
+def record_of(bed):
+    """All that a stray key or touch must leave as it is."""
+    bed.send([Gap(1)])
+    state = bed.monitor.state
+    snapshot = state.snapshot()
+    silenced = [alarm.acknowledged for alarm in snapshot.alarms], snapshot.audio_paused_s
+    return state.events(), state.alarm_log(), state.settings, snapshot.armed, silenced
 
 
-def test_events_take_one_key_or_touch_and_typing_sets_off_no_command(bedside):
+@pytest.fixture
+def alarming(bedside):
     bed = bedside(patient(15))
-    type_in(bed.window, "ic")
-    type_in(bed.window, "n<b>pacemaker</b> 1\n")
-    touch(bed.window, "Event")
-    touch(bed.window, "−3")
-    assert entered(bed, 4) == [
-        ("induction", "Induction"),
-        ("incision", "Incision"),
-        ("note", "<b>pacemaker</b> 1"),
-        ("rass", "RASS -3"),
-    ]
-    bed.send(eeg(patient(15)))
-    labels = [label.toPlainText() for label in bed.window.trend.plots.labels]
-    assert "Induction" in labels
-    assert bed.monitor.state.snapshot().audio_paused_s == 0
+    bed.monitor.state.set_armed(True)
+    bed.send([Gap(10)])
+    return bed
 
 
-def test_entering_ketamine_adds_to_the_caution_for_a_child(bedside):
+def test_no_stray_key_on_any_page_silences_disarms_or_logs(alarming):
+    window, before = alarming.window, record_of(alarming)
+    keys = [*"abcdeghijklmnopqrstuvwxyz0123456789 .,", Qt.Key.Key_Tab]
+    for name in window.pages:
+        for key in keys:
+            if not window.tabs[name].isChecked():
+                window.open_page(name)
+            QTest.keyClick(window.focusWidget() or window, key)
+        window.open_page("Trend")
+        window.open_page(name)
+        type_in(window, "i\n")
+    assert record_of(alarming) == before
+
+
+def test_no_single_touch_on_any_page_silences_disarms_or_logs(alarming):
+    window, before = alarming.window, record_of(alarming)
+    window.sensors.open_step("3 Awake baseline")
+    touched = set()
+    for name, page in window.pages.items():
+        for button in [*page.findChildren(QPushButton), window.acknowledge, window.audio]:
+            if button not in touched and button is not window.trend.choose:
+                window.tabs["Trend"].click()
+                window.tabs[name].click()
+                touched.add(button)
+                touch(button)
+    assert len(touched) > 80
+    assert record_of(alarming) == before
+
+
+def test_typing_on_the_event_page_logs_the_dose_and_nothing_else(alarming):
+    _, *before = record_of(alarming)
+    touch(alarming.window, "Event")
+    type_in(alarming.window, "atropine 0,5 mg\n")
+    assert entered(alarming, 1) == [("drug", "Atropine 0.5 mg")]
+    assert list(record_of(alarming)[1:]) == before
+
+
+def test_limits_act_on_apply_are_all_on_the_main_screen_and_can_be_restored(bedside, ear):
+    bed = bedside()
+    window, page = bed.window, bed.window.alarms
+    touch(window, "Alarms")
+    for name in ("index_high", "index_low", "suppression_percent", "volume"):
+        touch(page.steppers[name].plus)
+    touch(page, "Test the sound")
+    assert (ear.heard, ear.volume) == (["medium"], 5)
+    assert says(window.readiness, "High >60 not armed")
+    touch(page, "Apply")
+    assert {"High >65 not armed", "Low <35, suppr. >15%", "Audio on, volume 5"} <= set(
+        words(window.readiness)
+    )
+    touch(window, "Alarms")
+    for _ in range(9):
+        touch(page.steppers["index_low"].plus)
+    touch(page, "Apply")
+    assert "must stay below" in page.problem.text()
+    touch(page, "Restore defaults")
+    touch(page, "Apply")
+    assert bed.monitor.state.settings == SETTINGS
+
+
+def test_the_words_on_arming_are_true(bedside):
+    bed = bedside(ASLEEP)
+    touch(bed.window, "Alarms")
+    touch_twice(bed.window, "Arm high")
+    assert says(bed.window.readiness, "High >60 armed")
+    touch_twice(bed.window, "Disarm")
+    assert says(bed.window.readiness, "High >60 disarmed")
+    assert "only once the index has been over 70" in bed.window.alarms.arming.text()
+    press(bed.window, "Ctrl+Shift+I")
+    entered(bed, 1)
+    touch(bed.window, "Alarms")
+    assert "arms in 3 min" in bed.window.alarms.arming.text()
+    bed.monitor.state.set_armed(True)
+    bed.monitor.state.set_limits(index_high=100)
+    assert says(bed.window.readiness, "✕ High limit off")
+
+
+def test_a_high_alarm_that_nobody_saw_stays_in_view_without_sound(bedside, ear):
+    bed = bedside(patient(35, index=95))
+    bed.monitor.state.set_armed(True)
+    bed.send(eeg(patient(35, index=95))[:16])
+    bed.send(patient(70, index=35)[1:])
+    assert re.search(
+        r"Earlier: index high at \d\d:\d\d Not ack", " ".join(words(bed.window.banner))
+    )
+    assert ear.heard[-1] == "stop"
+    touch_twice(bed.window, "Acknowledge")
+    assert says(bed.window.banner, "No alarms")
+
+
+def test_doses_are_entered_by_touch_back_dated_corrected_and_totalled(bedside):
+    bed = bedside([*patient(15), Gap(300)])
+    window = bed.window
+    for amount in ("50", "30"):
+        touch(window, "Event")
+        for key in ("Propofol", *amount, "µg", "mg", "−1 min", "Log"):
+            touch(window.events, key)
+    entered(bed, 2)
+    touch(window, "Log")
+    touch_line(window.log, "Propofol 30 mg")
+    window.events.text.setText("Propofol 35 mg")
+    touch(window, "Correct")
+    entered(bed, 3)
+    assert [(e.at_s, e.entered_s) for e in bed.monitor.state.events()] == [(255, 315)] * 3
+    touch(window, "Statistics")
+    assert says(window.statistics, "Propofol 85 mg")
+    touch(window, "Log")
+    touch_line(window.log, "Propofol 50 mg")
+    touch_twice(window, "Withdraw")
+    entered(bed, 4)
+    touch(window, "Log")
+    lines = "\n".join(window.log.lines.stringList())
+    assert "✕ Propofol 30 mg (no longer valid" in lines
+    assert "Withdrawn: Propofol 50 mg" in lines
+    touch(window, "Event")
+    assert window.events.totals.text() == "Totals: Propofol 35 mg"
+
+
+def test_a_typed_time_back_dates_and_one_before_the_case_is_refused(bedside):
+    bed = bedside([*patient(15), Gap(600)])
+    for time_s, count in ((-600, 0), (300, 1)):
+        press(bed.window, "Ctrl+E")
+        bed.window.events.text.clear()
+        type_in(bed.window, f"{bed.window.clock.at(time_s, seconds=False)} intubation\n")
+        entered(bed, count)
+    (event,) = bed.monitor.state.events()
+    assert (event.kind, event.at_s) == ("intubation", pytest.approx(270, abs=30))
+
+
+def test_only_ketamine_that_was_given_adds_to_the_caution_for_a_child(bedside):
     bed = bedside(patient(15), load_settings(age=6))
-    assert says(bed.window, "in children")
-    assert not says(bed.window, "ketamine")
-    type_in(bed.window, "e")
-    touch(bed.window, "Ketamine")
-    for key in ("2", "0", "mg", "Add drug"):
-        touch(bed.window.events, key)
-    assert entered(bed, 1) == [("drug", "Ketamine 20 mg")]
+    for count, text in enumerate(("No ketamine given", "ketamine 20mg"), start=1):
+        assert says(bed.window.caution, "state in children")
+        press(bed.window, "Ctrl+E")
+        type_in(bed.window, f"{text}\n")
+        entered(bed, count)
     assert says(bed.window.caution, "with ketamine or in children")
+
+
+def test_the_icu_has_its_own_entries_and_a_rass_trend(bedside):
+    bed = bedside(patient(15), load_settings(profile="icu"))
+    for entry in ("Sedation hold", "−3"):
+        touch(bed.window, "Event")
+        touch(bed.window.events, entry)
+        touch(bed.window.events, "Log")
+    assert entered(bed, 2) == [("sedation hold", "Sedation hold"), ("rass", "RASS -3")]
+    bed.send(eeg(patient(15)))
+    rass = bed.window.trend.extras["RASS"]
+    assert rass in bed.window.trend.plots.lanes
+    assert np.array(rass.steps.getData()).tolist() == [[15, 30], [-3, -3]]
+    assert bed.window.trend.index_lane.holds.getData()[0].max() == 30
+
+
+def test_age_profile_and_target_change_during_a_case_and_the_past_keeps_its_target(bedside):
+    bed = bedside(ASLEEP)
+    window, page = bed.window, bed.window.patient
+    touch(window, "Patient")
+    page.form.fields["age"].setText("seven")
+    touch(page, "Apply")
+    assert "Age must be a number" in page.problem.text()
+    page.form.fields["age"].setText("7,5")
+    page.label.setText("<b>Bed 4")
+    touch(page, "ICU")
+    touch(page.high.plus)
+    touch(page, "Apply")
+    bed.send(eeg(ASLEEP)[:10])
+    assert says(window.identity, "<b>Bed 4")
+    assert says(window.identity, "ICU, 7.5 y")
+    assert says(window.readiness, "High >85")
+    assert says(window.index, "Child, no baseline")
+    totals = bed.monitor.state.history.statistics(bed.monitor.state.targets)
+    assert (totals.below_s, totals.in_range_s > 20) == (0, True)
+    assert bed.monitor.state.alarm_log()[-2].detail == "label, age, profile icu, target 60–85"
+    assert np.isfinite(window.trend.index_lane.doubtful.getData()[1][-20:]).all()
+    assert np.isnan(window.trend.index_lane.index.getData()[1][-20:]).all()
+
+
+def test_the_trend_shows_what_is_chosen_and_the_spectrogram_its_asymmetry(bedside):
+    louder_left = [
+        Samples(item.data * [[2], [1]]) if isinstance(item, Samples) else item
+        for item in patient(40)
+    ]
+    window = bedside(louder_left).window
+    trend = window.trend
+    for name in ("EMG", "Heart rate", "Pressure", "Agent"):
+        trend.shown[name].trigger()
+        assert np.isfinite(trend.extras[name].curve.getData()[1][-1]), name
+    assert len(trend.plots.lanes) == 5
+    touch(window, "Spectrum")
+    assert np.nanmedian(window.spectrum.asymmetry.curve.getData()[1]) == pytest.approx(60, abs=8)
+    touch(window, "Colour")
+    assert tuple(window.spectrum.spectra[0].image.levels) == (-30, 10)
+
+
+@pytest.mark.parametrize("source", ["memory", "file", "nowhere"])
+def test_earlier_eeg_is_shown_beside_the_present_number_until_an_alarm(bedside, tmp_path, source):
+    recorder = Recorder(CaseWriter.create(tmp_path / "a.anesmon", SETTINGS))
+    options = {"details": source == "memory", "recorder": recorder if source == "file" else None}
+    bed = bedside([*patient(70), *eeg(patient(70))], **options)
+    window, frame = bed.window, bed.window.eeg.frame
+    until(lambda: source != "file" or open_case(recorder.writer.path).end_s == 140)
+    touch_time(window.trend, 60)
+    until(lambda: says(window, "NOT LIVE"))
+    assert f"{bed.monitor.state.snapshot().reading.index:.0f}" in words(window.index)
+    if source == "nowhere":
+        assert says(frame, "was not kept")
+    else:
+        assert frame.traces.buffer.end_s == pytest.approx(60, abs=1)
+        assert np.isfinite(frame.traces.buffer.between(55, 59)[1]).all()
+    bed.send([Gap(5)])
+    assert not says(window, "NOT LIVE")
+    assert frame.traces.buffer.end_s == 145
+    if source != "file":
+        recorder.close()
 
 
 def test_a_live_case_ends_only_after_a_confirmation(bedside):
@@ -134,13 +339,14 @@ def test_the_icu_trend_reaches_72_hours_and_the_statistics_add_up(bedside):
     touch(bed.window, "Statistics")
     shown = words(bed.window.statistics)
     shares = [int(text[:-1]) for text in shown if text.endswith("%")]
-    assert sum(shares[:4]) == pytest.approx(100, abs=2)
-    assert {"In target 60–80", "In suppression", "Bursts"} <= set(shown)
+    assert sum(shares) == pytest.approx(100, abs=2)
+    assert {"In target 60–80", "In suppression", "Doubtful"} <= set(shown)
 
 
+@pytest.mark.parametrize("profile", ["surgery", "icu"])
 @pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
-def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, size):
-    window = bedside([*ASLEEP], load_settings(age=80)).window
+def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, size, profile):
+    window = bedside([*ASLEEP], load_settings(age=80, profile=profile)).window
     window.resize(*size)
     for name in window.pages:
         window.open_page(name)
@@ -148,7 +354,7 @@ def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, si
         for button in window.findChildren(QPushButton):
             if button.isVisible():
                 assert button.height() >= 40 * theme.scale_of(window), button.text()
-                assert button.width() >= button.minimumSizeHint().width(), button.text()
+                assert button.width() >= button.sizeHint().width(), button.text()
     assert window.size().toTuple() == size
 
 
@@ -174,38 +380,35 @@ def test_a_frame_without_a_new_reading_repaints_nothing_but_a_strip_of_eeg(bedsi
     assert max(width for _, width in painted) < traces.width() / 10
 
 
-def test_the_baseline_is_taken_by_touch_and_says_whether_the_index_works(bedside):
+def test_the_sensor_check_leads_from_placing_to_the_baseline(bedside):
     awake = patient(40, index=95)
     bed = bedside(awake)
-    touch(bed.window, "Baseline")
-    touch(bed.window, "Patient is awake")
+    window, page = bed.window, bed.window.sensors.baseline
+    window.begin_sensor_check()
+    assert says(window.sensors, "above each eyebrow")
+    touch(window, "Next")
+    assert says(window.sensors, "2 of 2 pass")
+    touch(window, "Next")
+    touch_twice(window, "Patient is awake")
     assert entered(bed, 1) == [("baseline", "Awake baseline")]
     bed.send(eeg(awake)[:10])
-    assert says(bed.window, "20 s to go")
-    assert not bed.window.baseline.take.isEnabled()
+    assert says(window, "20 s to go")
+    assert not page.take.isEnabled()
     bed.send(eeg(awake)[10:])
-    assert "works on this patient" in bed.window.baseline.result.text()
-    touch(bed.window, "Discard")
+    assert "works on this patient" in page.result.text()
+    touch_twice(window, "Discard")
     entered(bed, 2)
     bed.send(eeg(awake)[:1])
-    assert bed.window.baseline.result.text() == "None taken yet."
-
-
-def test_a_baseline_under_an_armed_alarm_is_questioned_first(bedside):
-    bed = bedside(ASLEEP)
+    assert page.result.text() == "None taken yet."
     bed.monitor.state.set_armed(True)
-    type_in(bed.window, "b")
-    touch(bed.window, "Patient is awake")
-    bed.window.settle()
-    assert "Is the patient awake?" in bed.window.baseline.result.text()
-    touch(bed.window, "Cancel")
-    bed.send(eeg(ASLEEP)[:2])
-    assert bed.monitor.state.events() == ()
+    touch(window, "Patient is awake")
+    window.settle()
+    assert "Is the patient awake?" in page.result.text()
 
 
 def test_the_trend_draws_the_range_and_the_connectivity(bedside):
     bed = bedside(ASLEEP)
-    plots, reading = bed.window.trend.plots, bed.monitor.state.snapshot().reading
+    plots, reading = bed.window.trend.index_lane, bed.monitor.state.snapshot().reading
     assert plots.connectivity.getData()[1][-1] == pytest.approx(reading.index_connectivity)
     top, bottom = np.split(plots.range_band.getData()[1], 2)
     assert (bottom[0], top[-1]) == pytest.approx((reading.range_low, reading.range_high))

@@ -27,7 +27,7 @@ def followed(chunks):
     amplifier, buffer = Amplifier(), EegBuffer(INFO, (1,), 8)
     for chunk in chunks:
         amplifier.push(chunk)
-        buffer.follow(amplifier)
+        buffer.follow(amplifier.eeg)
     return buffer
 
 
@@ -92,7 +92,7 @@ def test_of_many_channels_those_behind_the_index_come_first_and_all_can_be_reach
     info = StreamInfo(tuple(f"E{number}" for number in range(64)), RATE)
     panel = show(EegPanel(Amplifier(info)))
     panel.show_reading(Reading(1, channels=(ChannelState("E41", "railed", True),)), info)
-    assert says(panel, "E41 railed")
+    assert says(panel, "E41 Electrode off")
     seen = set()
     for _ in range(16):
         touch(panel, "Leads")

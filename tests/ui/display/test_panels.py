@@ -2,19 +2,20 @@ import numpy as np
 import pytest
 
 from config.names.vitals import VITAL_KINDS
-from config.settings import TargetSettings
 from drivers.simulator import LABELS
+from drivers.source import DeviceState, StreamInfo
 from monitor.alarms.types import Priority
+from monitor.case.view import EegWindow, Snapshot
 from monitor.reading import ChannelState, FiredRule, Matrices, Reading, VitalState
 from monitor.status import explain
 from tests.ui.display.looking import pixels, says, touch, words
-from ui.display.connectivity_view import ConnectivityView, chance_flow, strongest_links
-from ui.display.electrode_view import ElectrodeView
 from ui.display.head import position
 from ui.display.header import is_lit
 from ui.display.index_panel import IndexPanel
 from ui.display.numerics import CouplingPanel, VitalsPanel
-from ui.display.why_view import WhyView
+from ui.display.pages.connectivity import ConnectivityView, chance_flow, strongest_links
+from ui.display.pages.electrodes import ElectrodeView
+from ui.display.pages.why import WhyView
 from ui.wording import DASHES
 
 
@@ -28,20 +29,22 @@ def drawn(show):
 
 
 def test_a_doubtful_value_is_hollow_and_is_not_called_anesthesia(drawn):
-    sound = drawn(IndexPanel(TargetSettings()), index=45, status="ok")
-    doubtful = drawn(IndexPanel(TargetSettings()), index=45, status="held: cautery")
+    sound = drawn(IndexPanel(), index=45, status="ok")
+    doubtful = drawn(IndexPanel(), index=45, status="held: cautery")
     assert {"45", "General anesthesia", "In target 40–60"} <= set(words(sound))
-    assert {"45", "Doubtful", "Held: cautery"} <= set(words(doubtful))
+    assert {"45", "Doubtful", "Last value; cautery"} <= set(words(doubtful))
     assert not says(doubtful, "anesthesia")
     assert not says(doubtful, "In target")
     assert (pixels(doubtful)[..., 0] > 150).sum() < (pixels(sound)[..., 0] > 150).sum() / 2
 
 
 def test_a_withheld_index_gives_way_to_dashes_and_the_reason(drawn):
-    panel = drawn(IndexPanel(TargetSettings()), index=45, status="ok", reference=41)
+    panel = drawn(IndexPanel(), index=45, status="ok", reference=41)
     assert says(panel, "Ref. BIS 41")
     panel.show_reading(Reading(2, status="railed", detail=explain("railed")))
-    assert {DASHES, "Railed", explain("railed")} <= set(words(panel))
+    assert {DASHES, "Electrode off", "Press each electrode for 5 s, and check its lead."} <= set(
+        words(panel)
+    )
     assert not says(panel, "45")
     assert not says(panel, "41")
 
@@ -65,9 +68,7 @@ def test_every_known_vital_sign_has_a_place(drawn):
 
 def test_the_range_stands_beside_a_sound_and_a_doubtful_value(drawn):
     for status in ("ok", "narrow bandwidth"):
-        panel = drawn(
-            IndexPanel(TargetSettings()), index=45, status=status, range_low=36, range_high=53
-        )
+        panel = drawn(IndexPanel(), index=45, status=status, range_low=36, range_high=53)
         assert says(panel, "90% range 36–53")
 
 
@@ -91,15 +92,19 @@ def test_the_connectivity_panel_gives_its_value_or_says_what_would_buy_it(drawn)
         assert says(drawn(CouplingPanel(), channels=channels), text)
 
 
-def test_the_electrode_check_lists_faults_first_when_not_all_fit(drawn):
+def test_the_sensor_check_lists_faults_first_when_not_all_fit_and_says_what_to_do(show):
     channels = [ChannelState(label, "ok", False) for label in LABELS]
-    channels[-1] = ChannelState("P10", "flat line", False)
-    panel = drawn(ElectrodeView(), channels=tuple(channels))
-    panel.impedances_kohm = (80.0, 4.0)
-    panel.setFixedSize(1024, 200)
-    assert {"Electrode check: 62 of 64 good", "P10", "flat line", "high impedance", "80 kΩ"} <= set(
-        words(panel)
+    channels[-1] = ChannelState("P10", "railed", False)
+    samples = np.random.default_rng(0).normal(0, 10, (len(LABELS), 250))
+    samples[1] /= 10
+    panel, reading = show(ElectrodeView(), (1024, 200)), Reading(9, channels=tuple(channels))
+    panel.show_snapshot(
+        Snapshot(9, reading, device=DeviceState(impedances_kohm=(80.0, 4.0))),
+        EegWindow(StreamInfo(LABELS, 250), 9, samples),
     )
+    failures = {"Fail: Electrode off", "Fail: Poor contact", "Fail: Very weak signal", "80 kΩ"}
+    assert {"Sensor check: 61 of 64 pass", "P10", *failures} <= set(words(panel))
+    assert says(panel, "Fp1: Wipe the skin")
 
 
 def test_electrodes_lie_apart_and_on_their_own_side_of_the_head():

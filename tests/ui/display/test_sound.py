@@ -5,13 +5,13 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from monitor.alarms.types import Alarm, AlarmKind, Priority
+from monitor.alarms.types import AlarmKind, Priority
 from tests.monitor.bedside import until
 from ui.display.annunciator import Annunciator
 from ui.display.sound import RATE_HZ, Speaker, burst
 
-HIGH = Alarm(AlarmKind.INDEX_HIGH, Priority.HIGH, 0)
-LOW = Alarm(AlarmKind.VITALS_STALE, Priority.LOW, 0)
+HIGH = (AlarmKind.INDEX_HIGH, Priority.HIGH)
+LOW = (AlarmKind.VITALS_STALE, Priority.LOW)
 external_player = pytest.mark.skipif(sys.platform == "win32", reason="Windows plays by itself")
 
 
@@ -27,24 +27,26 @@ def test_the_number_of_pulses_gives_the_priority(priority, pulses):
 
 def test_the_most_urgent_alarm_sounds_at_once_repeats_and_obeys_the_pause(ear):
     annunciator = Annunciator(ear)
-    annunciator.update([LOW], paused=False, now_s=0)
+    annunciator.update({LOW}, 0, volume=3)
     for now_s in range(1, 16):
-        annunciator.update([HIGH, LOW], paused=False, now_s=now_s)
-    annunciator.update([HIGH, LOW], paused=True, now_s=30)
-    annunciator.update([HIGH, LOW], paused=False, now_s=31)
+        annunciator.update({HIGH, LOW}, now_s, volume=3)
+    annunciator.update(set(), 30, volume=3)
+    annunciator.update({HIGH, LOW}, 31, volume=3)
     assert ear.heard == ["low", "high", "high", "stop", "high"]
 
 
 @external_player
-def test_a_player_that_fails_is_passed_over_for_one_that_works(tmp_path):
+@pytest.mark.parametrize(("volume", "gain"), [(5, 1), (1, 0.1)])
+def test_a_player_that_fails_is_passed_over_for_one_that_works(tmp_path, volume, gain):
     copy = tmp_path / "heard.wav"
     working = player(f"shutil.copy(sys.argv[1], {str(copy)!r})")
     with closing(Speaker([player("sys.exit(1)"), working])) as speaker:
         until(lambda: speaker.works)
-        speaker.play("medium")
+        speaker.play("medium", volume)
         until(lambda: copy.stat().st_size > 2 * len(burst("medium")))
     with wave.open(str(copy)) as file:
-        assert file.readframes(10**6) == burst("medium").tobytes()
+        heard = np.frombuffer(file.readframes(10**6), "<i2")
+    np.testing.assert_allclose(heard, gain * burst("medium"), atol=1)
 
 
 @external_player

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtWidgets import QBoxLayout, QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 
 from config.errors import InputError
 from drivers.source import Event
@@ -69,7 +69,10 @@ class EventPage(controls.Page):
         self.text.returnPressed.connect(self._submit)
         self.text.textChanged.connect(self.refresh)
         self.setFocusProxy(self.text)
-        self.preview, self.totals = controls.label(), controls.label(role="hint", wrap=True)
+        self.preview, self.totals = (
+            controls.label(wrap=True),
+            controls.label(role="hint", wrap=True),
+        )
         self.when = controls.button("Now", partial(self._shift, None))
         self.submit = controls.button("Log", self._submit, role="primary")
         self.withdraw = controls.TwoTouchButton("Withdraw", self._withdraw)
@@ -84,7 +87,10 @@ class EventPage(controls.Page):
                 self.text,
                 controls.row(*shifts, (self.when, 1)),
                 controls.row(
-                    (controls.narrow(self.preview), 1), self.withdraw, cancel, self.submit
+                    (controls.narrow(self.preview), 4),
+                    (self.withdraw, 1),
+                    (cancel, 1),
+                    (self.submit, 1),
                 ),
                 (controls.narrow(self.totals), 1),
             )
@@ -107,7 +113,7 @@ class EventPage(controls.Page):
 
     def _keys(self) -> list[QBoxLayout]:
         digits = [_buttons(keys, self.text.insert) for keys in ("123456", "7890.")]
-        digits[-1].addWidget(controls.button("Delete", self.text.backspace), 1)
+        digits[-1].addWidget(controls.button("Delete", self.text.backspace), 9)
         return digits + [_buttons(units, self._set_unit) for units in _UNITS]
 
     def _begin_dose(self, drug: str) -> None:
@@ -169,7 +175,7 @@ class EventPage(controls.Page):
             self.preview.setText(f"As {'an' if kind == 'event' else 'a'} {kind}: {event.text}")
             at_s = event.at_s
         self.when.setText("Now" if at_s is None else self._ago(at_s))
-        self.submit.setText("  Log  " if self._original is None else "Correct")
+        self.submit.setText("Log" if self._original is None else "Correct")
         self.withdraw.setVisible(self._original is not None)
 
     def show_totals(self) -> None:
@@ -199,5 +205,7 @@ class EventPage(controls.Page):
 
 
 def _buttons(names: Iterable[str], action: Callable[[str], object]) -> QBoxLayout:
-    made: list[QPushButton] = [controls.button(name, partial(action, name)) for name in names]
-    return controls.row(*((button, 1) for button in made))
+    """Each is as wide as its name needs."""
+    return controls.row(
+        *((controls.button(name, partial(action, name)), max(len(name), 6) + 3) for name in names)
+    )

@@ -2,14 +2,31 @@
 
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtWidgets import QDialog
 
+from monitor.case.history import SOUND_INDEX
 from monitor.case.view import CaseView
 from ui.display import controls, theme
 from ui.display.application import ask
+from ui.display.canvas import PAD, Canvas, Panel
 from ui.display.pages.statistics import StatisticsPanel
+from ui.display.small_trend import draw_small_trend
 from ui.display.start.case_actions import CaseActions
 from ui.wall_clock import WallClock
+
+
+class _WholeTrend(Panel):
+    def __init__(self, view: CaseView) -> None:
+        super().__init__()
+        self._trend = view.history.trend(0, view.history.end_s, columns=900)
+        self._target = (view.settings.target.low, view.settings.target.high)
+
+    def draw(self, canvas: Canvas) -> None:
+        index = self._trend.series[SOUND_INDEX].astype(np.float64)
+        box = (PAD, 6, canvas.width - 2 * PAD, canvas.height - 12)
+        places = np.linspace(0, 1, len(index))
+        draw_small_trend(canvas, box, places, index, self._target, width=1.5 * self.scale())
 
 
 class SummaryDialog(QDialog):
@@ -33,7 +50,8 @@ class SummaryDialog(QDialog):
         quit_button = controls.button("Quit", self.reject, focus=True)
         layout = controls.column(
             controls.narrow(heading),
-            (self.statistics, 1),
+            (_WholeTrend(view), 1),
+            (self.statistics, 3),
             self.message,
             controls.row((quit_button, 1), (self.actions_row, 2), (self.next, 2)),
         )
