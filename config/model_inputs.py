@@ -16,11 +16,16 @@ INPUT_GROUPS = {
     "ste": ("ste_xy", "ste_yx"),
     "di": ("ste_di", "ste_di_magnitude"),
     "aec": ("aec_theta", "aec_alpha", "aec_beta"),
-    "vitals": ("hr_rise", "map_rise", "mac"),
+    "vitals": ("hr_rise", "map_rise", "mac", "rr_rise", "propofol_alone"),
 }
 """What `calibrate` can fit."""
 _FRONT_TO_BACK = (
     "ste_front_back", "ste_back_front", "direction_front_back", "alpha_back_db", "aec_front",
     "aec_back",
 )  # fmt: skip
-INPUTS = (*itertools.chain(*INPUT_GROUPS.values()), "emg_rise", *_FRONT_TO_BACK)
+AROUSAL_INPUTS = ("alpha_loss", "delta_rise", "beta_rise", "ste_change")
+"""The EEG against that of the last minutes of anesthesia. Only the nociception rules get them."""
+INPUTS = (
+    *itertools.chain(*INPUT_GROUPS.values()), "emg_rise", *_FRONT_TO_BACK, "ce_propofol",
+    "ce_remifentanil", *AROUSAL_INPUTS,
+)  # fmt: skip

@@ -6,6 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from config.alarms import AlarmSettings
+from config.drugs import DrugSettings
 from config.model import Model, Rules, shipped_model, shipped_rules
 from config.section import Section
 from dsp.rates import RATE_HZ
@@ -98,6 +99,7 @@ class Settings(Section):
     weight_kg: float | None = Field(default=None, ge=0.3, le=400)
     height_cm: float | None = Field(default=None, ge=20, le=260)
     sex: Literal["male", "female"] | None = None
+    drugs: DrugSettings = DrugSettings()
 
     @field_validator("sex", mode="before")
     @classmethod

@@ -136,6 +136,8 @@ class Reading:
     why: tuple[str, ...] = ()
     """What each witness says, a sentence each."""
     mac: float | None = _number(2)
+    ce_propofol: float | None = _number(3, "µg/ml")
+    ce_remifentanil: float | None = _number(3, "ng/ml")
 
     @property
     def doubtful(self) -> bool:

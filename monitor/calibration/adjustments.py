@@ -26,6 +26,8 @@ _WORDS = {
     "hr_rise": "Heart rate against its baseline",
     "map_rise": "Blood pressure against its baseline",
     "mac": "The volatile agent",
+    "rr_rise": "Breathing against its baseline",
+    "propofol_alone": "Propofol, with no other hypnotic,",
 }
 
 

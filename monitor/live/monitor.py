@@ -92,7 +92,12 @@ class Monitor:
         self._recorder, self._on_readings, self._clock = recorder, on_readings, clock
         self._links = tuple(links)
         self._pipeline = Pipeline(
-            settings, start_s=start_s, details=details, matrices=matrices, baseline=past.baseline
+            settings,
+            start_s=start_s,
+            details=details,
+            matrices=matrices,
+            baseline=past.baseline,
+            events=past.events,
         )
         self._stored_baseline = past.baseline
         self._leaving = threading.Event()

@@ -1,14 +1,14 @@
 """The one pipeline behind live monitoring, replay and batch analysis."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from config.settings import Settings
-from drivers.source import Item, Samples, StreamInfo
+from drivers.source import Event, Item, Samples, StreamInfo
 from monitor.pipeline.baseline import AwakeBaseline
 from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
@@ -41,6 +41,8 @@ class Pipeline:
         Fill `Reading.matrices`.
     baseline
         The `baseline` of the pipeline that this one continues.
+    events
+        Those of the case that it continues, whose doses still count.
 
     Examples
     --------
@@ -64,9 +66,12 @@ class Pipeline:
         details: bool = False,
         matrices: bool = False,
         baseline: AwakeBaseline | None = None,
+        events: Iterable[Event] = (),
     ) -> None:
         self._details = details
-        self._measurer = Measurer(settings, start_s=start_s, spectra=details, matrices=matrices)
+        self._measurer = Measurer(
+            settings, start_s=start_s, spectra=details, matrices=matrices, events=events
+        )
         self._combiner = Combiner(settings, explain=details, baseline=baseline)
 
     @property
@@ -75,10 +80,10 @@ class Pipeline:
         return self._combiner.baseline.baseline
 
     def adopt(self, settings: Settings) -> None:
-        """Take the age, the target and the alarm limits as they are now."""
+        """Take the patient's data, the target and the alarm limits as they are now."""
         if settings is not self._combiner.settings:
             self._combiner.settings = settings
-            self._measurer.set_age(settings.age)
+            self._measurer.adopt_patient(settings)
 
     @property
     def time_s(self) -> float:
@@ -90,22 +95,24 @@ class Pipeline:
 
         Raises `InputError` if the settings do not fit the first `StreamInfo`. If they do not fit
         a later one, the index is withheld. After a minute without samples, and where a continued
-        case restarts, all but the awake baseline is forgotten.
+        case restarts, all but the awake baseline and the doses is forgotten.
         """
         return [self._read(measurement) for measurement in self._measurer.push(item)]
 
     def _read(self, measurement: Measurement) -> Reading:
         eeg, judgement = measurement.eeg, self._combiner.update(measurement)
         values: dict[str, Any] = {}
-        for step in (measurement, measurement.vitals, eeg, eeg.connectivity, judgement):
+        drugs = measurement.drugs
+        for step in (measurement, measurement.vitals, drugs, eeg, eeg.connectivity, judgement):
             kind: type = type(step)
             for name in _reading_fields(kind):
                 values[name] = getattr(step, name)
         values["time_s"], values["vitals"] = float(measurement.time_s), measurement.vitals.states
         values["detail"] = _detail(judgement.status, eeg)
+        values["notes"] += drugs.problems
         if self._details:
             like_baseline = self._combiner.baseline.resembles
-            values["why"] = explain_witnesses(judgement, eeg, like_baseline=like_baseline)
+            values["why"] = explain_witnesses(judgement, eeg, drugs, like_baseline=like_baseline)
         return Reading(**values)
 
 

@@ -1,6 +1,5 @@
 """From a second's measurement to the index: the witnesses are heard, and it is held or withheld."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -20,6 +19,7 @@ from monitor.pipeline.baseline import AwakeBaseline, BaselineWitness
 from monitor.pipeline.doubts import Doubts, IndexRange
 from monitor.pipeline.eeg import OUTAGE_S, EegMeasurement
 from monitor.pipeline.measurement import Measurement
+from monitor.pipeline.nociception import Nociception
 from monitor.pipeline.rules import Fired, FittedRules, WrittenRules
 from monitor.pipeline.smoothing import Smoother
 from monitor.pipeline.suppression import SuppressionTracker
@@ -75,7 +75,6 @@ class Combiner:
         self.baseline = BaselineWitness(awake_until_s=settings.awake_until_s, baseline=baseline)
         self._explain = explain
         self._spectrum_rules = FittedRules(settings.model)
-        self._nociception_rules = WrittenRules(settings.rules.nociception)
         self._range = IndexRange(settings.model)
         self._start_afresh()
 
@@ -86,6 +85,7 @@ class Combiner:
         vitals = written.vitals if model.vitals is None else model.vitals
         self._connectivity = SlowAdjustment(WrittenRules(connectivity), CONNECTIVITY_RANGE)
         self._vitals = SlowAdjustment(WrittenRules(vitals), VITALS_RANGE)
+        self._nociception = Nociception(written.nociception)
         self._witness = ConnectivityWitness(self.settings)
         self._suppression = SuppressionTracker()
         self._smoother = Smoother()
@@ -110,6 +110,13 @@ class Combiner:
             word = self._renew(eeg, inputs, has_spectrum=has_spectrum)
         else:
             word = self._hold(cause, may_hold=not eeg.withhold)
+        self._nociception.update(
+            measurement.time_s,
+            inputs,
+            eeg.features,
+            index_eeg=self._parts.eeg if self._parts else None,
+            bsr=self._suppression.ratio_since_awake,
+        )
         return self._judgement(word, eeg, inputs)
 
     def _hear_witnesses(self, measurement: Measurement, inputs: Mapping[str, float]) -> bool:
@@ -216,7 +223,7 @@ class Combiner:
         has_ratio = not eeg.withhold and word != status.LOW_AMPLITUDE
         # Connectivity outlasts an artefact, but says nothing while there is no EEG.
         has_witness = self._witness.index is not None and not eeg.withhold
-        nociception, rules = self._nociception(inputs)
+        rules = _strongest("nociception", self._nociception.fired) if self._explain else []
         return Judgement(
             status=word,
             index=index,
@@ -231,17 +238,10 @@ class Combiner:
             bsr=suppression.ratio if has_ratio else None,
             suppressed_s=suppression.latest if has_ratio else None,
             bursts=int(suppression.burst_began and has_ratio),
-            nociception=nociception,
+            nociception=self._nociception.value,
             baseline=self.baseline.state,
             rules=(*self._rules, *rules),
         )
-
-    def _nociception(self, inputs: Mapping[str, float]) -> tuple[float | None, list[FiredRule]]:
-        if math.isnan(inputs["hr_rise"]) and math.isnan(inputs["map_rise"]):
-            return None, []
-        points, fired = self._nociception_rules.infer(inputs)
-        rules = _strongest("nociception", fired) if self._explain else []
-        return min(max(points, 0.0), 100.0), rules
 
     def _fired_rules(self, fade: float, *, has_spectrum: bool) -> list[FiredRule]:
         shares = self._spectrum_rules.shares() if has_spectrum else {}

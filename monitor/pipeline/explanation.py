@@ -4,6 +4,7 @@ from config.model_inputs import BANDS_HZ
 from monitor import status
 from monitor.pipeline.band_features import MEDIAN, Features, bands_within
 from monitor.pipeline.combiner import Judgement
+from monitor.pipeline.drugs import PUMP, DrugSummary
 from monitor.pipeline.eeg import EegMeasurement
 
 _STATES = (
@@ -20,13 +21,14 @@ _POINTS_TO_WAKEFULNESS, _POINTS_TO_ANESTHESIA = 68, 40
 
 
 def explain_witnesses(
-    judgement: Judgement, eeg: EegMeasurement, *, like_baseline: bool
+    judgement: Judgement, eeg: EegMeasurement, drugs: DrugSummary, *, like_baseline: bool
 ) -> tuple[str, ...]:
     sentences = (
         _frontal_eeg(judgement, eeg.features),
         _connectivity(judgement, has_back=eeg.has_back),
         _baseline(judgement, like_baseline=like_baseline),
-        _vitals(judgement),
+        _vitals(judgement, has_propofol=drugs.ce_propofol is not None),
+        _drugs(drugs),
     )
     return tuple(sentence for sentence in sentences if sentence)
 
@@ -83,10 +85,23 @@ def _baseline(judgement: Judgement, *, like_baseline: bool) -> str:
     return "Awake baseline: the EEG has changed since."
 
 
-def _vitals(judgement: Judgement) -> str:
+def _vitals(judgement: Judgement, *, has_propofol: bool) -> str:
     points = judgement.adj_vitals or 0.0
     if points < _NOTABLE_POINTS:
         return ""
     causes = [rule.text.lower() for rule in judgement.rules if rule.part == "vitals"]
     because = f": {'; '.join(causes)}" if causes else ""
-    return f"Vital signs: add {points:.0f}{because}."
+    return f"{'Vitals, drugs' if has_propofol else 'Vital signs'}: add {points:.0f}{because}."
+
+
+def _drugs(drugs: DrugSummary) -> str:
+    amounts = (
+        ("propofol", drugs.ce_propofol, "µg/ml"),
+        ("remifentanil", drugs.ce_remifentanil, "ng/ml"),
+    )
+    findings = [
+        f"{name} {value:.1f} {unit} ({'from the pump' if origin == PUMP else origin})"
+        for (name, value, unit), origin in zip(amounts, drugs.origins, strict=True)
+        if value is not None
+    ]
+    return f"Effect site: {', '.join(findings)}." if findings else ""

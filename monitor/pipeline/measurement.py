@@ -4,6 +4,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,14 @@ from drivers.source import Event, Gap, Item, Reference, Samples, StreamInfo, Vit
 from drivers.stream_clock import StreamClock, is_restart
 from dsp.arrays import Floats
 from monitor import status
+from monitor.pipeline.drugs import NO_DRUGS, DrugRecord, DrugSummary
 from monitor.pipeline.eeg import OUTAGE_S, EegMeasurement, EegMeasurer
 from monitor.pipeline.model_inputs import InputTracker
 from monitor.pipeline.seconds import SecondCutter, WholeSeconds
 from monitor.pipeline.vitals import VitalSigns, VitalSummary
 
 _REFERENCE_LIFETIME_S = 10
+_PATIENT = ("age", "weight_kg", "height_cm", "sex")
 
 
 class Measurement(NamedTuple):
@@ -34,16 +37,24 @@ class Measurement(NamedTuple):
     events: tuple[Event, ...] = ()
     afresh: bool = False
     """It is the first after an outage or a restart, and nothing before it counts."""
+    drugs: DrugSummary = NO_DRUGS
 
 
 class Measurer:
     """Takes the items of a stream in order."""
 
     def __init__(
-        self, settings: Settings, *, start_s: int = 0, spectra: bool = False, matrices: bool = False
+        self,
+        settings: Settings,
+        *,
+        start_s: int = 0,
+        spectra: bool = False,
+        matrices: bool = False,
+        events: Iterable[Event] = (),
     ) -> None:
         self._settings, self._spectra, self._matrices = settings, spectra, matrices
         self._arrivals = itertools.count()
+        self._drugs = DrugRecord(settings, (one for one in events if (one.at_s or 0) <= start_s))
         self._begin_run(start_s)
 
     def _begin_run(self, start_s: int) -> None:
@@ -65,9 +76,11 @@ class Measurer:
     def time_s(self) -> float:
         return self._clock.time_s
 
-    def set_age(self, age: float | None) -> None:
-        self._settings = self._settings.model_copy(update={"age": age})
-        self._vitals.age = age
+    def adopt_patient(self, settings: Settings) -> None:
+        patient = {name: getattr(settings, name) for name in _PATIENT}
+        self._settings = self._settings.model_copy(update=patient)
+        self._vitals.age = settings.age
+        self._drugs.adopt(self._settings)
 
     def push(self, item: Item) -> list[Measurement]:
         """The seconds that the item completes."""
@@ -78,11 +91,18 @@ class Measurer:
         if isinstance(item, StreamInfo):
             return self._begin_segment(item)
         if is_restart(item):
-            self._begin_run(round(self.time_s))
+            self._restart(round(self.time_s))
         elif isinstance(item, Vital | Reference | Event):
             at_s = self.time_s if item.at_s is None else item.at_s
             heapq.heappush(self._notes, (at_s, next(self._arrivals), item))
         return []
+
+    def _restart(self, start_s: int) -> None:
+        """Drugs stay in the patient, even those of the second that was never completed."""
+        for at_s, _, note in sorted(self._notes):
+            if isinstance(note, Event) and at_s <= start_s:
+                self._drugs.add(replace(note, at_s=at_s))
+        self._begin_run(start_s)
 
     def _begin_segment(self, info: StreamInfo) -> list[Measurement]:
         eeg = refusal = None
@@ -138,16 +158,18 @@ class Measurer:
         self._seconds += 1
         events = self._apply_notes()
         vitals = self._vitals.summarize(self._seconds)
+        drugs = self._drugs.summarize(self._seconds, vitals)
         afresh, self._afresh = self._afresh, False
         return Measurement(
             time_s=self._seconds,
             eeg=eeg,
             vitals=vitals,
-            inputs=self._inputs.update(self._seconds, eeg, vitals),
+            inputs=self._inputs.update(self._seconds, eeg, vitals, drugs),
             reference=self._current_reference(),
             simulated=self._simulated,
             events=events,
             afresh=afresh,
+            drugs=drugs,
         )
 
     def _apply_notes(self) -> tuple[Event, ...]:
@@ -161,6 +183,7 @@ class Measurer:
                 self._reference = Reference(note.value, at_s)
             else:
                 events += (note,)
+                self._drugs.add(replace(note, at_s=at_s))
         return events
 
     def _current_reference(self) -> float | None:

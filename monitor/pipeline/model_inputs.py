@@ -5,6 +5,7 @@ import numpy as np
 from config.model_inputs import INPUTS, SPECTRUM_INPUTS
 from dsp.arrays import Floats
 from monitor.pipeline.band_features import spectrum_inputs
+from monitor.pipeline.drugs import DrugSummary
 from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.front_to_back import FrontToBack
 from monitor.pipeline.vitals import RecentMedian, VitalSummary
@@ -44,7 +45,9 @@ class InputTracker:
         self._emg = _Average(memory_s=4, lifetime_s=3)
         self._usual_emg = RecentMedian()
 
-    def update(self, time_s: float, eeg: EegMeasurement, vitals: VitalSummary) -> Floats:
+    def update(
+        self, time_s: float, eeg: EegMeasurement, vitals: VitalSummary, drugs: DrugSummary
+    ) -> Floats:
         inputs = _ABSENT.copy()
         values: dict[str, float | None] = {}
         if eeg.features is not None:
@@ -60,7 +63,10 @@ class InputTracker:
                 values[name] = average.update(getattr(eeg.front_to_back, name, None))
         if vitals.states:
             values.update(hr_rise=vitals.hr_rise, map_rise=vitals.map_rise, mac=vitals.mac)
-            values["emg_rise"] = self._emg_rise(time_s, eeg.emg_db)
+            values["rr_rise"] = vitals.rr_rise
+        values["emg_rise"] = self._emg_rise(time_s, eeg.emg_db)
+        values["ce_propofol"], values["ce_remifentanil"] = drugs.ce_propofol, drugs.ce_remifentanil
+        values["propofol_alone"] = drugs.propofol_alone
         for name, value in values.items():
             if value is not None:
                 inputs[_POSITIONS[name]] = value

@@ -1,5 +1,6 @@
 """The latest vital signs with their ages, and their rise over the patient's baseline."""
 
+import math
 import statistics
 from collections import deque
 from typing import Literal, NamedTuple
@@ -19,19 +20,25 @@ _MAC_AT_40 = {"sevoflurane": 1.80, "isoflurane": 1.17, "desflurane": 6.6, "n2o":
 
 
 class RecentMedian:
-    """The median of a value over the last 15 minutes."""
+    """The median of a value over the last minutes."""
 
-    def __init__(self) -> None:
+    def __init__(
+        self, *, window_s: int = _BASELINE_S, shortest_s: int = _SHORTEST_BASELINE_S
+    ) -> None:
+        self._window_s, self._shortest_s = window_s, shortest_s
         self._samples: deque[tuple[float, float]] = deque()
         self._median: float | None = None
+        self._next_s = -math.inf
 
-    def update(self, time_s: float, value: float) -> float | None:
-        """Add a value, and give the median once there is half a minute of them."""
-        if not self._samples or time_s - self._samples[-1][0] >= _BASELINE_STEP_S:
-            self._samples.append((time_s, value))
-            while self._samples[0][0] < time_s - _BASELINE_S:
+    def update(self, time_s: float, value: float | None) -> float | None:
+        """Add a value, or only let time pass. Gives the median once there are enough values."""
+        if time_s >= self._next_s:
+            self._next_s = time_s + _BASELINE_STEP_S
+            if value is not None:
+                self._samples.append((time_s, value))
+            while self._samples and self._samples[0][0] < time_s - self._window_s:
                 self._samples.popleft()
-            enough = len(self._samples) > _SHORTEST_BASELINE_S / _BASELINE_STEP_S
+            enough = len(self._samples) > self._shortest_s / _BASELINE_STEP_S
             self._median = statistics.median(past for _, past in self._samples) if enough else None
         return self._median
 
@@ -45,6 +52,7 @@ class VitalSummary(NamedTuple):
     hr_rise: float | None = None
     map_rise: float | None = None
     mac: float | None = None
+    rr_rise: float | None = None
 
 
 class _LatestValue(NamedTuple):
@@ -100,12 +108,13 @@ class VitalSigns:
                 fresh[f"{site}_mean"] = diastolic + (systolic - diastolic) / 3
         hr, hr_rise = self._with_rise(("hr", "pulse"), fresh, time_s)
         pressure, map_rise = self._with_rise(("art_mean", "nibp_mean"), fresh, time_s)
+        _, rr_rise = self._with_rise(("rr",), fresh, time_s)
         agents = [fresh[agent] / mac for agent, mac in _MAC_AT_40.items() if agent in fresh]
         age_factor = 1.0 if self.age is None else 10 ** (-0.00269 * (self.age - 40))
         mac = sum(agents) / age_factor if agents else None
         if "mac" in fresh and not fresh.keys() & (_MAC_AT_40.keys() - {"n2o"}):
             mac = fresh["mac"]
-        return VitalSummary(states, hr, pressure, hr_rise, map_rise, mac)
+        return VitalSummary(states, hr, pressure, hr_rise, map_rise, mac, rr_rise)
 
     def _with_rise(
         self, names: tuple[str, ...], fresh: dict[str, float], time_s: float

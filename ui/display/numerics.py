@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from config.names.vitals import VITAL_KINDS
+from config.names.vitals import VITAL_KINDS, VitalKind
 from monitor.pipeline.explanation import connectivity_in_words
 from monitor.pipeline.montage import has_front_and_back
-from monitor.reading import Reading, VitalState
+from monitor.reading import NUMBERS, Reading, VitalState
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
 from ui.wording import DASHES, SUPPRESSION_PERCENT, duration, number
@@ -101,7 +101,11 @@ _TILES = (
         )
     ),
     _Tile("Temp", "temp", theme.TEXT, ".1f"),
+    _Tile("Prop Ce", "ce_propofol", theme.AGENT, ".1f"),
+    _Tile("Remi Ce", "ce_remifentanil", theme.AGENT, ".1f"),
 )  # fmt: skip
+_DRUGS = ("ce_propofol", "ce_remifentanil")
+_KINDS = {name: VitalKind(name, NUMBERS[name].unit, 0, 100) for name in _DRUGS} | VITAL_KINDS
 _NOCICEPTION_HEIGHT = 70
 
 
@@ -111,13 +115,20 @@ class VitalsPanel(ReadingPanel):
     def __init__(self) -> None:
         super().__init__()
         self._seen: set[str] = set()
+        self._vitals: dict[str, VitalState] = {}
 
     @property
     def in_use(self) -> bool:
         return bool(self._seen)
 
     def show_reading(self, reading: Reading) -> None:
-        self._seen.update(reading.vitals)
+        self._vitals = dict(reading.vitals)
+        for name in _DRUGS:  # From a pump or from the doses.
+            if (value := getattr(reading, name)) is not None:
+                self._vitals[name] = VitalState(value, 0.0, "fresh")
+        self._seen.update(self._vitals)
+        if reading.nociception is not None:
+            self._seen.add("nociception")
         super().show_reading(reading)
 
     def draw(self, canvas: Canvas) -> None:
@@ -129,7 +140,7 @@ class VitalsPanel(ReadingPanel):
         top = 2.0
         for tile, weight in zip(tiles, weights, strict=True):
             height = weight * min(72, room / sum(weights))
-            _draw_vital(canvas, (PAD, top, width, height), tile, self.reading.vitals)
+            _draw_vital(canvas, (PAD, top, width, height), tile, self._vitals)
             top += height
             canvas.line((PAD, top, PAD + width, top), theme.RAISED)
         top = canvas.height - _NOCICEPTION_HEIGHT
@@ -144,7 +155,7 @@ def _draw_vital(canvas: Canvas, box: Box, tile: _Tile, vitals: Mapping[str, Vita
     left, top, width, height = box
     states = [vitals[name] for name in (tile.main, *tile.pressures) if name in vitals]
     fault = next((state.state for state in states if state.state != "fresh"), None)
-    kind = VITAL_KINDS[tile.main]
+    kind = _KINDS[tile.main]
 
     def shown(name: str) -> str:
         state = vitals.get(name)

@@ -29,6 +29,10 @@ _VITAL_PLOTS = (
         ("desflurane", "#1f63b5", "-."), ("isoflurane", "#6b3fa0", ":"),
     ),
 )  # fmt: skip
+_DRUGS = (
+    ("ce_propofol", "Propofol µg/ml", "#111111", "-"),
+    ("ce_remifentanil", "Remifentanil ng/ml", "#1f63b5", "--"),
+)
 
 
 def draw(
@@ -41,6 +45,9 @@ def draw(
     groups = [[series for series in plot if series[0] in vitals] for plot in _VITAL_PLOTS]
     groups = [group for group in groups if group]
     heights = [2.2, *[1.0] * len(spectra), 0.8, *(1.3, 0.7)[: len(groups)]]
+    drugs = [drug for drug in _DRUGS if np.isfinite(trend.series[drug[0]]).any()]
+    if drugs:
+        heights.append(0.7)
     grid = page.add_gridspec(
         len(heights), 1, height_ratios=heights, left=left, right=right, top=top, bottom=bottom,
         hspace=0.32,
@@ -52,12 +59,15 @@ def draw(
     for spectrum in spectra:
         _draw_spectrum(next(remaining), spectrum, trend)
     _draw_signal(next(remaining), trend)
-    for group, plot in zip(groups, remaining, strict=True):
+    for group in groups:
+        plot = next(remaining)
         for name, colour, style in group:
             kind = VITAL_KINDS[name]
             label = f"{kind.label} {kind.unit}"
             plot.plot(*vitals[name], style, color=colour, lw=0.9, ms=2.5, label=label)
         _name(plot, "Vital signs" if group[0] in _VITAL_PLOTS[0] else "Agent")
+    if drugs:
+        _draw_drugs(next(remaining), drugs, trend)
     ticks = WallClock(review.started).ticks(0, end_s, 9)
     moments, labels = zip(*ticks, strict=True) if ticks else ((), ())
     for plot in plots:
@@ -152,6 +162,14 @@ def _draw_signal(plot: Axes, trend: Trend) -> None:
     plot.plot(time_s, series["sqi"], color="#7c8793", lw=0.7, label="Signal quality %")
     plot.set_ylim(0, 104)
     _name(plot, "Suppression and signal quality")
+
+
+def _draw_drugs(plot: Axes, drugs: Sequence[tuple[str, str, str, str]], trend: Trend) -> None:
+    time_s = trend.time_s - trend.step_s / 2
+    for name, label, colour, style in drugs:
+        plot.plot(time_s, trend.series[name], style, color=colour, lw=0.9, label=label)
+    plot.set_ylim(bottom=0)
+    _name(plot, "Effect site, from a model")
 
 
 def _binned(vitals: Sequence[Vital], end_s: float) -> dict[str, tuple[Floats, Floats]]:

@@ -44,6 +44,7 @@ class WhyView(ReadingPanel):
     def _draw_sum(self, canvas: Canvas) -> None:
         reading = self.reading
         has_vitals = any(vital.state == "fresh" for vital in reading.vitals.values())
+        has_propofol = reading.ce_propofol is not None
         parts = (
             ("Frontal EEG", number(reading.index_eeg, ".1f"), "fitted model", "+"),
             (
@@ -53,9 +54,9 @@ class WhyView(ReadingPanel):
                 "+",
             ),
             (
-                "Vital signs",
+                "Vitals, drugs" if has_propofol else "Vital signs",
                 number(reading.adj_vitals, "+.1f"),
-                "unvalidated" if has_vitals else "unavailable",
+                "unvalidated" if has_vitals or has_propofol else "unavailable",
                 "=",
             ),
             ("Index", number(reading.index), "doubtful" if reading.doubtful else "", ""),

@@ -125,6 +125,10 @@ class TrendView(_LaneView):
             "Heart rate": NumberLane("Heart rate", "hr", theme.HEART, (50, 100)),
             "Pressure": NumberLane("Mean pressure", "map", theme.PRESSURE, (60, 100)),
             "Agent": NumberLane("Agent, MAC", "mac", theme.AGENT, (0, 1)),
+            "Propofol": NumberLane("Propofol Ce, µg/ml", "ce_propofol", theme.AGENT, (0, 4)),
+            "Remifentanil": NumberLane(
+                "Remifentanil Ce, ng/ml", "ce_remifentanil", theme.ACCENT, (0, 4)
+            ),
             _RASS: RassLane(),
         }
         self.menu = QMenu(self)

@@ -1,0 +1,24 @@
+"""The table `[drugs]` of the settings."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from config.section import Section
+
+
+class DrugSettings(Section):
+    """How doses become concentrations at the effect site."""
+
+    propofol_model: Literal["schnider", "eleveld"] = "schnider"
+    remifentanil_model: Literal["minto", "eleveld"] = "minto"
+    with_opioids: bool = True
+    """A covariate of Eleveld's propofol model."""
+    propofol_mg_per_ml: float | None = Field(default=None, ge=1, le=60)
+    """The strength of the syringe. Without it, a dose in ml gives no concentration."""
+    remifentanil_ug_per_ml: float | None = Field(default=None, ge=1, le=1000)
+
+    @field_validator("propofol_model", "remifentanil_model", mode="before")
+    @classmethod
+    def _fold_case(cls, value: object) -> object:
+        return value.strip().lower() if isinstance(value, str) else value
