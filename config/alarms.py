@@ -1,10 +1,14 @@
 """Alarm limits and delays. The defaults are those of the surgery profile."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from config.section import Section
+
+AlarmGroup = Literal[
+    "index high", "index low", "suppression", "long under target", "drowsy", "signal", "vitals"
+]
 
 
 class AlarmSettings(Section):
@@ -30,6 +34,12 @@ class AlarmSettings(Section):
     vitals_delay_s: int = Field(default=15, ge=0, le=600)
     under_target_delay_s: int = Field(default=1200, ge=60, le=86_400)
     volume: int = Field(default=4, ge=1, le=5)
+    drowsiness: float = Field(default=50, ge=5, le=95)
+    drowsiness_delay_s: int = Field(default=10, ge=0, le=600)
+    active: tuple[AlarmGroup, ...] = (
+        "index high", "index low", "suppression", "long under target", "signal", "vitals",
+    )  # fmt: skip
+    """The alarms in use. Those of the monitor's own failures always are."""
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

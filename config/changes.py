@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from config.documents import validate
+from config.profile_files import PARTS
 from config.settings import Settings
 
 _DETAILS = ("label", "age", "weight_kg", "height_cm", "sex", "profile")
-CHANGEABLE = (*_DETAILS, "target", "alarms", "display")
+CHANGEABLE = (*_DETAILS, *PARTS)
 
 
 def changed_settings(settings: Settings, changes: Mapping[str, Any]) -> Settings:

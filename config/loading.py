@@ -1,17 +1,15 @@
 """Settings from a shipped profile, the user's TOML file and the command line, in that order."""
 
-import tomllib
+import functools
 from collections.abc import Sequence
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from config.documents import read_document, validate
 from config.errors import InputError
 from config.model import Model, Rules
+from config.profile_files import PARTS, SHIPPED, read_profile
 from config.settings import Settings
-
-PROFILES = ("surgery", "icu")
 
 
 def load_settings(
@@ -34,7 +32,8 @@ def load_settings(
     path
         A TOML file of settings.
     profile
-        "surgery", which is the default, or "icu".
+        "surgery", which is the default, "icu", "coma", "sleep", "vigilance", the name of one of
+        the user's own, or the path of its TOML file.
     channels
         Use only these channels.
     age
@@ -65,11 +64,11 @@ def load_settings(
     """
     user = read_document(Path(path)) if path is not None else {}
     values = base.model_dump() if base is not None else {}
-    profile = profile or user.get("profile") or (None if base else PROFILES[0])
+    beside = Path(path).parent if path is not None and not profile else None
+    profile = profile or user.get("profile") or (None if base else SHIPPED[0])
+    user.pop("profile", None)
     if profile is not None:
-        profile = str(profile).strip().lower()
-        values = _merge(values, _shipped_profile(profile))
-        user["profile"] = profile
+        values = _with_profile(values, str(profile), beside=beside)
     for key, schema in (("model", Model), ("rules", Rules)):
         if path is not None and key in user:
             if not isinstance(user[key], str):
@@ -90,10 +89,14 @@ def load_settings(
     return validate(Settings, values, origin=str(path) if path else "the settings")
 
 
-def _shipped_profile(name: str) -> dict[str, Any]:
-    if name not in PROFILES:
-        raise InputError(f"There is no profile '{name}'; choose {' or '.join(PROFILES)}.")
-    return tomllib.loads(files("config").joinpath(f"profiles/{name}.toml").read_text("utf-8"))
+def _with_profile(values: dict[str, Any], profile: str, *, beside: Path | None) -> dict[str, Any]:
+    tables, origin = read_profile(profile, beside=beside)
+    chosen = functools.reduce(_merge, tables)
+    if chosen["profile"] not in SHIPPED:
+        validate(Settings, chosen, origin=origin)
+    if values.get("profile") != chosen["profile"]:
+        values = {name: value for name, value in values.items() if name not in PARTS}
+    return _merge(values, chosen)
 
 
 def _merge(below: dict[str, Any], above: dict[str, Any]) -> dict[str, Any]:

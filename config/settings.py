@@ -1,13 +1,15 @@
 """Typed settings. `config.loading` fills them from a profile and the user's file."""
 
 import math
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from config.alarms import AlarmSettings
 from config.drugs import DrugSettings
 from config.model import Model, Rules, shipped_model, shipped_rules
+from config.presentation import DisplaySettings, EventSettings, Words
+from config.profile_files import SHIPPED, shipped_profile
 from config.section import Section
 from dsp.rates import RATE_HZ
 
@@ -69,17 +71,11 @@ class TargetSettings(Section):
         return self
 
 
-class DisplaySettings(Section):
-    """What the window shows at the start."""
-
-    trend_minutes: int = Field(default=30, ge=1, le=72 * 60)
-
-
 class Settings(Section):
     """Everything that decides the readings. Its JSON form is complete in itself."""
 
     version: Literal[1] = 1
-    profile: Literal["surgery", "icu"] = "surgery"
+    profile: str = Field(default="surgery", min_length=1, max_length=100)
     age: float | None = Field(default=None, ge=0, le=120)
     channels: tuple[str, ...] = ()
     mains_hz: Literal[50, 60] | None = None
@@ -100,6 +96,19 @@ class Settings(Section):
     height_cm: float | None = Field(default=None, ge=20, le=260)
     sex: Literal["male", "female"] | None = None
     drugs: DrugSettings = DrugSettings()
+    words: Words = Words()
+    events: EventSettings = EventSettings()
+    measures: tuple[Literal["bands", "aeeg", "asymmetry", "reactivity", "drowsiness"], ...] = ()
+    """Further numbers to compute."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _add_words_of_profile(cls, values: Any) -> Any:
+        """Settings that were saved before profiles had words get those of their profile."""
+        if not isinstance(values, dict) or values.get("profile") not in SHIPPED:
+            return values
+        profile = shipped_profile(values["profile"])
+        return {name: profile[name] for name in ("words", "events") if name in profile} | values
 
     @field_validator("sex", mode="before")
     @classmethod

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from monitor.status import OK, STARTING
 
 SPECTRUM_HZ = np.arange(1, 81) * 0.5
+TESTING = "Testing."
+"""The `finding` while a reactivity test runs."""
 
 
 class ChannelState(NamedTuple):
@@ -138,6 +140,17 @@ class Reading:
     mac: float | None = _number(2)
     ce_propofol: float | None = _number(3, "µg/ml")
     ce_remifentanil: float | None = _number(3, "ng/ml")
+    delta_db: float | None = _number(1, "dB")
+    theta_db: float | None = _number(1, "dB")
+    alpha_db: float | None = _number(1, "dB")
+    beta_db: float | None = _number(1, "dB")
+    aeeg_low_uv: float | None = _number(1, "microvolts")
+    aeeg_high_uv: float | None = _number(1, "microvolts")
+    asymmetry: float | None = _number(0, "percent")
+    reactivity: float | None = _number(1)
+    drowsiness: float | None = _number(0)
+    finding: str = ""
+    """The result of the latest reactivity test."""
 
     @property
     def doubtful(self) -> bool:

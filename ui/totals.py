@@ -31,6 +31,7 @@ def totals_of(view: CaseView, start_s: float = 0.0, stop_s: float = math.inf) ->
     if len(targets) == 1:
         [(low, high)] = targets
         names = [f"Above {high:g}", f"In target {low:g}–{high:g}", f"Below {low:g}"]
+    names = list(view.settings.words.ranges or names)
     ranges = statistics.above_s, statistics.in_range_s, statistics.below_s
     raised = Counter(
         str(entry.kind)

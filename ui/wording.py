@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from config.alarms import AlarmSettings
 from config.names.drugs import is_negated, parse_dose
+from config.presentation import Words
 from drivers.source import Event
 from monitor.alarms.arming import ArmingState, waking_level
 from monitor.reading import Reading
@@ -13,17 +14,10 @@ from recordings.review_notes import REVIEW_NOTE
 
 DISCLAIMER = "For research. Not a medical device."
 DASHES = "– –"
-PROFILE_NAMES = {"surgery": "Surgery", "icu": "ICU"}
 SUPPRESSION_PERCENT = 10
 """From this suppression ratio on, the index follows the ratio."""
 
-_STATES = (
-    (80, "Awake"),
-    (61, "Sedated"),
-    (40, "General anesthesia"),
-    (20, "Deep anesthesia"),
-    (0, "Very deep anesthesia"),
-)
+_SURGERY = Words()
 _MISLEADING_DRUGS = {
     "ketamine": re.compile(r"[kc]etamin|ketanest|ketalar|ketofol", re.IGNORECASE),
     "N2O": re.compile(r"\bn[2₂]o\b|nitrous|entonox|lachgas", re.IGNORECASE),
@@ -37,12 +31,12 @@ _ADULT_YEARS = 18
 _OLD_YEARS = 75
 
 
-def state_in_words(index: float, bsr: float | None = None) -> str:
+def state_in_words(index: float, bsr: float | None = None, *, words: Words = _SURGERY) -> str:
     """The customary name of a value, taken as it is shown: rounded."""
     shown = round(index)
     if shown < 50 and (bsr or 0) >= SUPPRESSION_PERCENT:
         return "Burst suppression"
-    return next((name for floor, name in _STATES if shown >= floor), _STATES[-1][1])
+    return next((name for floor, name in words.states if shown >= floor), words.states[-1][1])
 
 
 def target_arrow(index: float, low: float, high: float) -> str:

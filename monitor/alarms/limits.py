@@ -47,7 +47,7 @@ class Limit(NamedTuple):
         return f"{'above' if self.sign > 0 else 'below'} {self.value:g}{self.unit}"
 
 
-def patient_limits(settings: AlarmSettings) -> tuple[Limit, Limit, Limit]:
+def patient_limits(settings: AlarmSettings) -> tuple[Limit, ...]:
     hysteresis, ratio = settings.hysteresis, settings.suppression_percent
     return (
         Limit(
@@ -62,5 +62,9 @@ def patient_limits(settings: AlarmSettings) -> tuple[Limit, Limit, Limit]:
         Limit(
             AlarmKind.SUPPRESSION, Priority.MEDIUM, "bsr", value=ratio, sign=1,
             delay_s=settings.suppression_delay_s, hysteresis=min(hysteresis, ratio), unit="%",
+        ),
+        Limit(
+            AlarmKind.DROWSY, Priority.HIGH, "drowsiness", value=settings.drowsiness, sign=1,
+            delay_s=settings.drowsiness_delay_s, hysteresis=min(hysteresis, settings.drowsiness),
         ),
     )  # fmt: skip

@@ -19,7 +19,7 @@ from monitor.alarms.types import (
     by_urgency,
     state_after,
 )
-from monitor.reading import Reading
+from monitor.reading import TESTING, Reading
 from recordings.corrections import entered_s
 
 REMINDER_S = 300
@@ -70,12 +70,16 @@ class AlarmLogic:
 
     def update(self, reading: Reading, *, vitals_problem: str | None = None) -> None:
         """Take the next second."""
-        self.time_s, self._reading, alarms = reading.time_s, reading, self.settings.alarms
+        before, self._reading = self._reading, reading
+        self.time_s, alarms = reading.time_s, self.settings.alarms
+        if reading.finding not in ("", TESTING, before.finding):
+            self.record("reactivity test", detail=reading.finding)
         self._acknowledged_for_s += 1
-        self.arming.update(reading, alarms)
+        if "index high" in alarms.active:
+            self.arming.update(reading, alarms)
         for limit in self._limits:
             watched = self.arming.armed or limit.kind is not AlarmKind.INDEX_HIGH
-            zone = limit.zone(reading) if watched else Zone.INSIDE
+            zone = limit.zone(reading) if watched and limit.kind in alarms.active else Zone.INSIDE
             self._conditions[limit.kind].step(zone, limit.delay_s)
             if zone is not Zone.UNKNOWN:
                 self._last_values[limit.kind] = getattr(reading, limit.number)
@@ -117,12 +121,13 @@ class AlarmLogic:
         old_limits, self._limits = self._limits, patient_limits(settings.alarms)
         for old, limit in zip(old_limits, self._limits, strict=True):
             value = self._last_values.get(limit.kind)
-            if limit.value != old.value and value is not None and limit.excess(value) <= 0:
+            moved_past = limit.value != old.value and value is not None and limit.excess(value) <= 0
+            if moved_past or limit.kind not in settings.alarms.active:
                 self._conditions[limit.kind].reset()
         if settings.target.low != before.target.low:
             self._under_target = TimeUnderTarget()
         changes = [
-            f"{name} {value:g}"
+            f"{name} {value:g}" if isinstance(value, int | float) else "other alarms in use"
             for name, value in settings.alarms
             if value != getattr(before.alarms, name)
         ]
@@ -153,16 +158,17 @@ class AlarmLogic:
     def _due(self) -> dict[AlarmKind, tuple[Priority, str]]:
         alarms = self.settings.alarms
         due = {kind: (_FAULT_PRIORITIES[kind], detail) for kind, detail in self._faults.items()}
-        if self._vitals.stale.on:
+        if self._vitals.stale.on and "vitals" in alarms.active:
             due[AlarmKind.VITALS_STALE] = Priority.LOW, self._vitals.cause
-        blind, inherited = self._signal.due(alarms), Priority.LOW
+        blind = self._signal.due(alarms) if "signal" in alarms.active else None
+        inherited = Priority.LOW
         for limit in self._limits:
             condition = self._conditions[limit.kind]
             if condition.on and blind and condition.zone is Zone.UNKNOWN:
                 inherited = max(inherited, limit.priority)
             elif condition.on:
                 due[limit.kind] = limit.priority, limit.describe(self._reading)
-        if self._under_target.on:
+        if self._under_target.on and AlarmKind.UNDER_TARGET in alarms.active:
             minutes, low = round(alarms.under_target_delay_s / 60), self.settings.target.low
             due[AlarmKind.UNDER_TARGET] = Priority.LOW, f"mostly below {low:g} for {minutes} min"
         if blind:

@@ -29,6 +29,7 @@ class AlarmKind(StrEnum):
     OUTPUT_FAILED = "output failed"
     ANALYSIS_STALLED = "analysis stalled"
     UNDER_TARGET = "long under target"
+    DROWSY = "drowsy"
 
     @property
     def technical(self) -> bool:
@@ -37,7 +38,13 @@ class AlarmKind(StrEnum):
 
 
 _PATIENT_ALARMS = frozenset(
-    {AlarmKind.INDEX_HIGH, AlarmKind.INDEX_LOW, AlarmKind.SUPPRESSION, AlarmKind.UNDER_TARGET}
+    {
+        AlarmKind.INDEX_HIGH,
+        AlarmKind.INDEX_LOW,
+        AlarmKind.SUPPRESSION,
+        AlarmKind.UNDER_TARGET,
+        AlarmKind.DROWSY,
+    }
 )
 
 
@@ -60,7 +67,7 @@ class Alarm:
 
 Action = Literal[
     "raised", "cleared", "acknowledged", "audio paused", "audio resumed", "armed", "disarmed",
-    "limits changed", "case changed", "electrode lost", "electrode back",
+    "limits changed", "case changed", "electrode lost", "electrode back", "reactivity test",
 ]  # fmt: skip
 
 

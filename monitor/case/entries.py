@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from config.names.drugs import Dose, parse_dose
 from drivers.source import Event
+from monitor.pipeline.reactivity import STIMULUS
 
 HOLD, RESUMED = "sedation hold", "sedation resumed"
 MOMENTS = {
@@ -18,6 +19,7 @@ MOMENTS = {
     "Extubation": "extubation",
     "Sedation hold": HOLD,
     "Sedation resumed": RESUMED,
+    "Stimulus": STIMULUS,
     "Mark": "marker",
 }
 """The kinds of the events that have a fixed text."""

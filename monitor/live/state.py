@@ -113,7 +113,11 @@ class MonitorState:
     def bulletin(self, reading: Reading) -> Bulletin:
         with self._lock:
             alarms = self._alarms
-            return Bulletin(reading, alarms.active, alarms.arming.armed, self.settings.target)
+            settings = self.settings
+            armed = alarms.arming.armed if "index high" in settings.alarms.active else None
+            return Bulletin(
+                reading, alarms.active, armed, settings.target, anesthesia=settings.words.anesthesia
+            )
 
     def eeg(self, seconds: float) -> EegWindow | None:
         return self._eeg.latest(seconds)
@@ -150,9 +154,9 @@ class MonitorState:
         self.change(alarms=changes)
 
     def defaults(self, profile: str) -> Settings:
-        """Those that the case began with, or for another profile the shipped ones."""
-        first = self._changes[0][1]
-        return first if profile == first.profile else load_settings(profile=profile)
+        """A profile as this case first had it, or else as its file says."""
+        earlier = (settings for _, settings in self._changes if settings.profile == profile)
+        return next(earlier, None) or load_settings(profile=profile)
 
     def change(self, **changes: Any) -> None:
         """Change `config.changes.CHANGEABLE` settings, or raise `InputError` and change none."""

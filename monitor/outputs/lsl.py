@@ -39,7 +39,7 @@ _FIRST_CHANNELS = (
     "aec_alpha", "aec_beta", "hr", "map", "index_eeg", "adj_connectivity", "adj_vitals",
     "nociception", "reference", "time_s", "doubtful", "simulated",
     "status", "alarm", "alarm_priority", "alarm_acknowledged", "target_low", "target_high",
-    "armed", "stopped",
+    "armed", "stopped", "anesthesia",
 )  # fmt: skip
 CHANNELS = tuple(dict.fromkeys((*_FIRST_CHANNELS, *PUBLISHED_NUMBERS)))
 _UNITS = {"time_s": "seconds"} | {name: number.unit for name, number in NUMBERS.items()}
@@ -85,6 +85,7 @@ class LslOutput:
             "target_high": target.high if target else None,
             "armed": bulletin.armed,
             "stopped": bulletin.stopped,
+            "anesthesia": bulletin.anesthesia,
         }
         values = [coded[name] if name in coded else getattr(reading, name) for name in CHANNELS]
         if self._outlet is not None:

@@ -17,10 +17,13 @@ class Bulletin(NamedTuple):
     reading: Reading
     alarms: Sequence[Alarm] = ()
     """Most urgent first."""
-    armed: bool = False
+    armed: bool | None = None
+    """None where the profile has no high alarm."""
     target: TargetSettings | None = None
     stopped: bool = False
     """It is the last one of a monitor that was ended on purpose."""
+    anesthesia: bool = True
+    """The index may be named as a depth of anesthesia."""
 
 
 class Sink(Protocol):

@@ -9,14 +9,17 @@ import numpy as np
 
 from config.settings import Settings
 from drivers.source import Event, Item, Samples, StreamInfo
+from monitor.pipeline.background import Background
 from monitor.pipeline.baseline import AwakeBaseline
 from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
+from monitor.pipeline.drowsiness import Drowsiness
 from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.epochs import check_rate
 from monitor.pipeline.explanation import explain_witnesses
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
+from monitor.pipeline.reactivity import ReactivityTest
 from monitor.pipeline.rules import membership
 from monitor.reading import Reading
 from monitor.status import explain
@@ -73,6 +76,7 @@ class Pipeline:
             settings, start_s=start_s, spectra=details, matrices=matrices, events=events
         )
         self._combiner = Combiner(settings, explain=details, baseline=baseline)
+        self._reactivity, self._drowsiness = ReactivityTest(), Drowsiness()
 
     @property
     def baseline(self) -> AwakeBaseline | None:
@@ -80,10 +84,10 @@ class Pipeline:
         return self._combiner.baseline.baseline
 
     def adopt(self, settings: Settings) -> None:
-        """Take the patient's data, the target and the alarm limits as they are now."""
+        """Take the patient's data and the profile as they are now."""
         if settings is not self._combiner.settings:
             self._combiner.settings = settings
-            self._measurer.adopt_patient(settings)
+            self._measurer.adopt(settings)
 
     @property
     def time_s(self) -> float:
@@ -108,12 +112,25 @@ class Pipeline:
             for name in _reading_fields(kind):
                 values[name] = getattr(step, name)
         values["time_s"], values["vitals"] = float(measurement.time_s), measurement.vitals.states
+        if self._combiner.settings.measures:
+            values |= self._further_measures(measurement)
         values["detail"] = _detail(judgement.status, eeg)
         values["notes"] += drugs.problems
         if self._details:
             like_baseline = self._combiner.baseline.resembles
             values["why"] = explain_witnesses(judgement, eeg, drugs, like_baseline=like_baseline)
         return Reading(**values)
+
+    def _further_measures(self, measurement: Measurement) -> dict[str, Any]:
+        eeg, combiner = measurement.eeg, self._combiner
+        values = {name: getattr(eeg.background, name) for name in _reading_fields(Background)}
+        if "reactivity" in combiner.settings.measures:
+            values |= self._reactivity.update(measurement)._asdict()
+        if "drowsiness" in combiner.settings.measures:
+            values["drowsiness"] = self._drowsiness.update(
+                self.baseline, eeg.features, combiner.spectral_index
+            )
+        return values
 
 
 @functools.cache

@@ -27,6 +27,7 @@ _LONG_UNLIKE_S, _LIKE_AGAIN_S = 120, 10
 _USUAL_RANGE = (10, 90)  # Percentiles.
 
 _SPINDLES, _FAST = bands_within(12, 17), bands_within(30, 45)
+_THETA_ALPHA, _BETA = bands_within(4, 12), bands_within(14, 30)
 _MORE_SPINDLES_DB, _MORE_CONTRAST_DB = 4.0, 2.5
 
 
@@ -38,6 +39,7 @@ class AwakeBaseline:
     most_contrast_db: float
     median_index: float
     misread: bool
+    most_slowing_db: float | None = None
 
     @property
     def state(self) -> BaselineState:
@@ -61,6 +63,12 @@ class AwakeBaseline:
         )
 
 
+def slowing_db(features: Features) -> float:
+    """Theta and alpha against beta."""
+    medians_db = features.levels_db[MEDIAN].tolist()
+    return statistics.fmean(medians_db[_THETA_ALPHA]) - statistics.fmean(medians_db[_BETA])
+
+
 def _spindles_and_contrast(features: Features) -> tuple[float, float]:
     medians_db = features.levels_db[MEDIAN].tolist()
     spindles_db = statistics.fmean(medians_db[_SPINDLES])
@@ -82,7 +90,7 @@ class BaselineWitness:
         self._awake_until_s = awake_until_s or 0.0
         self._began_s: int | None = None
         """When the button was pressed."""
-        self._seconds: deque[tuple[float, float, float]] = deque(maxlen=_KEPT_S)
+        self._seconds: deque[tuple[float, ...]] = deque(maxlen=_KEPT_S)
 
     def update(self, measurement: Measurement, index: float | None) -> None:
         """`index` is what this second's EEG reads without this witness."""
@@ -95,7 +103,9 @@ class BaselineWitness:
         self.known_awake = time_s <= self._awake_until_s or self._began_s is not None
         if self.known_awake:
             if features is not None and index is not None:
-                self._seconds.append((*_spindles_and_contrast(features), index))
+                self._seconds.append(
+                    (*_spindles_and_contrast(features), slowing_db(features), index)
+                )
             self._collect(time_s)
         if self.baseline is None:
             self.resembles = False
@@ -149,11 +159,12 @@ class BaselineWitness:
         self._seconds.clear()
 
     def _summarize(self) -> AwakeBaseline:
-        spindles_db, contrast_db, indices = np.array(self._seconds).T
+        spindles_db, contrast_db, slowings_db, indices = np.array(self._seconds).T
         low, high = _USUAL_RANGE
         return AwakeBaseline(
             most_spindles_db=float(np.percentile(spindles_db, high)),
             most_contrast_db=float(np.percentile(contrast_db, high)),
             median_index=float(np.median(indices)),
             misread=bool(np.percentile(indices, low) < _AWAKE_INDEX),
+            most_slowing_db=float(np.percentile(slowings_db, high)),
         )

@@ -97,6 +97,11 @@ class Combiner:
         self._rules: list[FiredRule] = []
         self._held_s = self._without_eeg_s = 0
 
+    @property
+    def spectral_index(self) -> float | None:
+        """What the spectrum alone reads, even while another witness withholds the index."""
+        return self._spectral
+
     def update(self, measurement: Measurement) -> Judgement:
         eeg = measurement.eeg
         if measurement.afresh or self._without_eeg_s == OUTAGE_S:

@@ -15,6 +15,7 @@ from dsp.epoch_artefacts import EPOCH
 from dsp.rates import RATE_HZ
 from dsp.spectra import decibels, multitaper_density, spectral_edge
 from monitor import status
+from monitor.pipeline.background import NO_BACKGROUND, Background, BackgroundMeter
 from monitor.pipeline.band_features import EpochFeatures, Features, FeatureWindow
 from monitor.pipeline.connectivity import ConnectivityMeter, PairValues
 from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
@@ -36,6 +37,7 @@ _DEAD_UV = 1.5
 _LEAST_ACTIVE, _LEAST_KEPT = 0.75, 0.2
 # Ranks and log envelopes bear these; an awake patient would otherwise have no clean window.
 _TOLERATED = frozenset({status.OK, status.BLINKS, status.SPIKES})
+_WITH_BACKGROUND = frozenset({status.OK, status.LOW_AMPLITUDE})
 
 
 @dataclass(slots=True)
@@ -67,6 +69,7 @@ class EegMeasurement:
     channels: tuple[ChannelState, ...] = ()
     spectra: tuple[Spectrum, ...] = ()
     matrices: Matrices | None = None
+    background: Background = NO_BACKGROUND
 
 
 class EegMeasurer:
@@ -77,6 +80,7 @@ class EegMeasurer:
     ) -> None:
         check_rate(info.rate_hz)
         self._info, self._settings = info, settings
+        self.measures = settings.measures
         self._montage = build_montage(info.labels, settings)
         self._wants_spectra, self._wants_matrices = spectra, matrices
         signals = len(self._montage.labels)
@@ -89,6 +93,7 @@ class EegMeasurer:
         self._judges = [QualityJudge(full_scale_uv=full_scale_uv) for _ in montage.labels]
         self._connectivity = ConnectivityMeter(montage, self._settings) if montage.pairs else None
         self._front_to_back = FrontToBackMeter(montage) if montage.back else None
+        self._background = BackgroundMeter(montage)
         self._quiet = QuietDetector()
         self._window = FeatureWindow()
         self._rejected_s = [0] * len(montage.labels)
@@ -111,6 +116,10 @@ class EegMeasurer:
                 montage.labels, tuple(verdicts), chosen, dropped
             )
             self._add_connectivity(measurement, second, verdicts)
+            if self.measures:
+                background = self._background.measure(second, chosen, verdicts, self.measures)
+                if measurement.verdict in _WITH_BACKGROUND:
+                    measurement.background = background
             if self._wants_spectra:
                 measurement.spectra = tuple(
                     self._spectrum(second, signal, verdicts[signal]) for signal in chosen[:2]

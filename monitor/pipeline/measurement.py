@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from config.changes import CHANGEABLE
 from config.errors import InputError
 from config.settings import Settings
 from drivers.source import Event, Gap, Item, Reference, Samples, StreamInfo, Vital
@@ -22,7 +23,6 @@ from monitor.pipeline.seconds import SecondCutter, WholeSeconds
 from monitor.pipeline.vitals import VitalSigns, VitalSummary
 
 _REFERENCE_LIFETIME_S = 10
-_PATIENT = ("age", "weight_kg", "height_cm", "sex")
 
 
 class Measurement(NamedTuple):
@@ -76,9 +76,11 @@ class Measurer:
     def time_s(self) -> float:
         return self._clock.time_s
 
-    def adopt_patient(self, settings: Settings) -> None:
-        patient = {name: getattr(settings, name) for name in _PATIENT}
-        self._settings = self._settings.model_copy(update=patient)
+    def adopt(self, settings: Settings) -> None:
+        changes = {name: getattr(settings, name) for name in CHANGEABLE}
+        self._settings = self._settings.model_copy(update=changes)
+        if self._eeg is not None:
+            self._eeg.measures = settings.measures
         self._vitals.age = settings.age
         self._drugs.adopt(self._settings)
 

@@ -51,7 +51,8 @@ def read_card(path: Path) -> CaseCard:
     with closing(CaseDatabase(path)) as database, database.guard():
         [(started, last_written)] = database.select("SELECT started, last_written FROM times")
         [(label, profile, low, high)] = database.select(
-            "SELECT json_extract(json, '$.label'), json_extract(json, '$.profile'), "
+            "SELECT json_extract(json, '$.label'), "
+            "coalesce(json_extract(json, '$.words.title'), json_extract(json, '$.profile')), "
             "json_extract(json, '$.target.low'), json_extract(json, '$.target.high') "
             "FROM settings ORDER BY id DESC LIMIT 1"
         )

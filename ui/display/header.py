@@ -11,7 +11,7 @@ from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
 from ui.plain_words import in_plain_words
 from ui.wall_clock import WallClock, elapsed
-from ui.wording import PROFILE_NAMES, number
+from ui.wording import number
 
 # Plate, ink and flashes a second.
 _LOOKS = {
@@ -73,7 +73,7 @@ class IdentityPanel(StatePanel):
         source = (info.name or "EEG") if info else "Waiting for the amplifier"
         self._name = settings.label or ("" if self._simulated else source)
         age = "" if settings.age is None else f", {settings.age:g} y"
-        self._facts = f"{PROFILE_NAMES[settings.profile]}{age} · {mode}"
+        self._facts = f"{settings.words.title}{age} · {mode}"
         self._time = self._clock.at(time_s)
         self._elapsed = elapsed(time_s) if self._clock.started else ""
         self._battery = snapshot.device.battery_percent
@@ -142,17 +142,7 @@ class ReadinessPanel(StatePanel):
         self, arming: ArmingState, limits: AlarmSettings, *, sound: tuple[str, bool]
     ) -> None:
         """`sound` is a few words, and whether they are good news."""
-        if limits.index_high >= 100:
-            high = ("High limit off", False)
-        elif arming.armed:
-            high = (f"High >{limits.index_high:g} armed", True)
-        else:
-            state = "disarmed" if arming.must_wake_first else "not armed"
-            high = (f"High >{limits.index_high:g} {state}", False)
-        has_low, has_ratio = limits.index_low > 0, limits.suppression_percent < 100
-        low = f"Low <{limits.index_low:g}" if has_low else "Low off"
-        ratio = f"suppr. >{limits.suppression_percent:g}%" if has_ratio else "suppr. off"
-        self._lines = (high, (f"{low}, {ratio}", has_low and has_ratio), sound)
+        self._lines = (*_limit_lines(arming, limits), sound)
         self.changed(self._lines)
 
     def draw(self, canvas: Canvas) -> None:
@@ -160,3 +150,26 @@ class ReadinessPanel(StatePanel):
             top, colour = 2 + 15 * row, theme.MUTED if good else theme.CAUTION
             canvas.text((5, top, 14, 15), "✓" if good else "✕", 12, colour, align=CENTRE)
             canvas.text((21, top, canvas.width - 24, 15), words, 12, colour)
+
+
+def _limit_lines(arming: ArmingState, limits: AlarmSettings) -> list[tuple[str, bool]]:
+    """Two at most."""
+    lines, others = [], []
+    if "index high" in limits.active and limits.index_high >= 100:
+        lines.append(("High limit off", False))
+    elif "index high" in limits.active:
+        unarmed = "disarmed" if arming.must_wake_first else "not armed"
+        lines.append(
+            (f"High >{limits.index_high:g} {'armed' if arming.armed else unarmed}", arming.armed)
+        )
+    if "index low" in limits.active:
+        others.append(f"low <{limits.index_low:g}" if limits.index_low else "low off")
+    if "suppression" in limits.active:
+        ratio = limits.suppression_percent
+        others.append(f"suppr. >{ratio:g}%" if ratio < 100 else "suppr. off")
+    if "drowsy" in limits.active:
+        others.append(f"drowsy >{limits.drowsiness:g}")
+    if others:
+        words = ", ".join(others)
+        lines.append((words.capitalize(), "off" not in words))
+    return lines or [("No patient alarms", True)]

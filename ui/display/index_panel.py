@@ -1,12 +1,15 @@
 """The number, readable across a room."""
 
-from config.settings import TargetSettings
+from config.settings import Settings
 from monitor.reading import Reading
+from monitor.status import OK
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.numerics import ReadingPanel
-from ui.plain_words import plain
+from ui.plain_words import Plain, plain
 from ui.wording import DASHES, number, state_in_words, target_arrow
+
+_NO_BASELINE = Plain("No baseline", "Take one under Sensors, while the person is alert.")
 
 
 def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool) -> None:
@@ -37,7 +40,7 @@ def value_in_words(
 class IndexPanel(ReadingPanel):
     def __init__(self) -> None:
         super().__init__()
-        self.target = TargetSettings()
+        self.settings = Settings()
         self._has_reference = False
 
     def show_reading(self, reading: Reading) -> None:
@@ -46,7 +49,9 @@ class IndexPanel(ReadingPanel):
 
     def draw(self, canvas: Canvas) -> None:
         reading, width, height = self.reading, canvas.width - 2 * PAD, canvas.height
-        canvas.title("Depth index", width=width / 2)
+        title, value, (words, advice) = self._subject()
+        doubtful = value is not None and reading.status != OK
+        canvas.title(title, width=width / 2 if self._has_reference else width)
         if self._has_reference:
             canvas.text(
                 (PAD + width / 2, 6, width / 2, 20),
@@ -56,34 +61,43 @@ class IndexPanel(ReadingPanel):
                 align=RIGHT,
                 bold=True,
             )
-        withheld, words_top = reading.index is None, height - 82
-        if withheld:
-            words_top = min(words_top, max(100, height - 130))
-        draw_value(
-            canvas,
-            (2 * PAD, 34, width - 2 * PAD, words_top - 42),
-            reading.index,
-            doubtful=reading.doubtful,
-        )
-        words, colour = value_in_words(
-            reading.index, reading.status, doubtful=reading.doubtful, bsr=reading.bsr
-        )
-        if reading.doubtful:
-            words = "Doubtful"
-        canvas.text((PAD, words_top, width, 30), words, 23, colour, align=CENTRE, bold=True)
-        below = (PAD, words_top + 32, width, height - words_top - 38)
-        if withheld:
-            canvas.text(below, plain(reading.status).advice, 14, align=CENTRE, wrap=True)
+        words_top = height - 82 if value is not None else min(height - 82, max(100, height - 130))
+        draw_value(canvas, (2 * PAD, 34, width - 2 * PAD, words_top - 42), value, doubtful=doubtful)
+        colour = theme.CAUTION if value is None or doubtful else theme.TEXT
+        line = (PAD, words_top, width, 30)
+        canvas.text(line, "Doubtful" if doubtful else words, 23, colour, align=CENTRE, bold=True)
+        if value is None:
+            below = (PAD, words_top + 32, width, height - words_top - 38)
+            canvas.text(below, advice, 14, align=CENTRE, wrap=True)
             return
-        if reading.doubtful:
+        if doubtful:
             cause = (PAD, words_top + 28, width, 20)
             canvas.text(cause, plain(reading.status).title, 16, colour, align=CENTRE)
-        self._draw_gauge(canvas, (PAD, height - 30, width, 6))
+        gauge = (PAD, height - 30, width, 6)
+        if self.settings.words.anesthesia and self.settings.display.number == "index":
+            self._draw_gauge(canvas, gauge)
+        else:
+            canvas.bar(gauge, 0, value / 100, theme.FAINT if doubtful else theme.ACCENT)
+            canvas.text((PAD, height - 21, width, 18), "Unvalidated", 12, theme.MUTED, align=CENTRE)
+
+    def _subject(self) -> tuple[str, float | None, Plain]:
+        """The title, the value, and its name or why there is none."""
+        reading, settings = self.reading, self.settings
+        if settings.display.number == "index":
+            title, value = settings.words.index, reading.index
+            ratio = reading.bsr if "bsr" in settings.display.tiles else None
+            name = state_in_words(value or 0.0, ratio, words=settings.words)
+        else:
+            title, value = "Drowsiness", reading.drowsiness
+            name = "Drowsy" if round(value or 0) > settings.alarms.drowsiness else "Alert"
+            if value is None and reading.index is not None:
+                return title, None, _NO_BASELINE
+        return title, value, plain(reading.status) if value is None else Plain(name, "")
 
     def _draw_gauge(self, canvas: Canvas, box: Box) -> None:
         reading, index = self.reading, self.reading.index or 0.0
         left, top, width, height = box
-        low, high = self.target.low, self.target.high
+        low, high = self.settings.target.low, self.settings.target.high
         canvas.bar(box, low / 100, high / 100, theme.FAINT if reading.doubtful else theme.TARGET)
         ink = theme.CAUTION if reading.doubtful else theme.INDEX
         row = (left, top + height + 4, width, 18)

@@ -1,18 +1,25 @@
 """The smaller numbers around the index: signal, connectivity and vital signs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from config.names.vitals import VITAL_KINDS, VitalKind
-from monitor.pipeline.explanation import connectivity_in_words
-from monitor.pipeline.montage import has_front_and_back
+from config.presentation import DisplaySettings
 from monitor.reading import NUMBERS, Reading, VitalState
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
 from ui.wording import DASHES, SUPPRESSION_PERCENT, duration, number
 
 _POOR_QUALITY = 50
-_EMG_RANGE_DB = (-5, 35)
+_NUMBERS = {
+    "sqi": ("Signal quality", "%", (0, 100)),
+    "emg_db": ("EMG", "dB", (-5, 35)),
+    "bsr": ("Suppression", "%", (0, 100)),
+    "sef95": ("SEF95", "Hz", (0, 30)),
+    "aeeg_low_uv": ("aEEG, lower", "µV", (0, 50)),
+    "aeeg_high_uv": ("aEEG, upper", "µV", (0, 50)),
+    "asymmetry": ("Asymmetry", "%", (0, 100)),
+}
 
 
 class ReadingPanel(Panel):
@@ -28,16 +35,19 @@ class ReadingPanel(Panel):
 
 
 class SignalPanel(ReadingPanel):
+    tiles: Sequence[str] = DisplaySettings().tiles
+
+    def _cell(self, tile: str) -> tuple[str, float | None, str, tuple[float, float], bool]:
+        """Its name, value, unit and range, and whether the value is notable."""
+        (name, unit, span), value = _NUMBERS[tile], getattr(self.reading, tile)
+        if value is not None and tile == "sqi" and value < _POOR_QUALITY:
+            return name, value, "poor", span, True
+        if value and tile == "asymmetry":
+            return name, abs(value), "% L" if value > 0 else "% R", span, False
+        return name, value, unit, span, tile == "bsr" and (value or 0) >= SUPPRESSION_PERCENT
+
     def draw(self, canvas: Canvas) -> None:
-        reading = self.reading
-        poor = reading.sqi is not None and reading.sqi < _POOR_QUALITY
-        suppressed = (reading.bsr or 0) >= SUPPRESSION_PERCENT
-        cells = (
-            ("Signal quality", reading.sqi, "poor" if poor else "%", (0, 100), poor),
-            ("EMG", reading.emg_db, "dB", _EMG_RANGE_DB, False),
-            ("Suppression", reading.bsr, "%", (0, 100), suppressed),
-            ("SEF95", reading.sef95, "Hz", (0, 30), False),
-        )
+        cells = map(self._cell, self.tiles)
         width, height = (canvas.width - 3 * PAD - 4) / 2, (canvas.height - 8) / 2
         for place, (name, value, unit, (low, high), notable) in enumerate(cells):
             left, top = PAD + place % 2 * (width + PAD + 4), 4 + place // 2 * height
@@ -49,32 +59,6 @@ class SignalPanel(ReadingPanel):
             share = 0 if value is None else (value - low) / (high - low)
             gauge = (left, top + height - 10, width, 5)
             canvas.bar(gauge, 0, share, theme.CAUTION if notable else theme.ACCENT)
-
-
-class CouplingPanel(ReadingPanel):
-    """The second witness: `index_connectivity`."""
-
-    def draw(self, canvas: Canvas) -> None:
-        reading, width = self.reading, canvas.width - 2 * PAD
-        index = reading.index_connectivity
-        canvas.title("Connectivity")
-        body = (PAD, 24, width, canvas.height - 34)
-        if index is None:
-            canvas.text(body, self._why_none(), 13, theme.MUTED, align=CENTRE, wrap=True)
-            return
-        size = min(34, canvas.height - 44)
-        canvas.text((PAD, 22, 64, canvas.height - 40), number(index), size, theme.ACCENT, bold=True)
-        words = connectivity_in_words(index)
-        canvas.text((PAD + 64, 22, width - 64, canvas.height - 40), words, 14, align=RIGHT)
-        canvas.bar((PAD, canvas.height - 14, width, 5), 0, index / 100, theme.ACCENT)
-
-    def _why_none(self) -> str:
-        labels = [channel.label for channel in self.reading.channels]
-        if not labels:
-            return DASHES
-        if has_front_and_back(labels):
-            return "Waiting for clean EEG"
-        return "Unavailable. One parietal electrode, such as P3, adds this witness."
 
 
 class _Tile(NamedTuple):
@@ -116,6 +100,7 @@ class VitalsPanel(ReadingPanel):
         super().__init__()
         self._seen: set[str] = set()
         self._vitals: dict[str, VitalState] = {}
+        self.has_nociception = True
 
     @property
     def in_use(self) -> bool:
@@ -127,7 +112,7 @@ class VitalsPanel(ReadingPanel):
             if (value := getattr(reading, name)) is not None:
                 self._vitals[name] = VitalState(value, 0.0, "fresh")
         self._seen.update(self._vitals)
-        if reading.nociception is not None:
+        if reading.nociception is not None and self.has_nociception:
             self._seen.add("nociception")
         super().show_reading(reading)
 
@@ -143,7 +128,11 @@ class VitalsPanel(ReadingPanel):
             _draw_vital(canvas, (PAD, top, width, height), tile, self._vitals)
             top += height
             canvas.line((PAD, top, PAD + width, top), theme.RAISED)
-        top = canvas.height - _NOCICEPTION_HEIGHT
+        if self.has_nociception:
+            self._draw_nociception(canvas)
+
+    def _draw_nociception(self, canvas: Canvas) -> None:
+        top, width = canvas.height - _NOCICEPTION_HEIGHT, canvas.width - 2 * PAD
         pain = self.reading.nociception
         canvas.title("Nociception", top=top + 4)
         canvas.text((PAD, top + 26, width - 46, 20), "experimental", 11, theme.MUTED)

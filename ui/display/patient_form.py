@@ -1,15 +1,15 @@
 """The patient's age, weight, height and sex, for the start and for changes during a case."""
 
 import math
-from typing import Any, Literal
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
 from config.errors import InputError
+from config.profile_files import profile_names
 from config.settings import Settings
 from ui.display import controls
 
-PROFILES: dict[str, Literal["surgery", "icu"]] = {"Surgery": "surgery", "ICU": "icu"}
 _SEXES = {"Not given": None, "Female": "female", "Male": "male"}
 # By setting: its name, unit, least and greatest value.
 _NUMBERS = {
@@ -17,6 +17,11 @@ _NUMBERS = {
     "weight_kg": ("Weight", "kg", 0.3, 400),
     "height_cm": ("Height", "cm", 20, 260),
 }
+
+
+def profile_choices() -> dict[str, str]:
+    """The names of the profiles, by what their buttons say."""
+    return {"ICU" if name == "icu" else name.capitalize(): name for name in profile_names()}
 
 
 class PatientForm:

@@ -104,7 +104,8 @@ class ReviewWindow(CaseWindow):
 
     def show_state(self, snapshot: Snapshot, now_s: float) -> None:
         review = self._review
-        self.banner.all_clear = f"No alarms; high alarm {'' if snapshot.armed else 'not '}armed"
+        unarmed = "index high" in review.settings.alarms.active and not snapshot.armed
+        self.banner.all_clear = "No alarms; high alarm not armed" if unarmed else "No alarms"
         # A past alarm neither flashes nor sounds.
         self.banner.show_alarms(snapshot, 0)
         pace = f"{review.speed:g}×" if review.speed else "full speed"

@@ -35,8 +35,8 @@ def middles_s(spectrum: SpectralArray) -> Floats:
 
 
 def asymmetry(left: SpectralArray, right: SpectralArray) -> Floats:
-    """100 (L − R) / (L + R) of the power from 1 to 30 Hz."""
-    band = (SPECTRUM_HZ >= 1) & (SPECTRUM_HZ <= 30)
+    """100 (L − R) / (L + R) of the power from 0.5 to 30 Hz."""
+    band = SPECTRUM_HZ < 30
     one, other = (
         (10 ** (side.power_db[:, band].astype(np.float64) / 10)).sum(axis=1)
         for side in (left, right)
@@ -52,3 +52,8 @@ def _smoothed(values: Floats, step_s: int) -> Floats:
         for series in (np.nan_to_num(values), known)
     )
     return np.asarray(total / np.where(known, count, np.nan), np.float64)
+
+
+def aeeg_scale(microvolts: np.ndarray) -> Floats:
+    """Linear up to 10 µV, and logarithmic from there: 100 µV is at 20."""
+    return np.asarray(np.minimum(microvolts, 10) + 10 * np.log10(np.clip(microvolts / 10, 1, 10)))

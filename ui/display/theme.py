@@ -17,7 +17,7 @@ TARGET = "#3fbf8f"
 TRACE = "#c4f0de"
 ACCENT = "#7fb0f0"
 REFERENCE = "#c79bf2"
-SUPPRESSION = "#b9873a"
+SUPPRESSION = "#c96f9a"
 CAUTION = "#f2b447"
 SIMULATED = "#c79bf2"
 HEART = "#6fdc8c"
@@ -110,7 +110,7 @@ def style_sheet(scale: float) -> str:
         placeholder-text-color: {FAINT}; }}
     QFileDialog QToolButton {{ background: {MUTED}; border-radius: {px(4)}; margin: 1px; }}
     QMenu {{ background: {RAISED}; border: 1px solid {FAINT}; menu-scrollable: 1; }}
-    QMenu::item {{ padding: {px(13)} {px(20)}; }}
+    QMenu::item {{ padding: {px(12)} {px(20)}; }}
     QMenu::indicator {{ width: {px(16)}; height: {px(16)}; left: {px(4)}; }}
     QMenu::item:selected {{ background: {ACCENT}; color: {BACKGROUND}; }}
     QListView#log {{ background: {PANEL}; border: none; outline: none; }}

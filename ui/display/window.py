@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
+from config.settings import Settings
 from monitor import status
 from monitor.case.view import CaseView, Snapshot
 from monitor.reading import Reading
@@ -15,12 +16,13 @@ from ui.display.eeg_panel import EegPanel
 from ui.display.header import AlarmBanner, IdentityPanel
 from ui.display.index_panel import IndexPanel
 from ui.display.notices import CautionStrip, Footer
-from ui.display.numerics import CouplingPanel, SignalPanel, VitalsPanel
+from ui.display.numerics import SignalPanel, VitalsPanel
 from ui.display.pages.connectivity import ConnectivityView
 from ui.display.pages.electrodes import ElectrodeView
 from ui.display.pages.log import LogView
 from ui.display.pages.why import WhyView
 from ui.display.scaled_window import ScaledWindow
+from ui.display.side_panel import SidePanel
 from ui.display.trend.spectrum_lanes import SpectrumScale
 from ui.display.trend.time_span import TimeSpan
 from ui.display.trend.views import SpectrumView, TrendView
@@ -29,6 +31,7 @@ from ui.wall_clock import WallClock
 
 FRAME_MS = 33
 TREND, SENSORS, STATISTICS, LOG = "Trend", "Sensors", "Statistics", "Log"
+_WHY = "Why this number"
 # Fast playback brings many readings a second; these bound what they may cost.
 _NUMBERS_S = 0.15
 _PAGE_S = 0.5
@@ -45,7 +48,7 @@ class CaseWindow(ScaledWindow):
         self.clock = WallClock(view.started)
         self.identity, self.banner = IdentityPanel(self.clock), AlarmBanner(self.clock)
         self.index = IndexPanel()
-        self.signal, self.coupling, self.vitals = SignalPanel(), CouplingPanel(), VitalsPanel()
+        self.signal, self.side, self.vitals = SignalPanel(), SidePanel(view), VitalsPanel()
         self.caution, self.footer = CautionStrip(), Footer()
         self.eeg = EegPanel(view)
         plotted = view, TimeSpan(whole_s), SpectrumScale(), self.seek
@@ -56,7 +59,7 @@ class CaseWindow(ScaledWindow):
             TREND: self.trend,
             "Spectrum": self.spectrum,
             "Connectivity": self.connectivity,
-            "Why this number": self.why,
+            _WHY: self.why,
         }
         self.forms: dict[str, QWidget] = {}
         """Pages for entries. They take the room of the EEG too, and no plain key opens them."""
@@ -89,7 +92,7 @@ class CaseWindow(ScaledWindow):
         self.fix_size(self.vitals, width=136)
         self.fix_size(self.caution, height=30)
         self.vitals.hide()
-        numbers = controls.column((self.index, 55), (self.signal, 26), (self.coupling, 19))
+        numbers = controls.column((self.index, 55), (self.signal, 26), (self.side, 19))
         plots = controls.column((self.eeg, 32), (self._stack, 68))
         layout = controls.column(
             controls.row(self.identity, (self.banner, 1), *header),
@@ -107,6 +110,8 @@ class CaseWindow(ScaledWindow):
         return self._stack.currentWidget() in self.forms.values()
 
     def open_page(self, name: str) -> None:
+        if name == _WHY and not self.view.settings.words.anesthesia:
+            return
         page = self.pages[name]
         self.tabs[name].setChecked(True)
         self._stack.setCurrentWidget(page)
@@ -122,7 +127,7 @@ class CaseWindow(ScaledWindow):
         fresh = force or (due and reading is not self._reading)
         if fresh:
             self._reading, self._numbers_at_s = reading, now_s
-            self.index.target = self.view.settings.target
+            self._adopt(self.view.settings)
             self.index.show_reading(reading)
         self.show_state(snapshot, now_s)
         if fresh:
@@ -167,8 +172,13 @@ class CaseWindow(ScaledWindow):
         elif page is self.pages[STATISTICS]:
             page.update()
 
+    def _adopt(self, settings: Settings) -> None:
+        self.index.settings, self.signal.tiles = settings, settings.display.tiles
+        self.vitals.has_nociception = settings.words.anesthesia
+        self.tabs[_WHY].setVisible(settings.words.anesthesia)
+
     def _show_reading(self, snapshot: Snapshot) -> None:
-        for panel in (self.signal, self.coupling, self.vitals, self.connectivity, self.why):
+        for panel in (self.signal, self.side, self.vitals, self.connectivity, self.why):
             panel.show_reading(snapshot.reading)
         self.electrodes.show_snapshot(snapshot, self.view.eeg(1))
         self.vitals.setVisible(self.vitals.in_use)
@@ -181,4 +191,6 @@ class CaseWindow(ScaledWindow):
             self._drugs_since_s = wording.misleading_drugs(events)
         drugs = {name for name, since in self._drugs_since_s.items() if since < reading.time_s + 2}
         drugs |= wording.measured_drugs(reading)
-        self.caution.show_caution(wording.caution(drugs, self.view.settings.age))
+        settings = self.view.settings
+        sentence = wording.caution(drugs, settings.age) if settings.words.anesthesia else ""
+        self.caution.show_caution(sentence)

@@ -151,7 +151,11 @@ def _write_list(page: Figure, left: float, top: float, lines: Sequence[Line]) ->
 
 def _page(review: Review, name: str, number: int, count: int) -> Figure:
     page = Figure(figsize=_A4_INCHES)
-    page.text(_LEFT, 0.95, "Depth-of-anesthesia report", size=16, weight="bold")
+    words = review.settings.words
+    title = (
+        "Depth-of-anesthesia report" if words.anesthesia else f"{words.title} report, unvalidated"
+    )
+    page.text(_LEFT, 0.95, title, size=16, weight="bold")
     page.text(_LEFT, 0.972, " ".join(review.settings.label.split()), size=10)
     if review.recording.info.simulated:
         plate = {"facecolor": "#6b3fa0", "edgecolor": "none", "pad": 4}
@@ -183,12 +187,15 @@ def _write_totals(page: Figure, review: Review) -> None:
     whole = max(1, statistics.total_s)
     times = [*times, ("Suppressed", statistics.suppressed_s)]
     cells = [(name, f"{s / whole:.0%}", wording.duration(s)) for name, s in times]
-    for place, (name, figure, below) in enumerate([*cells, ("Bursts", str(statistics.bursts), "")]):
+    cells.append(("Bursts", str(statistics.bursts), ""))
+    shown = cells if "bsr" in settings.display.tiles else cells[:-2]
+    for place, (name, figure, below) in enumerate(shown):
         left = _LEFT + place * (_RIGHT - _LEFT) / 7
         page.text(left, 0.902, name, color=_GREY)
         page.text(left, 0.88, figure, size=16, weight="bold")
         page.text(left, 0.866, below, color=_GREY)
     caution = wording.caution(wording.misleading_drugs(review.events()), settings.age)
+    caution = caution if settings.words.anesthesia else ""
     remarks = " ".join([caution, *review.snapshot().reading.notes, *recording.warnings])
     text = textwrap.fill(remarks.strip(), 130, max_lines=3, placeholder="…")
     page.text(_LEFT, 0.858, text, size=7, va="top", color="#8a4b00")

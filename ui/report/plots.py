@@ -29,10 +29,23 @@ _VITAL_PLOTS = (
         ("desflurane", "#1f63b5", "-."), ("isoflurane", "#6b3fa0", ":"),
     ),
 )  # fmt: skip
-_DRUGS = (
-    ("ce_propofol", "Propofol µg/ml", "#111111", "-"),
-    ("ce_remifentanil", "Remifentanil ng/ml", "#1f63b5", "--"),
-)
+# Further plots, for the numbers of the readings that a case has: name, label, colour and style.
+_NUMBER_PLOTS = {
+    "Drowsiness": (("drowsiness", "", "#111111", "-"),),
+    "Amplitude-integrated EEG, µV": (
+        ("aeeg_high_uv", "Upper margin", "#111111", "-"),
+        ("aeeg_low_uv", "Lower margin", "#1f63b5", "--"),
+    ),
+    "Asymmetry, % toward the left": (("asymmetry", "", "#111111", "-"),),
+    "Band power, dB": (
+        ("delta_db", "Delta", "#6b3fa0", "-"), ("theta_db", "Theta", "#1f63b5", "--"),
+        ("alpha_db", "Alpha", "#1b7f3b", "-."), ("beta_db", "Beta", "#b3261e", ":"),
+    ),
+    "Effect site, from a model": (
+        ("ce_propofol", "Propofol µg/ml", "#111111", "-"),
+        ("ce_remifentanil", "Remifentanil ng/ml", "#1f63b5", "--"),
+    ),
+}  # fmt: skip
 
 
 def draw(
@@ -45,9 +58,12 @@ def draw(
     groups = [[series for series in plot if series[0] in vitals] for plot in _VITAL_PLOTS]
     groups = [group for group in groups if group]
     heights = [2.2, *[1.0] * len(spectra), 0.8, *(1.3, 0.7)[: len(groups)]]
-    drugs = [drug for drug in _DRUGS if np.isfinite(trend.series[drug[0]]).any()]
-    if drugs:
-        heights.append(0.7)
+    numbers = {
+        title: known
+        for title, lines in _NUMBER_PLOTS.items()
+        if (known := [line for line in lines if np.isfinite(trend.series[line[0]]).any()])
+    }
+    heights += [0.8] * len(numbers)
     grid = page.add_gridspec(
         len(heights), 1, height_ratios=heights, left=left, right=right, top=top, bottom=bottom,
         hspace=0.32,
@@ -58,7 +74,7 @@ def draw(
     _draw_events(plots[0], review.events(), end_s)
     for spectrum in spectra:
         _draw_spectrum(next(remaining), spectrum, trend)
-    _draw_signal(next(remaining), trend)
+    _draw_signal(next(remaining), trend, with_suppression="bsr" in review.settings.display.tiles)
     for group in groups:
         plot = next(remaining)
         for name, colour, style in group:
@@ -66,8 +82,11 @@ def draw(
             label = f"{kind.label} {kind.unit}"
             plot.plot(*vitals[name], style, color=colour, lw=0.9, ms=2.5, label=label)
         _name(plot, "Vital signs" if group[0] in _VITAL_PLOTS[0] else "Agent")
-    if drugs:
-        _draw_drugs(next(remaining), drugs, trend)
+    for (title, lines), plot in zip(numbers.items(), remaining, strict=True):
+        middles_s = trend.time_s - trend.step_s / 2
+        for name, label, colour, style in lines:
+            plot.plot(middles_s, trend.series[name], style, color=colour, lw=0.9, label=label)
+        _name(plot, title)
     ticks = WallClock(review.started).ticks(0, end_s, 9)
     moments, labels = zip(*ticks, strict=True) if ticks else ((), ())
     for plot in plots:
@@ -91,14 +110,14 @@ def _name(plot: Axes, title: str, *, above: float = 1.0) -> None:
 def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
     series, targets = trend.series, [*review.targets, (review.duration_s, review.targets[-1][1])]
     time_s = trend.time_s - trend.step_s / 2
+    words = review.settings.words
     since_s, low, high = np.array([(at_s, one.low, one.high) for at_s, one in targets]).T
-    plot.fill_between(
-        since_s, low, high, step="post", color="#3fbf8f", alpha=0.2, lw=0, label="Target"
-    )
-    if np.isfinite(series["range_low"]).any():
+    band = words.ranges[1] if words.ranges else "Target"
+    plot.fill_between(since_s, low, high, step="post", color="#3fbf8f", alpha=0.2, lw=0, label=band)
+    if words.anesthesia and np.isfinite(series["range_low"]).any():
         ends = series["range_low"], series["range_high"]
         plot.fill_between(time_s, *ends, color="#111111", alpha=0.1, lw=0, label="90% range")
-    if np.isfinite(series["index_connectivity"]).any():
+    if words.anesthesia and np.isfinite(series["index_connectivity"]).any():
         plot.plot(
             time_s, series["index_connectivity"], ":", color="#1f63b5", lw=0.8, label="Connectivity"
         )
@@ -116,7 +135,7 @@ def _draw_index(plot: Axes, trend: Trend, review: Review) -> None:
         if times := [e.time_s for e in raised if e.kind and e.kind.technical == technical]:
             plot.plot(times, [3] * len(times), style, color=colour, ms=4, label=name)
     plot.set_ylim(0, 100)
-    _name(plot, "Depth index", above=1.075)
+    _name(plot, words.index, above=1.075)
 
 
 def listed_events(events: Sequence[Event]) -> Sequence[Event]:
@@ -156,20 +175,13 @@ def _draw_spectrum(plot: Axes, spectrum: SpectralArray, trend: Trend) -> None:
     _name(plot, f"Spectrogram, {spectral.side_name(spectrum)}")
 
 
-def _draw_signal(plot: Axes, trend: Trend) -> None:
+def _draw_signal(plot: Axes, trend: Trend, *, with_suppression: bool) -> None:
     time_s, series = trend.time_s - trend.step_s / 2, trend.series
-    plot.fill_between(time_s, series["bsr"], color="#d08a1d", lw=0, label="Suppression ratio %")
+    if with_suppression:
+        plot.fill_between(time_s, series["bsr"], color="#d08a1d", lw=0, label="Suppression ratio %")
     plot.plot(time_s, series["sqi"], color="#7c8793", lw=0.7, label="Signal quality %")
     plot.set_ylim(0, 104)
-    _name(plot, "Suppression and signal quality")
-
-
-def _draw_drugs(plot: Axes, drugs: Sequence[tuple[str, str, str, str]], trend: Trend) -> None:
-    time_s = trend.time_s - trend.step_s / 2
-    for name, label, colour, style in drugs:
-        plot.plot(time_s, trend.series[name], style, color=colour, lw=0.9, label=label)
-    plot.set_ylim(bottom=0)
-    _name(plot, "Effect site, from a model")
+    _name(plot, "Suppression and signal quality" if with_suppression else "Signal quality")
 
 
 def _binned(vitals: Sequence[Vital], end_s: float) -> dict[str, tuple[Floats, Floats]]:

@@ -262,3 +262,14 @@ def test_a_withdrawn_induction_and_one_dated_before_a_disarming_do_not_arm(aslee
     asleep.logic.notice(Event("Induction", "induction", 61))
     asleep.logic.notice(Event("Induction", "withdrawn", 61, corrects=(61, "Induction")))
     assert asleep.hold(400, 90) == {}
+
+
+def test_sleep_has_no_alarms_and_vigilance_only_those_of_drowsiness_and_the_signal():
+    sleeper, driver = Bed("sleep"), Bed("vigilance")
+    for bed in (sleeper, driver):
+        assert bed.hold(2000, 20, bsr=50) == bed.hold(100, 95) == {}
+    assert sleeper.hold(200, None, "disconnected") == {}
+    assert sleeper.log == []
+    assert driver.hold(9, 85, drowsiness=70) == {}
+    assert driver.hold(1, 85, drowsiness=70) == {Kind.DROWSY: Priority.HIGH}
+    assert driver.hold(3, None, "disconnected") == {Kind.NO_SIGNAL: Priority.HIGH}

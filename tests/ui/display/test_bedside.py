@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QPushButton, QWidget
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from config.loading import load_settings
 from drivers.source import Gap, Samples
@@ -59,7 +59,7 @@ def test_a_lead_off_is_named_and_the_trend_keeps_the_gap(bedside):
 
 def test_with_one_signal_connectivity_is_unavailable(bedside):
     window = bedside(patient(15, channels=1)).window
-    assert says(window.coupling, "Unavailable. One parietal electrode")
+    assert says(window.side, "Unavailable. One parietal electrode")
     assert says(window.footer, "unavailable with one signal")
     touch(window, "Connectivity")
     assert says(window.connectivity, "Connectivity unavailable")
@@ -247,7 +247,7 @@ def test_the_icu_has_its_own_entries_and_a_rass_trend(bedside):
         touch(bed.window.events, "Log")
     assert entered(bed, 2) == [("sedation hold", "Sedation hold"), ("rass", "RASS -3")]
     bed.send(eeg(patient(15)))
-    rass = bed.window.trend.extras["RASS"]
+    rass = bed.window.trend.extras["rass"]
     assert rass in bed.window.trend.plots.lanes
     assert np.array(rass.steps.getData()).tolist() == [[15, 30], [-3, -3]]
     assert bed.window.trend.index_lane.holds.getData()[0].max() == 30
@@ -284,7 +284,7 @@ def test_the_trend_shows_what_is_chosen_and_the_spectrogram_its_asymmetry(bedsid
     ]
     window = bedside(louder_left).window
     trend = window.trend
-    for name in ("EMG", "Heart rate", "Pressure", "Agent"):
+    for name in ("emg", "heart rate", "pressure", "agent"):
         trend.shown[name].trigger()
         assert np.isfinite(trend.extras[name].curve.getData()[1][-1]), name
     assert len(trend.plots.lanes) == 5
@@ -343,9 +343,9 @@ def test_the_icu_trend_reaches_72_hours_and_the_statistics_add_up(bedside):
     assert {"In target 60–80", "In suppression", "Doubtful"} <= set(shown)
 
 
-@pytest.mark.parametrize("profile", ["surgery", "icu"])
-@pytest.mark.parametrize("size", [(1024, 600), (1920, 1080)])
-def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, size, profile):
+@pytest.mark.parametrize("profile", ["surgery", "icu", "coma", "sleep", "vigilance"])
+def test_on_every_page_no_text_is_cut_and_every_button_fits_a_finger(bedside, profile):
+    size = (1920, 1080) if profile == "icu" else (1024, 600)
     window = bedside([*ASLEEP], load_settings(age=80, profile=profile)).window
     window.resize(*size)
     for name in window.pages:
@@ -413,3 +413,34 @@ def test_the_trend_draws_the_range_and_the_connectivity(bedside):
     top, bottom = np.split(plots.range_band.getData()[1], 2)
     assert (bottom[0], top[-1]) == pytest.approx((reading.range_low, reading.range_high))
     assert says(bed.window.trend, "90% range")
+
+
+def test_the_sleep_profile_has_no_anesthetic_word_on_any_page(bedside):
+    window = bedside(ASLEEP, load_settings(profile="sleep", age=80)).window
+    shown = []
+    for name in window.pages:
+        window.open_page(name)
+        labels = [*window.findChildren(QLabel), *window.findChildren(QPushButton)]
+        shown += [*words(window), *(label.text() for label in labels if label.isVisible())]
+    assert not re.findall("(?i)anesth|sedat|propofol|induct|nocicep|depth|armed", " ".join(shown))
+    assert {"Deep sleep", "Time awake, unvalidated", "Delta"} <= set(shown)
+
+
+def test_a_case_changes_to_coma_and_a_stimulus_gets_its_result_in_the_log(bedside):
+    bed = bedside(patient(15))
+    touch(bed.window, "Patient")
+    touch(bed.window, "Coma")
+    assert "NO alarm for a high index" in bed.window.patient.problem.text()
+    touch(bed.window, "Apply")
+    bed.send(eeg(patient(150))[:130])
+    touch(bed.window, "Event")
+    touch(bed.window.events, "Stimulus")
+    touch(bed.window.events, "Log")
+    entered(bed, 1)
+    bed.send(eeg(patient(150))[130:])
+    assert says(bed.window.side, "No clear change")
+    assert says(bed.window.signal, "aEEG, lower")
+    assert bed.window.trend.extras["aeeg"] in bed.window.trend.plots.lanes
+    assert "Reactivity test: No clear change" in " ".join(
+        e.text for e in bed.monitor.state.alarm_log()
+    )

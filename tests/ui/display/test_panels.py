@@ -1,6 +1,9 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
+from config import load_settings
 from config.names.vitals import VITAL_KINDS
 from drivers.simulator import LABELS
 from drivers.source import DeviceState, StreamInfo
@@ -12,10 +15,11 @@ from tests.ui.display.looking import pixels, says, touch, words
 from ui.display.head import position
 from ui.display.header import is_lit
 from ui.display.index_panel import IndexPanel
-from ui.display.numerics import CouplingPanel, VitalsPanel
+from ui.display.numerics import VitalsPanel
 from ui.display.pages.connectivity import ConnectivityView, chance_flow, strongest_links
 from ui.display.pages.electrodes import ElectrodeView
 from ui.display.pages.why import WhyView
+from ui.display.side_panel import SidePanel
 from ui.wording import DASHES
 
 
@@ -86,10 +90,14 @@ def test_why_gives_the_strongest_rule_for_a_case_of_version_1(drawn):
 
 
 def test_the_connectivity_panel_gives_its_value_or_says_what_would_buy_it(drawn):
-    assert {"88", "As when awake"} <= set(words(drawn(CouplingPanel(), index_connectivity=88)))
+    assert {"88", "As when awake"} <= set(
+        words(drawn(SidePanel(SimpleNamespace(settings=load_settings())), index_connectivity=88))
+    )
     for labels, text in ((("Fp1", "Fp2"), "One parietal electrode"), (("Fp1", "P3"), "Waiting")):
         channels = tuple(ChannelState(label, "ok", True) for label in labels)
-        assert says(drawn(CouplingPanel(), channels=channels), text)
+        assert says(
+            drawn(SidePanel(SimpleNamespace(settings=load_settings())), channels=channels), text
+        )
 
 
 def test_the_sensor_check_lists_faults_first_when_not_all_fit_and_says_what_to_do(show):

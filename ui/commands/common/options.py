@@ -31,6 +31,14 @@ class Number(click.FloatRange):
         return number
 
 
+class _Profile(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    name = "name|file.toml"
+    choices = ("surgery", "icu", "coma", "sleep", "vigilance")
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(value)
+
+
 POSITIVE = Number(min=0, min_open=True)
 
 
@@ -71,8 +79,8 @@ def settings_options(handler: Handler) -> Handler:
 
     @click.option(
         "--profile",
-        type=click.Choice(["surgery", "icu"], case_sensitive=False),
-        help="Targets and alarm delays.  [default: surgery]",
+        type=_Profile(),
+        help="surgery, icu, coma, sleep, vigilance, or your own.  [default: surgery]",
     )
     @click.option("--config", type=PATH, metavar="FILE.toml", help="A settings file.")
     @click.option("--channels", metavar="A,B,...", help="Use only these channels.")

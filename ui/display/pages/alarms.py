@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLayout, QWidget
 
 from config.errors import InputError
 from monitor.case.view import Snapshot
@@ -24,8 +24,29 @@ _STEPS = {
     "index_low_delay_s": (*_DELAYS_S, 900, 1800),
     "suppression_delay_s": (*_DELAYS_S, 900, 1800),
     "under_target_delay_s": tuple(60 * minutes for minutes in (5, 10, 20, 30, 60, 120, 240, 720)),
+    "drowsiness": range(5, 96, 5),
+    "drowsiness_delay_s": _DELAYS_S,
     "volume": range(1, 6),
 }
+# By alarm: its title, and the settings of its limit and its delay.
+_LINES = {
+    "index high": ("Index above", "index_high", "index_high_delay_s"),
+    "index low": ("Index below", "index_low", "index_low_delay_s"),
+    "suppression": ("Suppression above", "suppression_percent", "suppression_delay_s"),
+    "long under target": ("Under the target", "", "under_target_delay_s"),
+    "drowsy": ("Drowsiness above", "drowsiness", "drowsiness_delay_s"),
+}
+
+
+def _widget(layout: QLayout) -> QWidget:
+    made = QWidget()
+    made.setLayout(layout)
+    return made
+
+
+def _line(title: str, first: QWidget, word: str, second: QWidget) -> QWidget:
+    parts = (controls.label(title), first, controls.centred(controls.label(word, "hint")), second)
+    return _widget(controls.row(*zip(map(controls.narrow, parts), (4, 5, 1, 5), strict=True)))
 
 
 def _in_words(name: str, value: float) -> str:
@@ -53,32 +74,30 @@ class AlarmsPage(controls.Page):
         self.apply = controls.button("Apply", self._apply, role="primary")
         self.cancel = controls.button("Cancel", self._discard)
 
-        def line(title: str, first: QWidget, word: str, second: QWidget) -> controls.Part:
-            between = controls.centred(controls.label(word, "hint"))
-            parts = (controls.label(title), first, between, second)
-            return controls.row(*zip(map(controls.narrow, parts), (4, 5, 1, 5), strict=True))
-
         test = controls.button("Test the sound", self._test)
         defaults = controls.button("Restore defaults", self._restore)
+        self._arming_row = _widget(
+            controls.row((controls.narrow(self.arming), 10), (controls.narrow(self.arm), 5))
+        )
+        self._lines = {
+            group: _line(title, steppers.get(limit, QWidget()), "for", steppers[delay])
+            for group, (title, limit, delay) in _LINES.items()
+        }
         self.lay_out(
             controls.column(
-                controls.row((controls.narrow(self.arming), 10), (controls.narrow(self.arm), 5)),
-                line("Index above", steppers["index_high"], "for", steppers["index_high_delay_s"]),
-                line("Index below", steppers["index_low"], "for", steppers["index_low_delay_s"]),
-                line(
-                    "Suppression above",
-                    steppers["suppression_percent"],
-                    "for",
-                    steppers["suppression_delay_s"],
-                ),
-                line("Under the target", QWidget(), "for", steppers["under_target_delay_s"]),
-                line("Volume", steppers["volume"], "", test),
+                self._arming_row,
+                *self._lines.values(),
+                _line("Volume", steppers["volume"], "", test),
                 (controls.narrow(self.problem), 1),
                 controls.row((defaults, 1), (self.cancel, 1), (self.apply, 1)),
             )
         )
 
     def showEvent(self, event: object) -> None:
+        active = self._state.settings.alarms.active
+        self._arming_row.setVisible("index high" in active)
+        for group, line in self._lines.items():
+            line.setVisible(group in active)
         self._discard()
 
     def _changes(self) -> dict[str, float]:

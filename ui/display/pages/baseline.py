@@ -14,6 +14,10 @@ _ADVICE = (
     "and awake, with closed eyes and a relaxed face. It shows whether the index works on this "
     "patient and amplifier. Afterwards, EEG that is still like it never gets a calm number."
 )
+_ALERT_ADVICE = (
+    f"For {SHORTEST_BASELINE_S} s the person should sit still and be fully alert, with open eyes "
+    "and a relaxed face. Drowsiness is measured against this."
+)
 _QUESTION = (
     "The high alarm is armed, so the patient may be anesthetised. A baseline taken under "
     "anesthesia would hide the index and alarm. Is the patient awake?"
@@ -23,12 +27,14 @@ _QUESTION = (
 class BaselinePage(controls.Page):
     def __init__(self, monitor: "Monitor") -> None:
         super().__init__()
+        self._state = monitor.state
+        self.advice = controls.label(role="hint", wrap=True)
         self.result = controls.label(wrap=True)
         self.take = controls.TwoTouchButton("", monitor.take_baseline)
         self.discard = controls.TwoTouchButton("", monitor.discard_baseline)
         self.lay_out(
             controls.column(
-                controls.label(_ADVICE, "hint", wrap=True),
+                self.advice,
                 (self.result, 1),
                 controls.row((self.take, 2), (self.discard, 1)),
             )
@@ -36,6 +42,7 @@ class BaselinePage(controls.Page):
 
     def show_snapshot(self, snapshot: Snapshot) -> None:
         baseline = snapshot.reading.baseline
+        self.advice.setText(_ADVICE if self._state.settings.words.anesthesia else _ALERT_ADVICE)
         collecting = baseline.stage == "collecting"
         questioned = snapshot.armed and self.take.asking
         self.result.setText(_QUESTION if questioned else baseline.sentence or "None taken yet.")

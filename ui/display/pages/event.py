@@ -1,13 +1,14 @@
 """Entering events. Buttons and keys only build a line of text; nothing is logged before "Log"."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QBoxLayout, QStackedWidget, QWidget
 
 from config.errors import InputError
+from config.presentation import EventSettings
 from drivers.source import Event
 from monitor.case.entries import interpret
 from ui.display import controls
@@ -19,33 +20,6 @@ if TYPE_CHECKING:
     from monitor.live.monitor import Monitor
 
 
-class _Offer(NamedTuple):
-    moments: tuple[tuple[str, ...], ...]
-    drugs: tuple[tuple[str, ...], ...]
-    has_rass: bool
-
-
-_OFFERS = {
-    "surgery": _Offer(
-        moments=(
-            ("Induction", "Loss of consciousness", "Intubation", "Incision"),
-            ("Return of consciousness", "Extubation", "Mark"),
-        ),
-        drugs=(
-            ("Propofol", "Remifentanil", "Fentanyl", "Sufentanil", "Rocuronium"),
-            ("Ketamine", "Midazolam", "Dexmedetomidine", "Sevoflurane", "N2O"),
-        ),
-        has_rass=False,
-    ),
-    "icu": _Offer(
-        moments=(("Sedation hold", "Sedation resumed", "Intubation", "Extubation", "Mark"),),
-        drugs=(
-            ("Propofol", "Midazolam", "Dexmedetomidine", "Ketamine", "Clonidine"),
-            ("Fentanyl", "Remifentanil", "Sufentanil", "Morphine", "Cisatracurium"),
-        ),
-        has_rass=True,
-    ),
-}
 _UNITS = (
     ("mg", "µg", "ml", "mg/kg", "%"),
     ("mg/h", "µg/h", "ml/h", "mg/kg/h", "µg/kg/h", "µg/kg/min"),
@@ -65,7 +39,7 @@ class EventPage(controls.Page):
         self._clock = WallClock(monitor.state.started)
         self._at_s: float | None = None
         self._original: Event | None = None
-        self.text = controls.field("Or type: atropine 0.5 mg · 10:42 incision · a note, no names")
+        self.text = controls.field("Or type: a dose such as atropine 0.5 mg, or a note. No names")
         self.text.returnPressed.connect(self._submit)
         self.text.textChanged.connect(self.refresh)
         self.setFocusProxy(self.text)
@@ -77,7 +51,7 @@ class EventPage(controls.Page):
         self.submit = controls.button("Log", self._submit, role="primary")
         self.withdraw = controls.TwoTouchButton("Withdraw", self._withdraw)
         self._choices = QStackedWidget()
-        self._menus = {name: self._add_choices(self._menu(one)) for name, one in _OFFERS.items()}
+        self._menus: dict[EventSettings, QWidget] = {}
         self._keypad = self._add_choices(self._keys())
         shifts = [controls.button(name, partial(self._shift, s)) for name, s in _SHIFTS.items()]
         cancel = controls.button("Cancel", self.clear)
@@ -99,17 +73,21 @@ class EventPage(controls.Page):
 
     def _add_choices(self, rows: Iterable[QBoxLayout]) -> QWidget:
         panel = QWidget()
-        panel.setLayout(controls.column(*rows))
+        panel.setLayout(controls.column(*rows, (QWidget(), 1)))
         self._choices.addWidget(panel)
         return panel
 
-    def _menu(self, offer: _Offer) -> list[QBoxLayout]:
-        rows = [_buttons(names, self.text.setText) for names in offer.moments]
-        if offer.has_rass:
-            scores = (f"{score:+d}".replace("-", "−") if score else "0" for score in range(-5, 5))
-            rows.append(_buttons(scores, lambda score: self.text.setText(f"RASS {score}")))
-            rows[-1].insertWidget(0, controls.label("RASS", "hint"))
-        return rows + [_buttons(names, self._begin_dose) for names in offer.drugs]
+    def _offer(self, events: EventSettings) -> QWidget:
+        """The buttons of a profile, made when it is first in use."""
+        if events not in self._menus:
+            rows = [_buttons(names, self.text.setText) for names in _in_rows(events.moments, 4)]
+            if events.rass:
+                scores = (f"{n:+d}".replace("-", "−") if n else "0" for n in range(-5, 5))
+                rows.append(_buttons(scores, lambda score: self.text.setText(f"RASS {score}")))
+                rows[-1].insertWidget(0, controls.label("RASS", "hint"))
+            rows += [_buttons(names, self._begin_dose) for names in _in_rows(events.drugs, 5)]
+            self._menus[events] = self._add_choices(rows)
+        return self._menus[events]
 
     def _keys(self) -> list[QBoxLayout]:
         digits = [_buttons(keys, self.text.insert) for keys in ("123456", "7890.")]
@@ -140,7 +118,7 @@ class EventPage(controls.Page):
 
     def clear(self) -> None:
         self._original = self._at_s = None
-        self._choices.setCurrentWidget(self._menus[self._state.settings.profile])
+        self._choices.setCurrentWidget(self._offer(self._state.settings.events))
         self.text.clear()
         self.refresh()
 
@@ -209,3 +187,7 @@ def _buttons(names: Iterable[str], action: Callable[[str], object]) -> QBoxLayou
     return controls.row(
         *((controls.button(name, partial(action, name)), max(len(name), 6) + 3) for name in names)
     )
+
+
+def _in_rows(names: Sequence[str], length: int) -> list[Sequence[str]]:
+    return [names[first : first + length] for first in range(0, len(names), length)]

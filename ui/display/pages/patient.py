@@ -4,8 +4,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from config.errors import InputError
+from config.profile_files import PARTS
+from config.settings import Settings
 from ui.display import controls
-from ui.display.patient_form import PROFILES, PatientForm
+from ui.display.patient_form import PatientForm, profile_choices
 
 if TYPE_CHECKING:
     from monitor.live.state import MonitorState
@@ -20,17 +22,21 @@ class PatientPage(controls.Page):
         self._profile = state.settings.profile
         self.label = controls.field("Bed or case. No names", length=60)
         self.form = PatientForm()
-        self.profiles = controls.choices(self, PROFILES, self._choose_profile)
+        self._names = profile_choices()
+        if self._profile not in self._names.values():
+            self._names[state.settings.words.title] = self._profile
+        self.profiles = controls.choices(self, self._names, self._choose_profile)
         self.low = controls.Stepper(range(0, 96, 5), "{:g}".format, lambda: None)
         self.high = controls.Stepper(range(5, 101, 5), "{:g}".format, lambda: None)
         self.problem = controls.label(role="problem", wrap=True)
         self.apply = controls.button("Apply", self._apply, role="primary")
+        profiles = ((controls.narrow(button), 1) for button in self.profiles.values())
         self.lay_out(
             controls.column(
                 controls.titled("Label", (self.label, 1)),
                 controls.titled("Patient", (self.form.numbers, 1)),
                 controls.titled("Sex", (self.form.sex_buttons, 1)),
-                controls.titled("Profile", *((button, 1) for button in self.profiles.values())),
+                controls.titled("Profile", *profiles),
                 controls.titled("Target", (self.low, 1), controls.label("to"), (self.high, 1)),
                 (controls.narrow(self.problem), 1),
                 controls.row((controls.button("Cancel", self._discard), 1), (self.apply, 1)),
@@ -44,20 +50,19 @@ class PatientPage(controls.Page):
         settings = self._state.settings
         self.label.setText(settings.label)
         self.form.fill(settings)
-        name = next(name for name, profile in PROFILES.items() if profile == settings.profile)
+        name = next(name for name, profile in self._names.items() if profile == settings.profile)
         self.profiles[name].setChecked(True)
         self._choose_profile(name)
 
     def _choose_profile(self, name: str) -> None:
-        self._profile, settings = PROFILES[name], self._state.settings
+        self._profile, settings = self._names[name], self._state.settings
         self.problem.clear()
         if self._profile != settings.profile:
-            settings = self._state.defaults(self._profile)
-            alarms = settings.alarms
-            self.problem.setText(
-                f"The alarm limits will become {alarms.index_low:g} and {alarms.index_high:g}, "
-                "with this profile's delays."
-            )
+            try:
+                settings = self._state.defaults(self._profile)
+                self.problem.setText(_new_alarms(settings))
+            except InputError as error:
+                self.problem.setText(str(error))
         self.low.set_value(settings.target.low)
         self.high.set_value(settings.target.high)
 
@@ -73,9 +78,17 @@ class PatientPage(controls.Page):
             if self._profile != state.settings.profile:
                 defaults = state.defaults(self._profile)
                 alarms = dict(defaults.alarms) | {"volume": state.settings.alarms.volume}
-                changes |= {"profile": self._profile, "alarms": alarms, "display": defaults.display}
+                parts = {name: getattr(defaults, name) for name in PARTS}
+                changes = parts | changes | {"profile": self._profile, "alarms": alarms}
             state.change(**changes)
         except InputError as error:
             self.problem.setText(str(error))
         else:
             self._done("The changes are in force.")
+
+
+def _new_alarms(settings: Settings) -> str:
+    alarms = settings.alarms
+    if "index high" not in alarms.active:
+        return "This profile has NO alarm for a high index."
+    return f"The alarm limits will become {alarms.index_low:g} and {alarms.index_high:g}."

@@ -40,11 +40,19 @@ class StatisticsPanel(Panel):
             canvas.text((PAD + width - 110, top, 110, step), duration(seconds), size, align=RIGHT)
         top = 30 + len(times) * step
         canvas.line((PAD, top, PAD + width, top), theme.GRID)
-        for name, words, rows in (
-            ("In suppression", suppression_in_words(statistics), 1),
-            ("Alarms", alarms or "None", 1.2),
-            ("Drugs", drugs or "None entered", 1.4),
+        settings = self._view.settings
+        for name, words, rows, applies in (
+            (
+                "In suppression",
+                suppression_in_words(statistics),
+                1,
+                "bsr" in settings.display.tiles,
+            ),
+            ("Alarms", alarms or "None", 1.2, alarms or settings.alarms.active),
+            ("Drugs", drugs or "None entered", 1.4, drugs or settings.events.drugs),
         ):
+            if not applies:
+                continue
             canvas.text((PAD, top, 140, rows * step), name, size)
             canvas.text((PAD + 146, top, width - 146, rows * step), words, 13, wrap=True)
             top += rows * step

@@ -14,7 +14,7 @@ from recordings.case.writer import cases_folder
 from recordings.formats import SUFFIXES
 from recordings.safe_write import replacing
 from ui.display import controls, theme
-from ui.display.patient_form import PROFILES, PatientForm
+from ui.display.patient_form import PatientForm, profile_choices
 from ui.display.start.device_form import DeviceForm
 from ui.display.start.past_cases import PastCases, describe
 from ui.wording import DISCLAIMER
@@ -56,8 +56,11 @@ class StartDialog(QDialog):
         self.rate = controls.field("Hz, if the file does not say")
         self.scale = controls.field("µV per unit, if the file does not say")
         self.patient = PatientForm()
-        self.profiles = controls.choices(self, PROFILES, self._choose_profile, focus=True)
-        for name, profile in PROFILES.items():
+        self._profile_names = profile_choices()
+        self.profiles = controls.choices(
+            self, self._profile_names, self._choose_profile, focus=True
+        )
+        for name, profile in self._profile_names.items():
             self.profiles[name].setChecked(profile == last.profile or name == "Surgery")
         self._profile_touched = False
         self.offer = controls.label(role="problem", wrap=True)
@@ -169,7 +172,9 @@ class StartDialog(QDialog):
             if self.past.chosen is None:
                 raise InputError("Choose a case.")
             return ["replay", "--", str(self.past.chosen.path)]
-        profile = next(one for name, one in PROFILES.items() if self.profiles[name].isChecked())
+        profile = next(
+            one for name, one in self._profile_names.items() if self.profiles[name].isChecked()
+        )
         values = {_PATIENT_OPTIONS[name]: value for name, value in self.patient.values().items()}
         # Left untouched, the profile stays out of a replay, and a case file keeps its own.
         if self._mode != REPLAY or self._profile_touched:

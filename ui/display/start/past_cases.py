@@ -14,7 +14,7 @@ from ui.display import controls, theme
 from ui.display.canvas import PAD, Canvas, Panel
 from ui.display.small_trend import draw_small_trend
 from ui.display.start.case_actions import CaseActions
-from ui.wording import PROFILE_NAMES, duration
+from ui.wording import duration
 
 _ROWS = 5
 
@@ -54,7 +54,7 @@ class _Row(Panel):
             canvas.outline(box, theme.ACCENT, width=2, radius=6)
         middle = canvas.height / 2
         canvas.text((PAD, middle - 22, half - PAD, 22), describe(card), 15, bold=True)
-        facts = [duration(card.duration_s), PROFILE_NAMES.get(card.profile, card.profile)]
+        facts = [duration(card.duration_s), card.profile]
         facts += ["SIMULATED"] if card.simulated else []
         facts += ["not ended"] if card.interrupted else []
         canvas.text((PAD, middle, half - PAD, 20), " · ".join(facts), 13, theme.MUTED)

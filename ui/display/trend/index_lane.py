@@ -24,7 +24,8 @@ class IndexLane(Lane):
     def __init__(self) -> None:
         super().__init__()
         self.marks_alarms = True
-        self.legend: list[tuple[str, str]] = []
+        self.anesthesia = True
+        """Whether to draw the target, the range and the connectivity."""
         self.target, self.holds, self.range_band = (
             self._add_area(colour) for colour in (theme.TARGET, theme.ACCENT, theme.INDEX)
         )
@@ -75,23 +76,25 @@ class IndexLane(Lane):
 
     def _show_curves(self, stretch: Stretch) -> None:
         trend, series = stretch.trend, stretch.trend.series
+        for item in (self.target, self.range_band, self.connectivity):
+            item.setVisible(self.anesthesia)
         doubtful = np.isfinite(series["index"]) & np.isnan(series[SOUND_INDEX])
         # Its neighbours join it to the sound line.
         near = np.convolve(np.pad(doubtful, 1), np.ones(3), "same")[1:-1] > 0
         ratio = np.where(series["bsr"] >= 1, series["bsr"], np.nan)
-        self.legend = [("Target", theme.TARGET)]
+        self.legend = [("Target", theme.TARGET)] if self.anesthesia else []
         for title, colour, curve, values in (
             ("Index", theme.INDEX, self.index, series[SOUND_INDEX]),
             ("Doubtful", theme.CAUTION, self.doubtful, np.where(near, series["index"], np.nan)),
             ("Connectivity", theme.ACCENT, self.connectivity, series["index_connectivity"]),
             ("Ref. BIS", theme.REFERENCE, self.reference, series["reference"]),
             ("Suppression %", theme.SUPPRESSION, self.suppression, ratio),
-            ("90% range", theme.FAINT, None, series["range_low"]),
         ):
-            if curve is not None:
-                curve.setData(stretch.column_points, values.repeat(2), connect="finite")
-            if np.isfinite(values).any():
+            curve.setData(stretch.column_points, values.repeat(2), connect="finite")
+            if curve.isVisible() and np.isfinite(values).any():
                 self.legend.append((title, colour))
+        if self.anesthesia and np.isfinite(series["range_low"]).any():
+            self.legend.append(("90% range", theme.FAINT))
         # The extremes within each column: a brief awakening must not vanish into an hour's mean.
         known = np.isfinite(series["index"])
         ends = np.c_[series["index_min"], series["index_max"]][known]

@@ -13,6 +13,11 @@ from monitor.case.entries import rass_course
 from monitor.case.history import SpectralArray, Trend
 from monitor.case.statistics import Targets
 from ui.display import theme
+from ui.display.spectral import aeeg_scale
+
+_RHYTHMS = {
+    "delta": theme.REFERENCE, "theta": theme.ACCENT, "alpha": theme.HEART, "beta": theme.PRESSURE,
+}  # fmt: skip
 
 
 class Stretch(NamedTuple):
@@ -51,6 +56,7 @@ class Lane:
         self.name.textItem.document().setDocumentMargin(1)
         self.name.setParentItem(self.plot.getViewBox())
         self.name.setVisible(bool(name))
+        self.legend: list[tuple[str, str]] = []
         self._pens: list[tuple[pg.PlotCurveItem, str, float]] = []
 
     def add_curve(self, colour: str, width: float = 1.2) -> pg.PlotCurveItem:
@@ -77,8 +83,17 @@ class Lane:
 class NumberLane(Lane):
     """One number of the readings. Its axis grows if a value would leave it."""
 
-    def __init__(self, name: str, number: str, colour: str, usual: tuple[float, float]) -> None:
+    def __init__(
+        self,
+        name: str,
+        number: str,
+        colour: str,
+        usual: tuple[float, float],
+        *,
+        weight: float = 1.0,
+    ) -> None:
         super().__init__(name)
+        self.weight = weight
         self._title, self._number, self._usual = name, number, usual
         self.curve = self.add_curve(colour, 1.5)
 
@@ -114,3 +129,39 @@ class RassLane(Lane):
         ends = np.r_[times[1:], max(stretch.end_s, times.max(initial=0))][: len(times)]
         self.steps.setData(np.c_[times, ends].ravel(), scores.repeat(2))
         self.dots.setData(times, scores)
+
+
+class BandsLane(Lane):
+    weight = 1.8
+
+    def __init__(self) -> None:
+        super().__init__("Band power, dB")
+        self.set_axis(-5, 45, {0: "0", 15: "15", 30: "30"})
+        self.curves = {name: self.add_curve(colour) for name, colour in _RHYTHMS.items()}
+        self.legend = [(name.capitalize(), colour) for name, colour in _RHYTHMS.items()]
+
+    def show(self, stretch: Stretch) -> None:
+        for name, curve in self.curves.items():
+            values = stretch.trend.series[f"{name}_db"]
+            curve.setData(stretch.column_points, values.repeat(2), connect="finite")
+
+
+class AeegLane(Lane):
+    """The band between its margins, on the customary scale."""
+
+    weight = 3.0
+
+    def __init__(self) -> None:
+        super().__init__("aEEG, µV")
+        ticks = {float(aeeg_scale(np.array(uv))): str(uv) for uv in (0, 5, 10, 25, 100)}
+        self.set_axis(-0.5, 21, ticks)
+        for uv in (5, 10):
+            self.plot.addItem(pg.InfiniteLine(uv, angle=0, pen=theme.GRID))
+        self.band = self.add_curve(theme.TRACE, 2)
+
+    def show(self, stretch: Stretch) -> None:
+        trend = stretch.trend
+        margins = np.c_[trend.series["aeeg_low_uv"], trend.series["aeeg_high_uv"]]
+        known = np.isfinite(margins[:, 0])
+        middles = trend.time_s[known] - trend.step_s / 2
+        self.band.setData(middles.repeat(2), aeeg_scale(margins[known].ravel()), connect="pairs")

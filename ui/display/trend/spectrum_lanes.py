@@ -54,13 +54,18 @@ class SpectrumLane(Lane):
 class AsymmetryLane(Lane):
     def __init__(self) -> None:
         super().__init__("Asymmetry")
+        self.weight = 1.2
         self.set_axis(-100, 100, {-50: "R 50%", 0: "0", 50: "L 50%"})
         self._zero = self.add_curve(theme.GRID)
         self.curve = self.add_curve(theme.INDEX, 1.5)
 
     def show(self, stretch: Stretch) -> None:
-        left, right = stretch.spectra
         self._zero.setData([stretch.start_s, stretch.stop_s], [0, 0])
+        if [one.side for one in stretch.spectra] != ["left", "right"]:
+            self.name.setPlainText("Asymmetry needs a left and a right electrode")
+            return
+        self.name.setPlainText("Asymmetry")
+        left, right = stretch.spectra
         percent = spectral.asymmetry(left, right)
         self.curve.setData(spectral.middles_s(left), percent, connect="finite")
 
@@ -69,8 +74,11 @@ class ColourKey(Panel):
     def __init__(self, scale: SpectrumScale) -> None:
         super().__init__()
         self._spectrum_scale = scale
+        self.shown = True
 
     def draw(self, canvas: Canvas) -> None:
+        if not self.shown:
+            return
         top, height = 8, canvas.height - 40
         for step, colour in enumerate(_COLOURS[::-8]):
             canvas.fill((8, top + step * height / 32, 10, height / 32 + 1), QColor(*colour))

@@ -11,14 +11,40 @@ from recordings.corrections import standing
 from ui.display import controls, theme
 from ui.display.canvas import PAD, RIGHT, Canvas, Panel
 from ui.display.trend.index_lane import IndexLane
-from ui.display.trend.lanes import Lane, NumberLane, RassLane, Stretch
+from ui.display.trend.lanes import AeegLane, BandsLane, Lane, NumberLane, RassLane, Stretch
 from ui.display.trend.plots import LanePlots
 from ui.display.trend.spectrum_lanes import AsymmetryLane, ColourKey, SpectrumLane, SpectrumScale
 from ui.display.trend.time_span import TimeSpan
 from ui.wall_clock import WallClock
 from ui.wording import duration
 
-_SPECTROGRAM, _ALARM_MARKS, _RASS = "Spectrogram", "Alarm marks", "RASS"
+_SPECTROGRAM, _ALARMS = "spectrogram", "alarm marks"
+# By their names in a profile: the title in the menu, and how to make the lane.
+_EXTRAS: dict[str, tuple[str, Callable[[], Lane]]] = {
+    "aeeg": ("aEEG", AeegLane),
+    "drowsiness": (
+        "Drowsiness",
+        partial(NumberLane, "Drowsiness", "drowsiness", theme.INDEX, (0, 100), weight=2.5),
+    ),
+    "bands": ("Band powers", BandsLane),
+    "asymmetry": ("Asymmetry", AsymmetryLane),
+    "emg": ("EMG", partial(NumberLane, "EMG, dB", "emg_db", theme.TRACE, (0, 20))),
+    "heart rate": ("Heart rate", partial(NumberLane, "Heart rate", "hr", theme.HEART, (50, 100))),
+    "pressure": (
+        "Pressure",
+        partial(NumberLane, "Mean pressure", "map", theme.PRESSURE, (60, 100)),
+    ),
+    "agent": ("Agent", partial(NumberLane, "Agent, MAC", "mac", theme.AGENT, (0, 1))),
+    "propofol": (
+        "Propofol",
+        partial(NumberLane, "Propofol Ce, µg/ml", "ce_propofol", theme.AGENT, (0, 4)),
+    ),
+    "remifentanil": (
+        "Remifentanil",
+        partial(NumberLane, "Remifentanil Ce, ng/ml", "ce_remifentanil", theme.ACCENT, (0, 4)),
+    ),
+    "rass": ("RASS", RassLane),
+}
 _MOST_LANES_BESIDE_SPECTRA = 2
 _LEVELS_DB = ((-20, 20), (-30, 10), (-10, 30), (-30, 30))
 _TOPS_HZ = (20, 30, 40)
@@ -120,27 +146,32 @@ class TrendView(_LaneView):
         super().__init__(view, span, scale, seek)
         self.index_lane = IndexLane()
         self._spectra = [SpectrumLane(side, scale, weight=1.1) for side in (0, 1)]
-        self.extras: dict[str, Lane] = {
-            "EMG": NumberLane("EMG, dB", "emg_db", theme.TRACE, (0, 20)),
-            "Heart rate": NumberLane("Heart rate", "hr", theme.HEART, (50, 100)),
-            "Pressure": NumberLane("Mean pressure", "map", theme.PRESSURE, (60, 100)),
-            "Agent": NumberLane("Agent, MAC", "mac", theme.AGENT, (0, 1)),
-            "Propofol": NumberLane("Propofol Ce, µg/ml", "ce_propofol", theme.AGENT, (0, 4)),
-            "Remifentanil": NumberLane(
-                "Remifentanil Ce, ng/ml", "ce_remifentanil", theme.ACCENT, (0, 4)
-            ),
-            _RASS: RassLane(),
-        }
+        self.extras: dict[str, Lane] = {name: make() for name, (_, make) in _EXTRAS.items()}
         self.menu = QMenu(self)
         self.shown = {}
-        for name in (_SPECTROGRAM, *self.extras, _ALARM_MARKS):
-            self.shown[name] = action = self.menu.addAction(name)
+        titles = {name: title for name, (title, _) in _EXTRAS.items()}
+        for name, title in {_SPECTROGRAM: "Spectrogram", **titles, _ALARMS: "Alarm marks"}.items():
+            self.shown[name] = action = self.menu.addAction(title)
             action.setCheckable(True)
-            action.setChecked(name in (_SPECTROGRAM, _ALARM_MARKS))
             action.triggered.connect(partial(self._choose, name))
+        self._profile: object = None
         self._has_rass = False
         self.choose = controls.side_button(self._open_menu, "Show…")
         self.lay_out(self.choose)
+
+    def _follow_profile(self) -> None:
+        settings = self._view.settings
+        if self._profile == (settings.profile, settings.display.lanes):
+            return
+        self._profile, self._has_rass = (settings.profile, settings.display.lanes), False
+        anesthesia = self.index_lane.anesthesia = settings.words.anesthesia
+        offered = {_SPECTROGRAM, _ALARMS, "emg", "heart rate", "pressure", "asymmetry"}
+        offered |= {*settings.measures, *settings.display.lanes}
+        offered |= {"agent", "propofol", "remifentanil"} if anesthesia else set()
+        offered |= {"rass"} if settings.events.rass else set()
+        for name, action in self.shown.items():
+            action.setVisible(name in offered)
+            action.setChecked(name in (*settings.display.lanes, _ALARMS))
 
     def _open_menu(self) -> None:
         self.menu.adjustSize()
@@ -162,16 +193,20 @@ class TrendView(_LaneView):
         self.index_lane.cursor_line.setPos(time_s or 0.0)
 
     def lanes(self, stretch: Stretch) -> list[Lane]:
+        self._follow_profile()
         if not self._has_rass and any(event.kind == "rass" for event in stretch.events):
             self._has_rass = True
-            self.shown[_RASS].setChecked(True)
-        self.index_lane.marks_alarms = self.shown[_ALARM_MARKS].isChecked()
+            self.shown["rass"].setVisible(True)
+            self.shown["rass"].setChecked(True)
+        self.index_lane.marks_alarms = self.shown[_ALARMS].isChecked()
         sides = len(stretch.spectra) if self.shown[_SPECTROGRAM].isChecked() else 0
+        self.key.shown = sides > 0
         extras = [lane for name, lane in self.extras.items() if self.shown[name].isChecked()]
         return [self.index_lane, *extras, *self._spectra[:sides]]
 
     def caption(self, stretch: Stretch) -> tuple[str, list[tuple[str, str]]]:
-        return f"Trend, {duration(self._span.span_s)}", self.index_lane.legend
+        legend = [entry for lane in self.plots.lanes for entry in lane.legend]
+        return f"Trend, {duration(self._span.span_s)}", legend
 
 
 class SpectrumView(_LaneView):

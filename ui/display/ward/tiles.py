@@ -85,6 +85,8 @@ class BedTile(StatePanel):
         words, colour = value_in_words(bed.index, bed.status, doubtful=bed.doubtful, bsr=ratio)
         if bed.stopped:
             words, colour = "Stopped at the bedside", theme.MUTED
+        elif bed.index is not None and not bed.doubtful and not bed.numbers.get("anesthesia", 1):
+            words = ""
         elif bed.target and bed.index is not None and not bed.doubtful:
             words = f"{target_arrow(bed.index, *bed.target)} {words}"
         canvas.text((left + PAD - 4, top, width - PAD, height), words, height * 0.54, colour)
@@ -127,7 +129,7 @@ class BedDetail(BedTile):
             )
         if bed.target:
             facts.append("Target {:g}–{:g}".format(*bed.target))
-        if (witness := numbers.get("index_connectivity")) is not None:
+        if (witness := numbers.get("index_connectivity")) and numbers.get("anesthesia", 1):
             facts.append(
                 f"Connectivity {number(witness)}, {connectivity_in_words(witness).lower()}"
             )
