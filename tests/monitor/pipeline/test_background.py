@@ -12,13 +12,16 @@ from tests.monitor.bedside import analysed
 from tests.monitor.signals import RATE, simulated, surgery
 
 
-def test_band_powers_agree_with_the_median_of_scipys_spectrogram_on_real_eeg(data):
-    eeg = surgery(data, 1, 1500, 1560)
+@pytest.mark.parametrize("case", [1, 4, 10])
+def test_band_powers_are_the_median_of_scipys_spectrogram_where_no_epoch_is_rejected(data, case):
+    eeg = surgery(data, case, 1500, 1800)
     rows = readings(eeg, 125, settings=load_settings(profile="sleep"))
     hertz, _, density = signal.spectrogram(eeg, 125, "hann", 250, 125)
+    clean = [n for n in range(16, 300) if {row.status for row in rows[n - 14 : n + 1]} == {"ok"}]
     for name, (low, high) in list(RHYTHMS_HZ.items())[1:]:
-        expected_db = 10 * np.log10(np.median(density[(low <= hertz) & (hertz < high)].sum(0)) / 2)
-        assert np.nanmedian(column(rows, f"{name}_db")) == pytest.approx(expected_db, abs=1)
+        epochs_db = 10 * np.log10(density[(low <= hertz) & (hertz < high)].sum(axis=0) / 2)
+        errors = [getattr(rows[n], f"{name}_db") - np.median(epochs_db[n - 15 : n]) for n in clean]
+        assert np.median(np.abs(errors)) < 1
 
 
 def test_the_further_measures_leave_the_index_alone_and_come_only_when_asked_for():
