@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -72,13 +72,31 @@ def envelope_correlation(
     if not np.isfinite(signals).all():
         raise ValueError("The samples must be finite.")
     if (orthogonalize, correlation) == ("sample", "pearson"):
-        matrix = _per_sample_pearson(signals)
-    else:
-        matrix = _row_by_row(signals, orthogonalize == "sample", correlation == "rank")
-    return matrix
+        return _per_sample_pearson(signals)
+    matrix = one_way_correlation(
+        signals, per_sample=orthogonalize == "sample", ranked=correlation == "rank"
+    )
+    return (matrix + matrix.T) / 2
 
 
-def _row_by_row(signals: Complexes, per_sample: bool, ranked: bool) -> Floats:
+def one_way_correlation(
+    signals: Complexes, *, per_sample: bool = True, ranked: bool = False
+) -> Floats:
+    """[x, y]: the correlation of the log power of X with that of Y without X."""
+
+    def correlate(seed: Floats, rests: Floats) -> Floats:
+        return _standard_scores(rests, ranked) @ _standard_scores(seed, ranked)
+
+    return one_way_matrix(signals, correlate, per_sample=per_sample)
+
+
+def one_way_matrix(
+    signals: Complexes, measure: Callable[[Floats, Floats], Floats], *, per_sample: bool
+) -> Floats:
+    """[x, y]: a measure between two log envelopes, that of X and that of Y without X.
+
+    `measure` takes the first and a row of the second for every Y, and gives a value for each.
+    """
     magnitudes = np.abs(signals)
     matrix = np.empty((len(signals), len(signals)))
     with np.errstate(invalid="ignore", divide="ignore"):
@@ -87,16 +105,21 @@ def _row_by_row(signals: Complexes, per_sample: bool, ranked: bool) -> Floats:
             if per_sample:
                 rest = np.abs(products.imag) / np.maximum(magnitudes[row], _SMALLEST)
             else:
-                slopes = products.real.sum(axis=1) / np.square(magnitudes[row]).sum()
-                rest = np.abs(signals - slopes[:, None] * seed)
-            matrix[row] = _standard_scores(rest, ranked) @ _standard_scores(magnitudes[row], ranked)
+                energy = np.square(magnitudes[row]).sum() or 1.0
+                rest = np.abs(signals - products.real.sum(axis=1, keepdims=True) / energy * seed)
+            matrix[row] = measure(_log_envelope(magnitudes[row]), _log_envelope(rest))
             matrix[row, rest.mean(axis=1) < _COLLINEAR * magnitudes.mean(axis=1)] = 0.0
+    steady = np.ptp(magnitudes, axis=1) <= _COLLINEAR * magnitudes.max(axis=1)
+    matrix[steady] = matrix[:, steady] = np.nan
     np.fill_diagonal(matrix, 0.0)
-    return (matrix + matrix.T) / 2
+    return matrix
 
 
-def _standard_scores(magnitudes: Floats, ranked: bool) -> Floats:
-    scores = np.log(np.maximum(magnitudes, _SMALLEST))
+def _log_envelope(magnitudes: Floats) -> Floats:
+    return np.log(np.maximum(magnitudes, _SMALLEST))
+
+
+def _standard_scores(scores: Floats, ranked: bool) -> Floats:
     if ranked:
         scores = scipy.stats.rankdata(scores, axis=-1).astype(np.float64)
     scores = scores - scores[..., :1]

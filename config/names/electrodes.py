@@ -1,5 +1,6 @@
-"""Electrode names of the 10-10 system, and how to find them in a channel label."""
+"""Electrode names of the 10-10 system, how to find them in a label, and where they sit."""
 
+import math
 import re
 
 _ROWS = ("Fp", "AF", "F", "FC", "C", "CP", "P", "PO", "O", "I")
@@ -7,6 +8,8 @@ _ROW_ALIASES = {"FT": "FC", "T": "C", "TP": "CP"}
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _SPELLING = {row.upper(): row for row in (*_ROWS, *_ROW_ALIASES)}
 _NAME = re.compile(rf"({'|'.join(_SPELLING)})(Z|10|[1-9])")
+_RING = 0.8
+"""The radius of the ring through Fpz, T7 and Oz, the head's being 1."""
 
 
 def electrode_name(label: str) -> str | None:
@@ -27,3 +30,23 @@ def electrode_grid(label: str) -> tuple[int, int] | None:
     number = 0 if match[2] == "Z" else int(match[2])
     column = -(number + 1) // 2 if number % 2 else number // 2
     return _ROWS.index(_ROW_ALIASES.get(row, row)), column
+
+
+def position(label: str) -> tuple[float, float] | None:
+    """(right, back) of an electrode within the unit circle, or None for an unknown label."""
+    grid = electrode_grid(label)
+    if grid is None:
+        return None
+    row, column = grid
+    side = math.copysign(1, column)
+    if row in (0, 8, 9):  # Fp, O and I lie on rings, 18° apart.
+        radius, angle = (1.0 if row == 9 else _RING), math.radians(18 * abs(column))
+        return side * radius * math.sin(angle), radius * math.cos(angle) * (-1 if row == 0 else 1)
+    # Other rows run from the midline to their place on the ring, and 9 and 10 lie outside it.
+    angle, share = math.radians(18 * (row + 1)), min(1, abs(column) / 4)
+    radius = _RING if abs(column) <= 4 else 1.0
+    midline = _RING * (row - 4) / 4
+    return (
+        side * share * radius * math.sin(angle),
+        midline + share**2 * (-radius * math.cos(angle) - midline),
+    )

@@ -12,7 +12,7 @@ from config.settings import Settings
 from drivers.source import StreamInfo
 from drivers.stream_clock import StreamClock
 from dsp.arrays import Floats
-from dsp.envelope import ENVELOPE_BANDS_HZ
+from monitor.batch.measures import MeasureSet
 from monitor.pipeline.connectivity import ConnectivityMeter
 from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
 from monitor.pipeline.montage import Montage, build_montage
@@ -24,13 +24,11 @@ _READ_S = 30
 
 
 class MeanMatrices(NamedTuple):
-    """(signals, signals) each, with NaN where a pair had no clean window."""
-
     labels: tuple[str, ...]
-    ste: Floats
-    aec: dict[str, Floats]
+    values: Floats
+    """(blocks, measures, signals, signals), with NaN where a pair had no clean window."""
     windows: Floats
-    """How many windows the transfer entropy of each pair rests on."""
+    """(signals, signals): how many windows the transfer entropy of each pair rests on."""
 
 
 class _Outliers:
@@ -51,44 +49,57 @@ class _Outliers:
 def mean_matrices(
     recording: Recording,
     settings: Settings,
+    measures: MeasureSet,
     *,
     span_s: tuple[float, float],
+    most_blocks: int = 1,
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> MeanMatrices:
-    """Windows overlap by half, and lie within `span_s`."""
-    check_rate(recording.info.rate_hz)
+    """The mean of the windows within `span_s`, in each of some consecutive blocks.
+
+    Windows overlap by half. Those of several blocks do not overlap, so that blocks share no sample.
+    """
+    rate_hz = recording.info.rate_hz
+    check_rate(rate_hz)
     montage = build_montage(recording.info.labels, settings)
-    if len(montage.labels) < 2:
+    count = len(montage.labels)
+    if count < 2:
         raise InputError("Connectivity needs two signals or more, and there is one.")
+    epochs = EpochMeter(signals=count, rate_hz=rate_hz, settings=settings)
+    measures.check(settings, highest_hz=epochs.highest_hz)
     window_s = max(settings.ste.window_s, settings.envelope.window_s)
+    step_s = window_s // 2 if most_blocks == 1 else window_s
+    length_s = min(span_s[1], recording.duration_s) - span_s[0]
+    windows = max(1, int(length_s - window_s) // step_s + 1)
+    blocks = min(most_blocks, windows)
     meter, judges = ConnectivityMeter(montage, settings), [_Outliers() for _ in montage.labels]
-    sums = np.zeros((1 + len(ENVELOPE_BANDS_HZ), len(judges), len(judges)))
+    sums = np.zeros((blocks, len(measures.measures), count, count))
     counts = np.zeros_like(sums)
-    for elapsed_s, second in enumerate(_seconds(recording, montage, settings, span_s), 1):
+    for elapsed_s, second in enumerate(_seconds(recording, montage, epochs, span_s), 1):
         meter.advance(second, list(map(_Outliers.is_clean, judges, second.epochs)))
-        if elapsed_s >= window_s and (elapsed_s - window_s) % (window_s // 2) == 0:
-            latest = meter.all_pairs()
-            values = np.array([latest.ste, *latest.aec.values()])
-            sums += np.nan_to_num(values)
-            counts += np.isfinite(values)
-            on_progress(elapsed_s / (min(span_s[1], recording.duration_s) - span_s[0]))
-    if not counts[0].any():
+        window, late_s = divmod(elapsed_s - window_s, step_s)
+        if window >= 0 and not late_s and len(signals := meter.clean_signals()) > 1:
+            values = measures.of_window(meter, signals, settings)
+            block = min(window * blocks // windows, blocks - 1)
+            cells = (slice(None), *np.ix_(signals, signals))
+            sums[block][cells] += np.nan_to_num(values)
+            counts[block][cells] += np.isfinite(values)
+        on_progress(elapsed_s / length_s)
+    clean = counts[:, 0].any(axis=(1, 2))
+    if not clean.any():
         raise InputError(
             f"No two signals have {window_s} clean seconds together; choose a shorter --window."
         )
-    ste, *aec = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
-    return MeanMatrices(
-        montage.labels, ste, dict(zip(ENVELOPE_BANDS_HZ, aec, strict=True)), counts[0]
-    )
+    means = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+    return MeanMatrices(montage.labels, means[clean], counts[:, 0].sum(axis=0))
 
 
 def _seconds(
-    recording: Recording, montage: Montage, settings: Settings, span_s: tuple[float, float]
+    recording: Recording, montage: Montage, meter: EpochMeter, span_s: tuple[float, float]
 ) -> Iterator[Second]:
     rate_hz = recording.info.rate_hz
     first, last = (round(min(edge * rate_hz, recording.sample_count)) for edge in span_s)
     cutter = SecondCutter(StreamClock(), StreamInfo(montage.labels, rate_hz))
-    meter = EpochMeter(signals=len(montage.labels), rate_hz=rate_hz, settings=settings)
     step = round(_READ_S * rate_hz)
     for start in range(first, last, step):
         signals = montage.apply(recording.read(start, min(start + step, last)))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from config.settings import Settings
-from dsp.arrays import Floats
+from config.settings import EnvelopeSettings, Settings
+from dsp.arrays import Complexes, Floats
 from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
 from dsp.filters import StreamingFilter, band_pass
 from dsp.rates import RATE_HZ
@@ -89,12 +89,13 @@ class ConnectivityMeter:
             },
         )
 
+    def clean_signals(self) -> list[int]:
+        """Those that have a whole window."""
+        clean_s = self._window.clean_s
+        return [signal for signal, seconds in enumerate(clean_s) if seconds >= self._needed_s]
+
     def all_pairs(self) -> Matrices:
-        signals = [
-            signal
-            for signal, seconds in enumerate(self._window.clean_s)
-            if seconds >= self._needed_s
-        ]
+        signals = self.clean_signals()
         matrices = np.full(
             (1 + len(ENVELOPE_BANDS_HZ), len(self._window.clean_s), len(self._window.clean_s)),
             np.nan,
@@ -104,10 +105,9 @@ class ConnectivityMeter:
         aec = dict(zip(ENVELOPE_BANDS_HZ, matrices[1:], strict=True))
         return Matrices(self._montage.labels, matrices[0], aec)
 
-    def _matrices(self, signals: list[int]) -> Floats:
-        """Transfer entropy, then the envelope correlation of each band."""
-        ste, envelope = self._ste, self._envelope
-        entropy = symbolic_transfer_entropy(
+    def transfer_entropy(self, signals: list[int]) -> Floats:
+        ste = self._ste
+        return symbolic_transfer_entropy(
             self._window.samples[signals],
             order=ste.order,
             lag=ste.lag,
@@ -116,16 +116,29 @@ class ConnectivityMeter:
             source_history=ste.source_history,
             bias_correction=ste.bias_correction,
         )
+
+    def bands(self, signals: list[int], bands_hz: Sequence[tuple[float, float]]) -> list[Complexes]:
+        envelope = self._envelope
         window_s = min(envelope.window_s, *(self._window.clean_s[signal] for signal in signals))
-        transform = analytic_bands if envelope.transform == "analytic" else fourier_bands
-        bands = transform(self._wide[signals, -window_s * RATE_HZ :], _BANDS, rate_hz=RATE_HZ)
+        return complex_bands(self._wide[signals, -window_s * RATE_HZ :], bands_hz, envelope)
+
+    def _matrices(self, signals: list[int]) -> Floats:
+        """Transfer entropy, then the envelope correlation of each band."""
+        envelope = self._envelope
         correlations = [
             envelope_correlation(
                 band, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
             )
-            for band in bands
+            for band in self.bands(signals, _BANDS)
         ]
-        return np.array([entropy, *correlations])
+        return np.array([self.transfer_entropy(signals), *correlations])
+
+
+def complex_bands(
+    data: Floats, bands_hz: Sequence[tuple[float, float]], envelope: EnvelopeSettings
+) -> list[Complexes]:
+    transform = analytic_bands if envelope.transform == "analytic" else fourier_bands
+    return transform(data, bands_hz, rate_hz=RATE_HZ)
 
 
 def _mean(values: Sequence[float]) -> float | None:

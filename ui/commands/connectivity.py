@@ -1,6 +1,8 @@
 """`anesmon connectivity`."""
 
+import glob
 import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,97 +16,242 @@ from ui.commands.common.options import (
     SettingsOptions,
     file_options,
     settings_options,
+    split_names,
     warn,
 )
 from ui.progress import progress_bar
 
 if TYPE_CHECKING:
-    from monitor.batch.matrices import MeanMatrices
+    from config.settings import Settings
+    from monitor.batch.states import Stretch, Survey
+
+_SECONDS: dict[str, Any] = {"type": Number(min=0), "metavar": "SECONDS"}
+_KINDS = ("correlation", "one-way", "information", "granger")
+_LONGEST_NAME = 30
 
 
-@click.command("connectivity")
+class _Command(click.Command):
+    """`--versus` takes all the files that follow it, as the shell expands a pattern to them."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        spelt: list[str] = []
+        in_versus = False
+        for word in args:
+            if word.startswith("-"):
+                in_versus = word.partition("=")[0] == "--versus"
+            elif in_versus and spelt[-1] != "--versus":
+                spelt.append("--versus")
+            spelt.append(word)
+        return super().parse_args(ctx, spelt)
+
+
+@click.command("connectivity", cls=_Command)
 @click.argument("file", type=PATH)
+@click.argument("more", type=PATH, nargs=-1, metavar="[FILE]...")
 @click.option("--out", type=PATH, required=True, metavar="DIR", help="For tables and pictures.")
-@click.option("--start", type=Number(min=0), default=0, metavar="SECONDS", help="Begin here.")
-@click.option("--stop", type=Number(min=0), metavar="SECONDS", help="End here.")
+@click.option("--start", default=0, help="Begin here.", **_SECONDS)
+@click.option("--stop", help="End here.", **_SECONDS)
 @click.option("--window", type=click.IntRange(2, 30), metavar="SECONDS", help="[default: 10]")
+@click.option(
+    "--band",
+    "bands",
+    multiple=True,
+    metavar="LOW-HIGH",
+    help="For the envelopes, in Hz or by name; may be repeated.  [default: theta, alpha, beta]",
+)
+@click.option(
+    "--measure",
+    "kinds",
+    type=click.Choice(_KINDS, case_sensitive=False),
+    multiple=True,
+    help="Between the envelopes; may be repeated.  [default: correlation]",
+)
+@click.option(
+    "--granger-order", type=click.IntRange(1, 20), default=3, show_default=True, metavar="N",
+    help="How many past samples of each envelope predict the next.",
+)  # fmt: skip
+@click.option("--versus", type=PATH, multiple=True, metavar="FILE...", help="A second state.")
+@click.option("--versus-start", help="The second state begins here.", **_SECONDS)
+@click.option("--versus-stop", help="The second state ends here.", **_SECONDS)
+@click.option("--paired", is_flag=True, help="The two groups are the same people, in one order.")
+@click.option("--names", metavar="A,B", help="What the pictures call the two states.")
+@click.option(
+    "--permutations", type=click.IntRange(100, 100_000), default=5000, show_default=True,
+    metavar="N", help="Relabellings for the test.",
+)  # fmt: skip
+@click.option("--shuffle", is_flag=True, help="A control: deal out the two labels by chance.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="[default: 0]")
 @settings_options
 @file_options
 def command(
     file: Path,
+    more: tuple[Path, ...],
     out: Path,
     start: float,
     stop: float | None,
     window: int | None,
+    bands: tuple[str, ...],
+    kinds: tuple[str, ...],
+    granger_order: int,
+    versus: tuple[Path, ...],
+    versus_start: float | None,
+    versus_stop: float | None,
+    paired: bool,
+    names: str | None,
+    permutations: int,
+    shuffle: bool,
+    seed: int,
     setup: SettingsOptions,
     files: FileOptions,
 ) -> None:
     """All-pairs transfer entropy, direction index and envelope correlation.
 
-    Each is the mean over the clean windows. The tables [ste] and [envelope] of --config hold
+    Each is the mean over the clean windows. With --versus, --versus-start or --versus-stop, it
+    compares two states by a permutation test. The tables [ste] and [envelope] of --config hold
     the methods' settings.
     """
-    from config.documents import validate
-    from monitor.batch.matrices import mean_matrices
-    from monitor.batch.tasks import Task
+    from monitor.batch.measures import MeasureSet, parse_band
+    from monitor.batch.states import survey_states
     from recordings.results import check_folder, summary_json, write_results
+    from ui.connectivity_results import finding_in_words, state_files
 
     check_folder(out)
-    recording, settings = Task(file, file.stem, setup, files.rate, files.scale).open()
-    if window is not None:
-        values = settings.model_dump()
-        values["ste"]["window_s"] = values["envelope"]["window_s"] = window
-        settings = validate(type(settings), values, origin="the settings")
-    span_s = (start, min(math.inf if stop is None else stop, recording.duration_s))
-    if span_s[0] >= span_s[1]:
-        raise InputError(f"--start must lie before the end, which is at {span_s[1]:g} s.")
-    with progress_bar("Connectivity") as show:
-        means = mean_matrices(recording, settings, span_s=span_s, on_progress=show)
-    summary = {
-        "channels": means.labels,
-        "span_s": span_s,
-        "windows": int(means.windows.max()),
-        "simulated": recording.info.simulated,
-        **settings.model_dump(include={"ste", "envelope"}),
-    }
-    results = _tables_and_pictures(means, " (SIMULATED)" * recording.info.simulated)
-    write_results(out, {"summary.json": summary_json(summary), **results}, inputs=[file])
-    for sentence in recording.warnings:
-        warn(sentence)
-    unusable = [
-        name for name, row in zip(means.labels, means.windows, strict=True) if not row.any()
-    ]
-    if unusable:
-        warn(f"No clean window, and so no values, for {', '.join(unusable)}.")
-
-
-def _tables_and_pictures(means: "MeanMatrices", mark: str) -> dict[str, bytes]:
-    from dsp.transfer_entropy import direction_index
-    from recordings.results import table_csv
-    from ui.pictures.matrices import matrix_picture
-    from ui.pictures.png import as_png
-
-    measures = {
-        "ste": (means.ste, "Symbolic transfer entropy", "bit"),
-        "ste_di": (
-            direction_index(means.ste),
-            "Direction index: red where the source drives",
-            "bit",
-        ),
-        **{
-            f"aec_{band}": (matrix, f"Orthogonalised envelope correlation, {band}", "r")
-            for band, matrix in means.aec.items()
-        },
-    }
-    labels, results = means.labels, {}
-    for name, (matrix, title, unit) in measures.items():
-        rows: list[dict[str, Any]] = [
-            {"source": label, **dict(zip(labels, row, strict=True))}
-            for label, row in zip(labels, matrix, strict=True)
-        ]
-        results[f"{name}.csv"] = table_csv(rows)
-        picture = matrix_picture(
-            matrix, labels, title=title + mark, unit=unit, directed=unit == "bit"
+    groups = [_stretches((file, *more), start, stop, setup, files)]
+    if versus_start is not None or versus_stop is not None:
+        paths = versus or (file, *more)
+        groups.append(_stretches(paths, versus_start or 0, versus_stop, setup, files))
+        paired = paired or (not versus and len(groups[0]) > 1)
+    elif versus:
+        groups.append(_stretches(versus, start, stop, setup, files))
+    elif paired or shuffle or names:
+        raise InputError("Name a second state, with --versus, --versus-start or --versus-stop.")
+    if paired and not 1 < len(groups[0]) == len(groups[1]):
+        raise InputError(
+            "--paired takes equally many recordings in each state, and two or more; "
+            f"there are {len(groups[0])} and {len(groups[1])}."
         )
-        results[f"{name}.png"] = as_png(picture)
-    return results
+    titles = _state_names(names, groups)
+    measures = MeasureSet(
+        chosen_bands=tuple(dict.fromkeys(map(parse_band, bands))),
+        kinds=tuple(dict.fromkeys(kinds)) or _KINDS[:1],
+        granger_order=granger_order,
+        with_magnitude=len(groups) == 2,
+    )
+    methods = _with_window(groups[0][0].task.open()[1], window)
+    with progress_bar("Connectivity") as show:
+        survey = survey_states(groups, methods, measures, on_progress=show)
+    for sentence in survey.warnings:
+        warn(sentence)
+    summary = {
+        "channels": survey.labels,
+        "span_s": survey.states[0].spans_s[0],
+        "windows": survey.states[0].windows,
+        "simulated": survey.simulated,
+        **methods.model_dump(include={"ste", "envelope"}),
+        "bands_hz": {band.name: band.hz for band in measures.bands},
+        "granger_order": granger_order if "granger" in kinds else None,
+    }
+    if len(groups) == 1:
+        results = state_files(survey, mark=" (SIMULATED)" if survey.simulated else "")
+    else:
+        test = {"paired": paired, "permutations": permutations, "seed": seed, "shuffle": shuffle}
+        results, described = _compare(survey, groups, titles, test)
+        summary |= described
+    inputs = [stretch.task.path for group in groups for stretch in group]
+    write_results(out, {"summary.json": summary_json(summary), **results}, inputs=inputs)
+    for name, found in summary.get("findings", {}).items():
+        click.echo(finding_in_words(name, found))
+
+
+def _stretches(
+    paths: Iterable[Path],
+    start: float,
+    stop: float | None,
+    setup: SettingsOptions,
+    files: FileOptions,
+) -> list["Stretch"]:
+    """Of files, of the recordings in folders, and of patterns that no shell has expanded."""
+    from monitor.batch.states import Stretch
+    from monitor.batch.tasks import Task, find_recordings
+
+    stretches = []
+    for given in paths:
+        matches = [] if given.exists() else sorted(glob.glob(str(given)))  # noqa: PTH207
+        for match in map(Path, matches) if matches else [given]:
+            for name, path in find_recordings([match]).items():
+                task = Task(path, name, setup, files.rate, files.scale)
+                stretches.append(Stretch(task, start, math.inf if stop is None else stop))
+    return stretches
+
+
+def _with_window(settings: "Settings", window: int | None) -> "Settings":
+    from config.documents import validate
+
+    if window is None:
+        return settings
+    values = settings.model_dump()
+    values["ste"]["window_s"] = values["envelope"]["window_s"] = window
+    return validate(type(settings), values, origin="the settings")
+
+
+def _state_names(given: str | None, groups: Sequence[Sequence["Stretch"]]) -> tuple[str, str]:
+    """Unless given: what tells the states apart, be it the files' name, folder or interval."""
+    if names := split_names(given):
+        if len(names) != 2 or max(map(len, names)) > _LONGEST_NAME:
+            raise InputError(
+                f"--names takes two names of up to {_LONGEST_NAME} characters, as in awake,asleep."
+            )
+        return names[0], names[1]
+    traits = [
+        [
+            (one.task.name, one.task.path.absolute().parent.name, f"from {one.start_s:g} s")
+            for one in group
+        ]
+        for group in groups
+    ]
+    for first, second in zip(
+        zip(*traits[0], strict=True), zip(*traits[-1], strict=True), strict=True
+    ):
+        if len(set(first)) == len(set(second)) == 1 and first[0] != second[0]:
+            return first[0][-_LONGEST_NAME:], second[0][-_LONGEST_NAME:]
+    return "first", "second"
+
+
+def _compare(
+    survey: "Survey",
+    groups: Sequence[Sequence["Stretch"]],
+    names: tuple[str, str],
+    test: dict[str, Any],
+) -> tuple[dict[str, bytes], dict[str, Any]]:
+    """The files, and what the summary says of the comparison."""
+    from monitor.batch.states import ALPHA, compare_states
+    from ui.connectivity_results import comparison_files, findings
+
+    comparison = compare_states(survey, **test)
+    unit = "file" if len(groups[0]) > 1 else "block of windows"
+    if len(groups[0]) == 1:
+        warn(
+            "With one recording for each state, the test speaks of these stretches alone, "
+            "and any drift counts as a difference."
+        )
+    if comparison.smallest_p > ALPHA:
+        warn(f"There are too few samples for any difference to reach p ≤ {ALPHA:g}.")
+    states = [
+        {
+            "name": name,
+            "files": [str(stretch.task.path) for stretch in group],
+            "spans_s": state.spans_s,
+            "windows": state.windows,
+            "samples": len(state.samples),
+        }
+        for name, group, state in zip(names, groups, survey.states, strict=True)
+    ]
+    described = {
+        "states": states,
+        "test": test | {"permutations": comparison.relabellings, "sample": unit, "alpha": ALPHA},
+        "findings": findings(survey, comparison),
+    }
+    mark = " (SIMULATED)" if survey.simulated else ""
+    if test["shuffle"]:
+        mark += " (SHUFFLED LABELS)"
+    return comparison_files(survey, comparison, names=names, mark=mark), described

@@ -1,34 +1,11 @@
-"""A head seen from above, nose up, and where the electrodes sit on it."""
+"""A head seen from above, nose up, with its electrodes."""
 
 import math
 from collections.abc import Sequence
 
-from config.names.electrodes import electrode_grid
+from config.names.electrodes import position
 from ui.display import theme
 from ui.display.canvas import CENTRE, Box, Canvas
-
-_RING = 0.8
-"""The radius of the ring through Fpz, T7 and Oz, the head's being 1."""
-
-
-def position(label: str) -> tuple[float, float] | None:
-    """(right, back) of an electrode within the unit circle, or None for an unknown label."""
-    grid = electrode_grid(label)
-    if grid is None:
-        return None
-    row, column = grid
-    side = math.copysign(1, column)
-    if row in (0, 8, 9):  # Fp, O and I lie on rings, 18° apart.
-        radius, angle = (1.0 if row == 9 else _RING), math.radians(18 * abs(column))
-        return side * radius * math.sin(angle), radius * math.cos(angle) * (-1 if row == 0 else 1)
-    # Other rows run from the midline to their place on the ring, and 9 and 10 lie outside it.
-    angle, share = math.radians(18 * (row + 1)), min(1, abs(column) / 4)
-    radius = _RING if abs(column) <= 4 else 1.0
-    midline = _RING * (row - 4) / 4
-    return (
-        side * share * radius * math.sin(angle),
-        midline + share**2 * (-radius * math.cos(angle) - midline),
-    )
 
 
 def draw_head(
