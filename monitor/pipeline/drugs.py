@@ -114,7 +114,7 @@ class DrugRecord:
         self._latest, time_s, text = _order(event), event.at_s or 0.0, event.text
         dose = parse_dose(text) if event.kind == "drug" else None
         if dose and (drug := anesthetics.named(dose.drug)):
-            self._give(drug, time_s, dose)
+            self._give(drug, time_s, dose, pump=event.channel)
         elif drug := anesthetics.stopped(text):
             self._running.discard(drug)
             if drug in self._courses:
@@ -123,9 +123,9 @@ class DrugRecord:
             for drug in anesthetics.mentioned(text).intersection(_MODELLED):
                 self._course(drug).refuse(text)
 
-    def _give(self, drug: str, time_s: float, dose: Dose) -> None:
+    def _give(self, drug: str, time_s: float, dose: Dose, *, pump: str) -> None:
         if drug in _MODELLED:
-            self._course(drug).give(time_s, dose)
+            self._course(drug).give(time_s, dose, pump=pump)
         elif dose.unit.period_s is None and drug not in GASES:
             if dose.amount:
                 self._bolus_counts_until_s = time_s + _BOLUS_COUNTS_S

@@ -27,6 +27,7 @@ class DrugCourse:
     def __init__(self, drug: str, settings: Settings) -> None:
         self._drug, self._settings = drug, settings
         self._site: EffectSite | None = None
+        self._rates_per_s: dict[str, float] = {}
         self.problem = ""
         self.model: str = getattr(settings.drugs, f"{drug}_model").capitalize()
         try:
@@ -37,7 +38,8 @@ class DrugCourse:
     def concentration(self, time_s: float) -> float | None:
         return self._site.concentration(time_s) if self._site else None
 
-    def give(self, time_s: float, dose: Dose) -> None:
+    def give(self, time_s: float, dose: Dose, *, pump: str = "") -> None:
+        """The rates of named pumps add up. A typed rate stands for the whole."""
         if self._site is None:
             return
         try:
@@ -47,10 +49,13 @@ class DrugCourse:
             return
         if dose.unit.period_s is None:
             self._site.give_bolus(time_s, amount)
-        else:
-            self._site.set_rate(time_s, amount / dose.unit.period_s)
+            return
+        others = {name: rate for name, rate in self._rates_per_s.items() if name and pump}
+        self._rates_per_s = others | {pump: amount / dose.unit.period_s}
+        self._site.set_rate(time_s, sum(self._rates_per_s.values()))
 
     def stop(self, time_s: float) -> None:
+        self._rates_per_s = {}
         if self._site is not None:
             self._site.set_rate(time_s, 0.0)
 

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 from scipy.interpolate import RBFInterpolator
+from scipy.spatial import KDTree
 
 from config.names.electrodes import position
 from dsp.arrays import Floats
@@ -118,10 +119,10 @@ def _draw_head(
 
 
 def _interpolate(points: Floats, values: Floats) -> Floats:
-    axis = np.linspace(-1.05, 1.05, 120)
+    axis = np.linspace(-1.05, 1.05, 240)
     grid = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 2)
     field = RBFInterpolator(points, values, kernel="linear")(grid)
-    field[np.linalg.norm(grid[:, None] - points, axis=-1).min(axis=1) > _REACH] = np.nan
+    field[KDTree(points).query(grid)[0] > _REACH] = np.nan
     return np.asarray(field.reshape(len(axis), -1))
 
 

@@ -47,6 +47,18 @@ def test_the_awake_baseline_survives_a_restart_and_the_case_analyses_as_shown(tm
     assert stored_reading(case.database, int(shown[-1].time_s)) == shown[-1]
 
 
+def test_earlier_doses_count_in_a_continued_case_which_analyses_as_shown(tmp_path):
+    path, (info, *rest) = tmp_path / "case.anesmon", patient(10)
+    settings = load_settings(age=50, weight_kg=80, height_cm=180, sex="male")
+    doses = Event("Propofol 150 mg", "drug"), Event("Remifentanil 1 mg/h", "drug")
+    _, before = monitored([info, doses[0], *rest, doses[1]], settings, path=path)
+    shown, case = go_on(path, patient(10)), open_case(path)
+    assert shown[0].ce_propofol > before[-1].ce_propofol > 0
+    assert shown[-1].ce_remifentanil > 0
+    assert analysed(case.items(), case.settings, details=True)[-10:] == shown
+    assert stored_reading(case.database, int(shown[-1].time_s)) == shown[-1]
+
+
 def test_a_discarded_baseline_stays_discarded(tmp_path):
     path, (info, *rest) = tmp_path / "case.anesmon", patient(40)
     monitored([info, TAKE, *rest, DISCARD, *rest], path=path)

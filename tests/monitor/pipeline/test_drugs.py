@@ -149,6 +149,22 @@ def test_withdrawing_a_rate_lets_the_earlier_one_run_on():
     assert last(second, Gap(60), back).ce_propofol is None
 
 
+def test_two_pumps_add_up_through_a_change_of_syringe_and_a_typed_rate_stands_for_all():
+    entries = [
+        (0, 400, ""), (5, 400, "Pump 1"), (20, 300, "Pump 2"), (30, 0, "Pump 1"), (60, 100, ""),
+    ]  # fmt: skip
+    pumps = [drug(at_s, f"Propofol {rate} mg/h", channel=pump) for at_s, rate, pump in entries]
+    totals = {0: 400, 20: 700, 30: 300, 60: 100}
+    typed = [drug(at_s, f"Propofol {rate} mg/h") for at_s, rate in totals.items()]
+    assert last(*pumps).ce_propofol == pytest.approx(last(*typed).ce_propofol)
+
+
+def test_doses_from_before_the_start_count():
+    early = last(drug(-600, "Propofol 100 mg"), drug(-300, "Propofol 400 mg/h"), seconds=10)
+    same = last(drug(0, "Propofol 100 mg"), drug(300, "Propofol 400 mg/h"), seconds=610)
+    assert early.ce_propofol == pytest.approx(same.ce_propofol)
+
+
 def test_a_weight_entered_later_applies_to_all_the_doses():
     pipeline, dose = Pipeline(Settings(**BODY | {"weight_kg": None})), drug(0, "Propofol 2 mg/kg")
     pipeline.push(dose)
