@@ -17,8 +17,8 @@ def test_the_window_shows_and_trends_the_concentrations(bedside):
     bed = bedside([*DOSES, *patient(20)], PATIENT)
     reading, trend = bed.monitor.state.snapshot().reading, bed.window.findChild(TrendView)
     assert says(bed.window.vitals, f"Prop Ce µg/ml {reading.ce_propofol:.1f}")
-    trend.shown["Propofol"].trigger()
-    _, values = trend.extras["Propofol"].curve.getData()
+    trend.shown["propofol"].trigger()
+    _, values = trend.extras["propofol"].curve.getData()
     assert 0.8 * reading.ce_propofol < np.nanmax(values) < 1.01 * reading.ce_propofol
 
 
