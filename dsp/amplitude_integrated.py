@@ -1,7 +1,6 @@
 """Amplitude-integrated EEG."""
 
 import numpy as np
-from scipy import fft
 
 from dsp.arrays import Floats
 from dsp.rates import RATE_HZ
@@ -16,5 +15,5 @@ _TAPER = np.sin(np.pi / 2 * np.interp(np.arange(WINDOW), (0, 100, 500, 599), (0,
 
 def peak_to_peak(samples: Floats) -> Floats:
     """(signals, `WINDOW`) -> (signals, 2): the envelope in each half of the middle second."""
-    analytic = fft.ifft(2 * _GAIN * fft.rfft(samples * _TAPER), WINDOW)[:, RATE_HZ : 2 * RATE_HZ]
+    analytic = np.fft.ifft(2 * _GAIN * np.fft.rfft(samples * _TAPER), WINDOW)[:, RATE_HZ:-RATE_HZ]
     return np.asarray(2 * np.abs(analytic).reshape(len(samples), 2, -1).mean(axis=2))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsp.arrays import Flags, Floats
-from dsp.kernels import fast_kernel, kernel
+from dsp.kernels import inner_kernel, kernel
 from dsp.rates import RATE_HZ
 
 EPOCH = 2 * RATE_HZ
@@ -62,51 +62,48 @@ def window_epochs(wide: Floats, slow: Floats, fast: Floats) -> tuple[Floats, Flo
     shape = (wide.shape[1] // RATE_HZ - 1, len(wide))
     frames, amplitudes = np.zeros((*shape, EPOCH)), np.full((*shape, _BLOCKS // 2), np.inf)
     found = Transients._make(np.zeros((len(Transients._fields), *shape)))
-    _window_epochs(wide, slow, fast, _HANN, frames, amplitudes, found)
+    powers = np.square(fast).reshape(len(wide), -1, _BLOCK).mean(axis=-1)
+    means = slow.reshape(len(wide), -1, _BLOCK).mean(axis=-1)
+    scratch = np.empty(_BLOCKS, np.bool_), np.empty(_BLOCKS)
+    _window_epochs(
+        wide, slow, powers, means, _HANN, *scratch, frames, amplitudes, kept=found.kept,
+        blink=found.blink, peak=found.peak, lost=found.lost, spike=found.spike,
+        sustained=found.sustained,
+    )  # fmt: skip
+    found.quiet[:] = (amplitudes < QUIET_UV).mean(axis=-1)
     return frames, amplitudes, found
 
 
 @kernel
 def _window_epochs(
-    wide: Floats,
-    slow: Floats,
-    fast: Floats,
-    hann: Floats,
-    frames: Floats,
-    amplitudes: Floats,
-    found: Transients,
-) -> None:
+    wide: Floats, slow: Floats, powers: Floats, means: Floats, hann: Floats, faded: Flags,
+    deviation: Floats, frames: Floats, amplitudes: Floats, kept: Floats, blink: Floats,
+    peak: Floats, lost: Floats, spike: Floats, sustained: Floats,
+) -> None:  # fmt: skip
     for channel in range(len(wide)):
-        powers, _ = _block_moments(fast[channel])
-        _, means = _block_moments(slow[channel])
         for epoch in range(len(frames)):
             at, start, first = (epoch, channel), epoch * RATE_HZ, epoch * RATE_HZ // _BLOCK
-            power, mean = powers[first : first + _BLOCKS], means[first : first + _BLOCKS]
-            faded = np.isnan(power)
-            found.lost[at] = faded.sum() / _BLOCKS
-            if found.lost[at] > _MAX_LOST_SHARE:
+            power = powers[channel, first : first + _BLOCKS]
+            missing = 0
+            for block in range(_BLOCKS):
+                faded[block] = power[block] != power[block]
+                missing += faded[block]
+            lost[at] = missing / _BLOCKS
+            if lost[at] > _MAX_LOST_SHARE:
                 continue
-            found.spike[at] = _mark_spikes(power, faded)
+            spike[at] = _mark_spikes(power, faded)
             middle = _quantile(power[_BLOCKS // 4 : -_BLOCKS // 4], 0.5)
-            found.sustained[at] = math.sqrt(max(middle, 0.0))
-            signal = slow[channel, start : start + EPOCH]
-            _find_quiet(signal, power, faded, found.spike[at], amplitudes[at])
-            found.quiet[at] = (amplitudes[at] < QUIET_UV).mean()
-            found.blink[at] = _mark_blinks(mean, power, faded)
-            found.kept[at], found.peak[at] = _fade(wide[channel, start:], hann, faded, frames[at])
+            sustained[at] = math.sqrt(max(middle, 0.0))
+            _find_quiet(
+                slow[channel, start : start + EPOCH], power, faded, spike[at], amplitudes[at]
+            )
+            blink[at] = _mark_blinks(
+                means[channel, first : first + _BLOCKS], power, faded, deviation
+            )
+            kept[at], peak[at] = _fade(wide[channel, start:], hann, faded, frames[at])
 
 
-@fast_kernel
-def _block_moments(signal: Floats) -> tuple[Floats, Floats]:
-    powers, means = np.zeros(len(signal) // _BLOCK), np.zeros(len(signal) // _BLOCK)
-    for block in range(len(powers)):
-        for i in range(block * _BLOCK, (block + 1) * _BLOCK):
-            powers[block] += signal[i] * signal[i] / _BLOCK
-            means[block] += signal[i] / _BLOCK
-    return powers, means
-
-
-@kernel
+@inner_kernel
 def _quantile(values: Floats, share: float) -> float:
     """The value at that rank among those that are not NaN. Counting beats sorting 40 values."""
     present = 0
@@ -123,7 +120,7 @@ def _quantile(values: Floats, share: float) -> float:
     return best
 
 
-@kernel
+@inner_kernel
 def _mark_spikes(power: Floats, faded: Flags) -> float:
     """Fade out tall, narrow excursions such as ECG and pacer spikes; return the tallest's RMS."""
     floor = _quantile(power, 0.33)
@@ -133,31 +130,35 @@ def _mark_spikes(power: Floats, faded: Flags) -> float:
             height = max(height, power[block])
             continue
         if height > max(_SPIKE_RATIO * floor, 4.0) and block - start <= _SPIKE_BLOCKS:
-            faded[start:block] = True
+            for inside in range(start, block):
+                faded[inside] = True
             tallest = max(tallest, height)
         height, start = 0.0, block + 1
     return math.sqrt(tallest)
 
 
-@kernel
-def _mark_blinks(mean: Floats, power: Floats, faded: Flags) -> float:
+@inner_kernel
+def _mark_blinks(mean: Floats, power: Floats, faded: Flags, deviation: Floats) -> float:
     """Fade out smooth deflections that tower over the rest of the epoch; return the largest."""
-    deviation = np.abs(mean - _quantile(mean, 0.5))
+    centre = _quantile(mean, 0.5)
+    for block in range(_BLOCKS):
+        deviation[block] = abs(mean[block] - centre)
     limit = max(_BLINK_UV, 7 * _quantile(deviation, 0.4))
     largest = 0.0
     for block in range(_BLOCKS):
         if deviation[block] > limit:
-            around = slice(max(0, block - _BLINK_BLOCKS), block + _BLINK_BLOCKS + 1)
+            first, last = max(0, block - _BLINK_BLOCKS), min(block + _BLINK_BLOCKS + 1, _BLOCKS)
             highest = sharpest = 0.0
-            for near in range(around.start, min(around.stop, _BLOCKS)):
+            for near in range(first, last):
                 highest, sharpest = max(highest, deviation[near]), max(sharpest, power[near])
             if deviation[block] == highest and math.sqrt(sharpest) < 0.25 * highest:
-                faded[around] = True
+                for near in range(first, last):
+                    faded[near] = True
                 largest = max(largest, highest)
     return largest
 
 
-@kernel
+@inner_kernel
 def _find_quiet(
     signal: Floats, power: Floats, faded: Flags, spike: float, quietest: Floats
 ) -> None:
@@ -179,7 +180,7 @@ def _find_quiet(
                 quietest[block] = min(quietest[block], amplitude)
 
 
-@kernel
+@inner_kernel
 def _detrended_size(signal: Floats, faded: Flags) -> float:
     """The RMS around a straight line, or more where the peak is beyond that of noise.
 
@@ -199,7 +200,7 @@ def _detrended_size(signal: Floats, faded: Flags) -> float:
     return math.sqrt(max(squares / count, peak / _NOISE_CREST**2))
 
 
-@kernel
+@inner_kernel
 def _fade(signal: Floats, hann: Floats, faded: Flags, frame: Floats) -> tuple[float, float]:
     """Write the windowed epoch into `frame`; return the share of energy kept, and the peak."""
     for i in range(EPOCH):

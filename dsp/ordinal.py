@@ -29,13 +29,14 @@ def ordinal_symbols(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Integer
         raise ValueError(f"{samples.shape[1]} samples are too few for order {order}, lag {lag}.")
     if not np.isfinite(samples).all():
         raise ValueError("The samples must be finite: NaN and infinity have no rank.")
-    return _lehmer_codes(samples, order, lag)
+    symbols = np.zeros((len(samples), samples.shape[1] - (order - 1) * lag), dtype=np.int64)
+    _add_lehmer_codes(samples, order, lag, symbols)
+    return symbols
 
 
 @kernel
-def _lehmer_codes(data: Floats, order: int, lag: int) -> Integers:
-    count = data.shape[1] - (order - 1) * lag
-    symbols = np.zeros((len(data), count), dtype=np.int64)
+def _add_lehmer_codes(data: Floats, order: int, lag: int, symbols: Integers) -> None:
+    count = symbols.shape[1]
     for channel in range(len(data)):
         codes = symbols[channel]
         weight = 1
@@ -46,7 +47,6 @@ def _lehmer_codes(data: Floats, order: int, lag: int) -> Integers:
                 for i in range(count):
                     codes[i] += weight * (later[i] < earlier[i])
             weight *= order - first
-    return symbols
 
 
 def permutation_entropy(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Floats:
@@ -55,19 +55,9 @@ def permutation_entropy(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Flo
     Bandt and Pompe, Phys Rev Lett 88:174102 (2002).
     """
     symbols = ordinal_symbols(data, order=order, lag=lag)
-    return _entropies(symbols, math.factorial(order))
-
-
-@kernel
-def _entropies(symbols: Integers, states: int) -> Floats:
-    entropies = np.zeros(len(symbols))
-    counts = np.zeros(states)
-    for row in range(len(symbols)):
-        counts[:] = 0.0
-        for symbol in symbols[row]:
-            counts[symbol] += 1.0
-        for count in counts:
-            if count > 0:
-                share = count / symbols.shape[1]
-                entropies[row] -= share * math.log(share) / math.log(states)
-    return entropies
+    states = math.factorial(order)
+    cells = symbols + states * np.arange(len(symbols))[:, None]
+    counts = np.bincount(cells.ravel(), minlength=states * len(symbols)).reshape(-1, states)
+    shares = counts / symbols.shape[1]
+    terms = shares * np.log(np.where(counts, shares, 1.0))
+    return np.asarray(0.0 - terms.sum(axis=1) / math.log(states))

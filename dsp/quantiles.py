@@ -9,12 +9,24 @@ from dsp.arrays import Floats
 from dsp.kernels import kernel
 
 
-@kernel
 def weighted_quantiles(rows: Floats, weights: Floats, shares: Floats) -> Floats:
     """(rows, columns) -> (shares, columns), interpolated. Rows of weight 0 are left out."""
     result = np.full((len(shares), rows.shape[1]), np.nan)
     values, masses = np.empty(len(rows)), np.empty(len(rows))
-    total = weights.sum()
+    _interpolate(rows, weights, weights.sum(), shares, values, masses, result)
+    return result
+
+
+@kernel
+def _interpolate(
+    rows: Floats,
+    weights: Floats,
+    total: float,
+    shares: Floats,
+    values: Floats,
+    masses: Floats,
+    result: Floats,
+) -> None:
     for column in range(rows.shape[1]):
         count = 0
         for row in range(len(rows)):
@@ -35,4 +47,9 @@ def weighted_quantiles(rows: Floats, weights: Floats, shares: Floats) -> Floats:
                 back = (middle - shares[number]) / ((masses[place - 1] + masses[place]) / 2)
                 value -= back * (value - values[place - 1])
             result[number, column] = value
-    return result
+
+
+def medians(values: Floats) -> Floats:
+    """Along the last axis, of finite values. For short rows, sorting beats `np.median`."""
+    ordered, count = np.sort(values, axis=-1), values.shape[-1]
+    return np.asarray((ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2)

@@ -9,17 +9,19 @@ where x and y are the present symbols, with their histories, and x⁺ is X's sym
 
 import functools
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from dsp.arrays import Floats, Integers
-from dsp.kernels import kernel
+from dsp.kernels import inner_kernel, kernel
 from dsp.ordinal import ordinal_symbols
 
 Counts = NDArray[np.uint32]
 
 _FEW_CHANNELS = 6  # Up to here, counting pair by pair beats vectors.
+_MOST_CELLS = 1 << 16
 _LANES = 6  # Order 3 has six symbols, and six counters of ten bits fill one 64-bit word.
 _LANE_BITS = 10
 _LANE_MAX = 2**_LANE_BITS - 1
@@ -84,7 +86,16 @@ def symbolic_transfer_entropy(
     source = present
     if source_history != target_history:
         source = _with_history(symbols[:, :-delay], first, source_history, states)
-    estimate = _dense_counts if states <= _LANES and first == 0 else _grouped_counts
+    estimate: Callable[[Integers, Integers, Integers, Floats], Floats]
+    if states <= _LANES and first == 0 and len(symbols) > _FEW_CHANNELS:
+        estimate = _all_sources_at_once
+    elif states ** (3 + target_history + source_history) <= _MOST_CELLS:
+        estimate = functools.partial(
+            _pair_by_pair,
+            sizes=(states ** (1 + target_history), states ** (1 + source_history), states),
+        )
+    else:
+        estimate = _grouped_counts
     table = _n_log_n(count)
     entropy: Floats = estimate(future, present, source, table)
     if bias_correction:
@@ -139,72 +150,135 @@ def _n_log_n(largest: int) -> Floats:
     return np.asarray(counts * np.log2(np.maximum(counts, 1.0)))
 
 
-@kernel
-def _dense_counts(future: Integers, present: Integers, source: Integers, table: Floats) -> Floats:
-    """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
-    channels, count = source.shape
-    entropy = np.zeros((channels, channels))
-    counts = np.zeros((_LANES * _LANES, _LANES, channels), dtype=np.uint32)
-    seen = np.zeros(_LANES * _LANES, dtype=np.uint32)
-    keys = np.empty(count, dtype=np.uint8)
-    ones = np.empty((count, channels if channels > _FEW_CHANNELS else 0), dtype=np.int64)
-    for i in range(count):
-        for channel in range(ones.shape[1]):
-            ones[i, channel] = 1 << (_LANE_BITS * source[channel, i])
-    for target in range(channels):
-        counts.fill(0)
-        seen.fill(0)
-        for i in range(count):
-            keys[i] = present[target, i] * _LANES + future[target, i]
-            seen[keys[i]] += 1
-        if channels > _FEW_CHANNELS:
-            _count_packed(keys, seen, ones, counts)
-        else:
-            for channel in range(channels):
-                for i in range(count if channel != target else 0):
-                    counts[keys[i], np.uint8(source[channel, i]), channel] += 1
-        entropy[:, target] = _sum_counts(counts, seen, table)
+def _pair_by_pair(
+    future: Integers, present: Integers, source: Integers, table: Floats, sizes: tuple[int, ...]
+) -> Floats:
+    """For a histogram of (x, y, x⁺) that is small; `sizes` are its sides."""
+    entropy = np.zeros((len(source), len(source)))
+    xs, ys, laters = sizes
+    cells, by_y, by_later, by_x = (
+        np.zeros(size, np.uint32) for size in (xs * ys * laters, xs * ys, xs * laters, xs)
+    )
+    filled = np.empty(source.shape[1] + 1, np.uint32)
+    _count_pairs(future, present, source, table, cells, by_y, by_later, by_x, filled, entropy)
     return entropy
 
 
 @kernel
-def _count_packed(keys: NDArray[np.uint8], seen: Counts, ones: Integers, counts: Counts) -> None:
-    """One vector addition counts a sample for every source at once."""
-    packed = np.zeros((len(seen), ones.shape[1]), dtype=np.int64)
-    step = len(keys) if seen.max() <= _LANE_MAX else _LANE_MAX
-    for start in range(0, len(keys), step):
-        block, block_keys = ones[start : start + step], keys[start : start + step]
-        for i in range(len(block)):
-            key = block_keys[i]
-            for channel in range(block.shape[1]):
-                packed[key, channel] += block[i, channel]
-        for row in range(len(packed)):
-            for lane in range(_LANES):
-                shift = _LANE_BITS * lane
-                for channel in range(packed.shape[1]):
-                    counts[row, lane, channel] += (packed[row, channel] >> shift) & _LANE_MAX
-        packed.fill(0)
+def _count_pairs(
+    future: Integers,
+    present: Integers,
+    source: Integers,
+    table: Floats,
+    cells: Counts,
+    by_y: Counts,
+    by_later: Counts,
+    by_x: Counts,
+    filled: Counts,
+    entropy: Floats,
+) -> None:
+    """Only the cells that were filled are visited again, and are left empty."""
+    ys, laters = len(by_y) // len(by_x), len(by_later) // len(by_x)
+    for target in range(len(source)):
+        for channel in range(len(source)):
+            count = 0
+            for i in range(source.shape[1] if channel != target else 0):
+                cell = np.uint32((present[target, i] * ys + source[channel, i]) * laters)
+                cell += np.uint32(future[target, i])
+                filled[count] = cell
+                count += cells[cell] == 0
+                cells[cell] += 1
+            total = 0.0
+            for place in range(count):
+                cell = filled[place]
+                pair, seen = cell // laters, cells[cell]
+                by_y[pair] += seen
+                by_later[pair // ys * laters + cell % laters] += seen
+                by_x[pair // ys] += seen
+                total += table[seen]
+                cells[cell] = 0
+            total += _drain(by_x, table) - _drain(by_y, table) - _drain(by_later, table)
+            entropy[channel, target] = total
+
+
+@inner_kernel
+def _drain(counts: Counts, table: Floats) -> float:
+    total = 0.0
+    for place in range(len(counts)):
+        total += table[counts[place]]
+        counts[place] = 0
+    return total
+
+
+def _all_sources_at_once(
+    future: Integers, present: Integers, source: Integers, table: Floats
+) -> Floats:
+    """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
+    channels = len(source)
+    keys = (present * _LANES + future).astype(np.uint8)
+    ones = np.left_shift(1, _LANE_BITS * source.T, order="C")
+    packed = np.zeros((_LANES * _LANES, channels), np.int64)
+    counts = np.zeros((_LANES * _LANES, _LANES, channels), np.uint32)
+    entropy = np.zeros((channels, channels))
+    _count_packed(keys, ones, table, packed, counts, np.zeros(_LANES * _LANES, np.uint32), entropy)
+    return np.ascontiguousarray(entropy.T)
 
 
 @kernel
-def _sum_counts(counts: Counts, seen: Counts, table: Floats) -> Floats:
-    sums = np.zeros(counts.shape[2])
+def _count_packed(
+    keys: NDArray[np.uint8],
+    ones: Integers,
+    table: Floats,
+    packed: Integers,
+    counts: Counts,
+    seen: Counts,
+    entropy: Floats,
+) -> None:
+    """One vector addition counts a sample for every source at once. It fills [target, source]."""
+    count, channels = ones.shape
+    for target in range(channels):
+        step = count
+        for i in range(count):
+            seen[keys[target, i]] += 1
+        for key in range(len(seen)):
+            step = _LANE_MAX if seen[key] > _LANE_MAX else step
+        for start in range(0, count, step):
+            block, block_keys = ones[start : start + step], keys[target, start : start + step]
+            for i in range(len(block)):
+                key = block_keys[i]
+                for channel in range(channels):
+                    packed[key, channel] += block[i, channel]
+            for row in range(len(packed)):
+                for lane in range(_LANES):
+                    shift = _LANE_BITS * lane
+                    for channel in range(channels):
+                        counts[row, lane, channel] += (packed[row, channel] >> shift) & _LANE_MAX
+                for channel in range(channels):
+                    packed[row, channel] = 0
+        _drain_counts(counts, seen, table, entropy[target])
+
+
+@inner_kernel
+def _drain_counts(counts: Counts, seen: Counts, table: Floats, sums: Floats) -> None:
     own = 0.0
     for first_key in range(0, len(seen), _LANES):
         total = 0
         for key in range(first_key, first_key + _LANES):
             own -= table[seen[key]]
             total += seen[key]
+            seen[key] = 0
         own += table[total]
         for lane in range(_LANES):
             for channel in range(len(sums)):
                 marginal, joint = np.uint64(0), 0.0
                 for later in range(_LANES):
                     cell = counts[first_key + later, lane, channel]
+                    counts[first_key + later, lane, channel] = 0
                     marginal += cell
                     joint += table[cell]
                 sums[channel] += joint - table[marginal]
-    return sums + own
+    for channel in range(len(sums)):
+        sums[channel] += own
 
 
 @kernel
@@ -227,7 +301,7 @@ def _grouped_counts(future: Integers, present: Integers, source: Integers, table
     return entropy
 
 
-@kernel
+@inner_kernel
 def _sum_groups(groups: Integers, values: Integers, scratch: Integers, table: Floats) -> float:
     """Σ c·log2(c) over the counts of (group, value); equal groups are adjacent."""
     total, start = 0.0, 0

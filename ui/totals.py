@@ -58,10 +58,8 @@ def totals_of(view: CaseView, start_s: float = 0.0, stop_s: float = math.inf) ->
 
 def _drug(total: DrugTotal) -> str:
     amounts = " + ".join(_amount(amount, unit) for unit, amount in total.amounts.items())
-    running = (
-        f" (running at {total.running.amount:g} {total.running.unit})" if total.running else ""
-    )
-    return f"{total.drug} {amounts}".strip() + running
+    rates = " + ".join(f"{dose.amount:g} {dose.unit}" for dose in total.running)
+    return f"{total.drug} {amounts}".strip() + (f" (running at {rates})" if rates else "")
 
 
 def _amount(amount: float, unit: str) -> str:

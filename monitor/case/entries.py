@@ -2,12 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from config.names.drugs import Dose, parse_dose
+from config.names import anesthetics
+from config.names.drugs import Dose, drug_name, parse_dose
 from drivers.source import Event
 from monitor.pipeline.reactivity import STIMULUS
+from recordings.corrections import entered_s
 
 HOLD, RESUMED = "sedation hold", "sedation resumed"
 MOMENTS = {
@@ -62,26 +64,20 @@ def sedation_holds(events: Sequence[Event], *, until_s: float) -> list[tuple[flo
     return holds if began_s is None or began_s >= until_s else [*holds, (began_s, until_s)]
 
 
-def doses(events: Sequence[Event]) -> Iterator[tuple[float, Dose]]:
-    for event in events:
-        if event.kind == "drug" and (dose := parse_dose(event.text)):
-            yield event.at_s or 0.0, dose
-
-
 class DrugTotal(NamedTuple):
     drug: str
     amounts: dict[str, float]
     """By unit: amounts that cannot be added stand side by side."""
-    running: Dose | None
-    """The infusion at the end."""
+    running: tuple[Dose, ...]
+    """The infusions at the end."""
 
 
 def drug_totals(
     events: Sequence[Event], *, weight_kg: float | None, stop_s: float, start_s: float = 0.0
 ) -> list[DrugTotal]:
-    """Boluses and infusions between two times. A rate holds until the drug's next one."""
+    """Boluses and infusions between two times. A rate holds until the next one of its pump."""
     sums: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-    infusions: dict[str, tuple[float, Dose]] = {}
+    infusions: dict[tuple[str, str], tuple[float, Dose]] = {}
 
     def add(dose: Dose, times: float) -> None:
         if dose.unit.summed_as is not None and dose.amount * times > 0:
@@ -90,22 +86,33 @@ def drug_totals(
                 unit, factor = (unit, factor * weight_kg) if weight_kg else (f"{unit}/kg", factor)
             sums[dose.drug][unit] += dose.amount * factor * times
 
-    def infuse(drug: str, until_s: float) -> None:
-        since_s, dose = infusions[drug]
+    def infuse(since_s: float, dose: Dose, until_s: float) -> None:
         add(dose, (until_s - max(since_s, start_s)) / (dose.unit.period_s or 1))
 
-    for at_s, dose in doses(events):
+    for event in sorted(events, key=lambda one: (one.at_s or 0.0, entered_s(one))):
+        at_s, dose = event.at_s or 0.0, _dose_of(event)
         if at_s > stop_s:
             break
-        if dose.unit.period_s is None:
+        if dose is None and event.kind in ("drug", "note"):
+            stopped = drug_name(anesthetics.stopped(event.text) or "")
+            for pump in [pump for pump in infusions if pump[0] == stopped]:
+                infuse(*infusions.pop(pump), at_s)
+        elif dose is not None and dose.unit.period_s is None:
             add(dose, 1 if at_s >= start_s else 0)
-            continue
-        if dose.drug in infusions:
-            infuse(dose.drug, at_s)
-        infusions[dose.drug] = at_s, dose
-    for drug in infusions:
-        infuse(drug, stop_s)
-    running = {drug: dose for drug, (_, dose) in infusions.items() if dose.amount}
+        elif dose is not None:
+            if (pump := (dose.drug, event.channel)) in infusions:
+                infuse(*infusions[pump], at_s)
+            infusions[pump] = at_s, dose
+    for infusion in infusions.values():
+        infuse(*infusion, stop_s)
+    running = [dose for _, dose in infusions.values() if dose.amount]
     return [
-        DrugTotal(drug, dict(sums[drug]), running.get(drug)) for drug in sorted({*sums, *running})
+        DrugTotal(drug, dict(sums[drug]), tuple(dose for dose in running if dose.drug == drug))
+        for drug in sorted({*sums, *(dose.drug for dose in running)})
     ]
+
+
+def _dose_of(event: Event) -> Dose | None:
+    """An anesthetic adds up under one name, whatever its brand."""
+    dose = parse_dose(event.text) if event.kind == "drug" else None
+    return dose and dose._replace(drug=drug_name(anesthetics.named(dose.drug) or dose.drug))

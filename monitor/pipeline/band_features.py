@@ -100,18 +100,14 @@ class FeatureWindow:
         )
 
 
-@kernel
 def _prominence(spectrum_db: Floats) -> float:
     """How far the sharpest peak at 7-12.5 Hz stands over its flanks.
 
     The alpha of closed eyes is a narrow line; that of anesthesia is a broad hump.
     """
     smooth = (spectrum_db[:-2] + spectrum_db[1:-1] + spectrum_db[2:]) / 3
-    prominence = -np.inf
-    for peak in range(_FLANK_BINS, len(smooth) - _FLANK_BINS):
-        flanks = (smooth[peak - _FLANK_BINS] + smooth[peak + _FLANK_BINS]) / 2
-        prominence = max(prominence, smooth[peak] - flanks)
-    return prominence
+    flanks = (smooth[: -2 * _FLANK_BINS] + smooth[2 * _FLANK_BINS :]) / 2
+    return float((smooth[_FLANK_BINS:-_FLANK_BINS] - flanks).max())
 
 
 @kernel

@@ -13,6 +13,7 @@ from dsp.arrays import Floats, Integers
 from dsp.epoch_artefacts import EPOCH, window_epochs
 from dsp.filters import StreamingFilter, band_pass, mains_notch
 from dsp.ordinal import permutation_entropy
+from dsp.quantiles import medians
 from dsp.rates import RATE_HZ
 from dsp.raw_statistics import raw_statistics
 from dsp.resampling import Resampler
@@ -175,8 +176,8 @@ class EpochMeter:
         density = power_density(frames, rate_hz=RATE_HZ)
         sums = {name: density @ weights for name, weights in self._sums.items()}
         # A median, so that a line at one frequency is not taken for muscle; ln 2 makes it a mean.
-        noise = np.median(density[..., self._noise_bins], axis=-1) / np.log(2)
-        top = np.median(density[..., self._top_bins], axis=-1) / np.log(2)
+        noise = medians(density[..., self._noise_bins]) / np.log(2)
+        top = medians(density[..., self._top_bins]) / np.log(2)
         # Every other sample serves: what repeats at 200 Hz repeats at 100 Hz.
         long_windows = _windows(np.nan_to_num(wide).astype("f4"), PERIODICITY_S, len(frames))[
             ..., ::2

@@ -9,9 +9,8 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation
+from dsp.quantiles import medians
 from dsp.rates import RATE_HZ
 from dsp.spectra import decibels
 from dsp.transfer_entropy import symbolic_transfer_entropy
@@ -21,6 +20,7 @@ from monitor.pipeline.montage import Montage
 
 _BAND_HZ = (0.5, 30.0)
 _ORDER, _LAG, _DELAY = 4, 3, 10
+_STEP_S = 3  # Windows a second apart share nine tenths of their samples.
 _ALPHA = (ENVELOPE_BANDS_HZ["alpha"],)
 
 
@@ -44,12 +44,21 @@ class FrontToBackMeter:
     def __init__(self, montage: Montage) -> None:
         self._montage = montage
         self._window = CleanWindow(len(montage.labels), _BAND_HZ, window_s=FRONT_TO_BACK_S)
+        self._columns = [montage.column(signal) for signal in range(len(montage.labels))]
+        self._latest: FrontToBack | None = None
+        self._signals: tuple[list[int], list[int]] = ([], [])
+        self._age_s = 0
 
     def measure(self, second: Second, clean: Sequence[bool]) -> FrontToBack | None:
         self._window.advance(second, clean)
         front, back = self._ready(self._montage.front), self._ready(self._montage.back)
-        if not front or not back:
-            return None
+        self._age_s += 1
+        if (front, back) != self._signals or self._age_s >= _STEP_S:
+            self._signals, self._age_s = (front, back), 0
+            self._latest = self._compare(second, front, back) if front and back else None
+        return self._latest
+
+    def _compare(self, second: Second, front: list[int], back: list[int]) -> FrontToBack:
         # Left with left and right with right; a lone electrode serves both sides.
         pairs = dict.fromkeys([(front[0], back[0]), (front[-1], back[-1])])
         entropies = [
@@ -63,7 +72,7 @@ class FrontToBackMeter:
         recent = second.recent[[*front, *back], -FRONT_TO_BACK_S * RATE_HZ :]
         (alpha,) = analytic_bands(recent, _ALPHA, rate_hz=RATE_HZ)
         # A median, which blinks do not move.
-        alpha_db = decibels(np.median(alpha.real**2 + alpha.imag**2, axis=1)).tolist()
+        alpha_db = decibels(medians(alpha.real**2 + alpha.imag**2)).tolist()
         envelopes = envelope_correlation(alpha)
         return FrontToBack(
             ste_front_back=forward,
@@ -78,4 +87,4 @@ class FrontToBackMeter:
     def _ready(self, signals: Sequence[int]) -> list[int]:
         """The best two with a clean window, from left to right."""
         ready = [signal for signal in signals if self._window.clean_s[signal] >= FRONT_TO_BACK_S]
-        return sorted(ready[:2], key=self._montage.column)
+        return sorted(ready[:2], key=self._columns.__getitem__)

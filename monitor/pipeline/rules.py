@@ -76,15 +76,13 @@ def _membership_function(corners: Corners) -> tuple[Floats, Floats]:
 
 def membership(values: Floats | float, corners: Corners) -> Floats:
     """The degree, 0-1, to which values lie in a trapezoid."""
-    from skfuzzy import interp_membership
-
-    return np.asarray(interp_membership(*_membership_function(corners), values))
+    return np.asarray(np.interp(values, *_membership_function(corners), left=0.0, right=0.0))
 
 
 class WrittenRules:
     """Rules whose consequents add up. A rule with an absent input does not fire.
 
-    scikit-fuzzy builds and evaluates the membership functions. Its control system would need
+    scikit-fuzzy builds the membership functions. Its control system would need
     every input, is far slower, and averages where these rules add.
     """
 
@@ -104,8 +102,9 @@ class WrittenRules:
 def _strength(rule: Rule, inputs: Mapping[str, float]) -> float:
     strength = 1.0
     for name, corners in rule.when.items():
-        foot, *_, other_foot = corners
-        if not foot <= inputs.get(name, math.nan) <= other_foot:
+        value = inputs.get(name, math.nan)
+        if not corners[0] <= value <= corners[3]:
             return 0.0
-        strength = min(strength, float(membership(inputs[name], corners)))
+        if not corners[1] <= value <= corners[2]:
+            strength = min(strength, float(membership(value, corners)))
     return strength

@@ -50,11 +50,20 @@ def test_totals_add_boluses_and_infusions_and_keep_apart_what_cannot_be_added():
     )
     (total,) = drug_totals(events, weight_kg=70, stop_s=3600)
     assert total.amounts == pytest.approx({"mg": 140 + 300 + 150, "ml": 5})
-    assert str(total.running) == "Propofol 0.3 g/h"
+    assert list(map(str, total.running)) == ["Propofol 0.3 g/h"]
     (unweighed,) = drug_totals(events, weight_kg=None, stop_s=900)
     assert unweighed.amounts == pytest.approx({"mg/kg": 2, "mg": 150})
     (part,) = drug_totals(events, weight_kg=70, start_s=900, stop_s=1900)
     assert part.amounts == pytest.approx({"mg": 150 + 100 / 12})
+
+
+def test_two_pumps_add_up_and_an_entry_stops_both():
+    events = [
+        Event("Propofol 600 mg/h", "drug", 0, channel="pump 1"),
+        Event("Diprivan 60 mg/h", "drug", 0, channel="pump 2"),
+        Event("Propofol off", "note", 1800),
+    ]
+    assert drug_totals(events, weight_kg=None, stop_s=9000) == [("Propofol", {"mg": 330}, ())]
 
 
 def test_a_correction_replaces_one_of_two_equal_entries_and_can_itself_be_corrected():

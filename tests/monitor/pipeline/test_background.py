@@ -19,8 +19,9 @@ def test_band_powers_are_the_median_of_scipys_spectrogram_where_no_epoch_is_reje
     hertz, _, density = signal.spectrogram(eeg, 125, "hann", 250, 125)
     clean = [n for n in range(16, 300) if {row.status for row in rows[n - 14 : n + 1]} == {"ok"}]
     for name, (low, high) in list(RHYTHMS_HZ.items())[1:]:
-        epochs_db = 10 * np.log10(density[(low <= hertz) & (hertz < high)].sum(axis=0) / 2)
-        errors = [getattr(rows[n], f"{name}_db") - np.median(epochs_db[n - 15 : n]) for n in clean]
+        powers = density[(low <= hertz) & (hertz < high)].sum(axis=0) / 2
+        expected_db = 10 * np.log10([np.median(powers[n - 15 : n]) for n in clean])
+        errors = column(rows, f"{name}_db")[clean] - expected_db
         assert np.median(np.abs(errors)) < 1
 
 
