@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 from ui.cli import main
 
 TESTS = Path(__file__).parent
-SHARED_DATA = TESTS.parents[1] / "shared" / "data"
+SHARED_DATA = Path(os.environ.get("ANESMON_DATA") or TESTS.parents[1] / "shared" / "data")
 
 # Set on import, before any test module can load liblsl or Qt; child processes inherit them.
 os.environ["LSLAPICFG"] = str(TESTS / "lsl_loopback.cfg")
@@ -50,7 +50,7 @@ settings.load_profile("seeded")
 def data():
     """The folder of public recordings, which is not part of the repository."""
     if not SHARED_DATA.is_dir():
-        pytest.skip("the public recordings are not at ../shared/data")
+        pytest.skip("the public recordings are absent; docs/data.md says where they go")
     return SHARED_DATA
 
 

@@ -24,17 +24,6 @@ _LEVEL_BANDS = tuple(band for band, (low, _) in enumerate(BANDS_HZ) if 4 <= low 
 _BANDS = len(BANDS_HZ)
 _FLANK_BINS = 5  # 2.5 Hz.
 
-_ROW = np.dtype(
-    [
-        ("bands_db", "f8", _BANDS),
-        ("top_db", "f8"),
-        ("permutation_entropy", "f8"),
-        ("sef95", "f8"),
-        ("alpha_db", "f8", len(ALPHA_BINS_HZ)),
-    ]
-)
-_COLUMN = {name: offset // 8 for name, (_, offset, *_) in (_ROW.fields or {}).items()}
-
 
 class EpochFeatures(NamedTuple):
     bands_db: Floats
@@ -42,6 +31,11 @@ class EpochFeatures(NamedTuple):
     permutation_entropy: float
     sef95: float
     alpha_db: Floats
+
+
+_SHAPES = {"bands_db": (_BANDS,), "alpha_db": (len(ALPHA_BINS_HZ),)}
+_ROW = np.dtype([(name, "f8", _SHAPES.get(name, ())) for name in EpochFeatures._fields])
+_COLUMN = {name: offset // 8 for name, (_, offset, *_) in (_ROW.fields or {}).items()}
 
 
 class Features(NamedTuple):
@@ -75,9 +69,12 @@ class FeatureWindow:
         self._usable[newest] = bool(signals)
         if not signals:
             return None
-        row = self._rows[newest]
-        for name in EpochFeatures._fields:
-            row[name] = sum(getattr(signal, name) for signal in signals) / len(signals)
+        if len(signals) == 1:
+            self._rows[newest] = signals[0]
+        else:
+            self._rows[newest] = tuple(
+                sum(field) / len(signals) for field in zip(*signals, strict=True)
+            )
         return self.summarize()
 
     def summarize(self) -> Features | None:

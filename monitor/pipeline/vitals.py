@@ -1,5 +1,6 @@
 """The latest vital signs with their ages, and their rise over the patient's baseline."""
 
+import bisect
 import math
 import statistics
 from collections import deque
@@ -27,6 +28,7 @@ class RecentMedian:
     ) -> None:
         self._window_s, self._shortest_s = window_s, shortest_s
         self._samples: deque[tuple[float, float]] = deque()
+        self._ordered: list[float] = []
         self._median: float | None = None
         self._next_s = -math.inf
 
@@ -36,10 +38,11 @@ class RecentMedian:
             self._next_s = time_s + _BASELINE_STEP_S
             if value is not None:
                 self._samples.append((time_s, value))
+                bisect.insort(self._ordered, value)
             while self._samples and self._samples[0][0] < time_s - self._window_s:
-                self._samples.popleft()
+                self._ordered.remove(self._samples.popleft()[1])
             enough = len(self._samples) > self._shortest_s / _BASELINE_STEP_S
-            self._median = statistics.median(past for _, past in self._samples) if enough else None
+            self._median = statistics.median(self._ordered) if enough else None
         return self._median
 
 
