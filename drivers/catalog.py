@@ -1,11 +1,12 @@
 """What can be connected: the installed drivers, and the devices that are in reach."""
 
 from collections.abc import Callable
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from typing import NamedTuple
 
 from config.errors import InputError
-from drivers.source import Source
+from drivers.source import Source, VitalsSource
 from drivers.spec import Spec, escape
 
 ENTRY_POINT_GROUP = "anesmon.drivers"
@@ -14,14 +15,20 @@ _BUILT_IN = {
     "bis": "drivers.bis.source:BisSource",
     "lsl": "drivers.lsl.source:LslSource",
     "brainflow": "drivers.brainflow.source:BrainFlowSource",
+    "s5": "drivers.s5.dialogue:connect",
+    "philips": "drivers.philips.dialogue:connect",
+    "hl7": "drivers.hl7.source:Hl7Source",
 }
+_SERIAL_SOURCES = ("cyton", "bis", "s5", "philips")
+_SERIAL_VITALS = ("s5", "philips", "medibus", "bbraun")
+POLLED_VITALS = (*_SERIAL_VITALS, "mindray")
 
 
 class Device(NamedTuple):
     """Something to connect, with the specs that would use it for EEG and for vital signs."""
 
     kind: str
-    """serial, lsl, brainflow or plugin."""
+    """serial, lsl, supported, brainflow or plugin."""
     name: str
     description: str
     sources: tuple[str, ...] = ()
@@ -42,9 +49,21 @@ def create_driver(spec: Spec) -> Source:
     return factory(spec)
 
 
+def create_polled_vitals(spec: Spec) -> VitalsSource:
+    """One of `POLLED_VITALS`, not yet opened."""
+    from drivers.polling.poller import PolledVitals
+
+    connect = import_module(f"drivers.{spec.kind}.dialogue").connect
+    if spec.kind not in _BUILT_IN:
+        return PolledVitals(connect(spec))
+    spec.flag("realtime")  # The spec that its emulator prints serves for both uses.
+    return PolledVitals(connect(spec, eeg=False))
+
+
 def list_devices(*, wait_s: float = 1.0) -> list[Device]:
     """Everything, after looking for LSL streams for `wait_s`. No device is opened."""
-    return [*serial_ports(), *lsl_streams(wait_s=wait_s), *brainflow_boards(), *plugin_drivers()]
+    found = [*serial_ports(), *lsl_streams(wait_s=wait_s)]
+    return [*found, *operating_room_devices(), *brainflow_boards(), *plugin_drivers()]
 
 
 def serial_ports() -> list[Device]:
@@ -55,10 +74,28 @@ def serial_ports() -> list[Device]:
             "serial",
             port.device,
             "" if port.description == "n/a" else port.description,
-            sources=(f"cyton:{escape(port.device)}", f"bis:{escape(port.device)}"),
-            vitals=(f"s5:{escape(port.device)}",),
+            sources=tuple(f"{kind}:{escape(port.device)}" for kind in _SERIAL_SOURCES),
+            vitals=tuple(f"{kind}:{escape(port.device)}" for kind in _SERIAL_VITALS),
         )
         for port in sorted(comports())
+    ]
+
+
+def operating_room_devices() -> list[Device]:
+    """What is supported, with PORT or HOST to fill in. The network is never searched for them."""
+
+    def device(name: str, description: str, *specs: str, eeg: bool = False) -> Device:
+        return Device("supported", name, description, specs if eeg else (), specs)
+
+    return [
+        device("GE S/5, CARESCAPE", "EEG, vital signs", "s5:PORT", eeg=True),
+        device(
+            "Philips IntelliVue", "EEG, vital signs", "philips:PORT", "philips://HOST", eeg=True
+        ),
+        device("Mindray eGateway, HL7", "EEG, vital signs", "hl7://HOST:2575", eeg=True),
+        device("Mindray", "vital signs", "mindray://HOST"),
+        device("Draeger MEDIBUS", "agent, breathing", "medibus:PORT"),
+        device("B. Braun pumps", "drug, rate, effect site", "bbraun:PORT", "bbraun://HOST"),
     ]
 
 

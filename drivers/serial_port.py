@@ -18,6 +18,8 @@ else:
 
     _FAILURES = (OSError, ValueError, termios.error)
 
+PARITIES = {"even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD, "none": serial.PARITY_NONE}
+
 _READ_S = 0.04
 _READ_BYTES = 65_536
 _REASONS = {
@@ -29,25 +31,24 @@ _REASONS = {
 
 
 class SerialPort:
-    """Eight data bits and one stop bit. `handshake` adds even parity and RTS/CTS."""
+    """Eight data bits and one stop bit. `parity` is one of `PARITIES`; `handshake` is RTS/CTS."""
 
-    def __init__(self, name: str, *, baud: int, handshake: bool = False) -> None:
+    def __init__(
+        self, name: str, *, baud: int, parity: str = "none", handshake: bool = False
+    ) -> None:
         self.name = name
         self._baud = baud
-        self._handshake = handshake
+        self._parity, self._handshake = PARITIES[parity], handshake
         self._port = serial.Serial(timeout=_READ_S, write_timeout=0.2)
-
-    @property
-    def is_open(self) -> bool:
-        return self._port.is_open
 
     def open(self) -> None:
         """Open the port, and drop whatever was waiting in it."""
         with self._failing_as(f"Cannot open {self.name}"):
             self._port.port, self._port.baudrate, self._port.exclusive = self.name, self._baud, True
             # A pseudo-terminal has no parity, and refuses to be told so twice.
-            self._port.rtscts = self._handshake and not _is_pseudo_terminal(self.name)
-            self._port.parity = serial.PARITY_EVEN if self._port.rtscts else serial.PARITY_NONE
+            wired = not _is_pseudo_terminal(self.name)
+            self._port.rtscts = self._handshake and wired
+            self._port.parity = self._parity if wired else serial.PARITY_NONE
             self._port.open()
             self._port.reset_input_buffer()
         if sys.platform == "linux":

@@ -71,9 +71,17 @@ class Spec:
             raise self.error(f"{key} is '{value}' but must be a number from {low:g} to {high:g}")
         return number
 
-    def address(self) -> tuple[str, int]:
+    @property
+    def is_network(self) -> bool:
+        """It is `kind://HOST`, where `kind:PORT` would be a serial port."""
+        return self.target.startswith("//")
+
+    def address(self, *, default_port: int | None = None) -> tuple[str, int]:
         """The host and port of `kind://HOST:PORT`. Without a host it is this computer."""
-        host, _, port = self.target.strip("/").rpartition(":")
+        address = self.target.strip("/")
+        if default_port is not None and ":" not in address.rpartition("]")[2]:
+            address += f":{default_port}"
+        host, _, port = address.rpartition(":")
         if not (port.isdecimal() and len(port) <= 5 and 0 < int(port) < 65536):
             raise self.error(
                 f"a port from 1 to 65535 is needed, as in {self.kind}://127.0.0.1:2575"

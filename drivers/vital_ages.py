@@ -30,18 +30,26 @@ class CuffClock:
         ]
 
 
-class RepeatedVitals:
-    """Ages the cuff pressure, and says "no value" only of what this device itself has measured.
+class OwnVitals:
+    """Lets a device say "no value" only of what it has measured itself.
 
     Otherwise it would wipe out the values of a second monitor on the same patient.
     """
 
     def __init__(self) -> None:
-        self._cuff = CuffClock()
         self._measured: set[str] = set()
 
+    def is_news(self, vital: Vital) -> bool:
+        was_measured = vital.name in self._measured
+        (self._measured.discard if vital.value is None else self._measured.add)(vital.name)
+        return was_measured or vital.value is not None
+
+
+class RepeatedVitals:
+    """Both, for a link that repeats all its values."""
+
+    def __init__(self) -> None:
+        self._cuff, self._own = CuffClock(), OwnVitals()
+
     def news(self, vitals: Iterable[Vital], now: float) -> list[Vital]:
-        own = [vital for vital in vitals if vital.value is not None or vital.name in self._measured]
-        for vital in own:
-            (self._measured.discard if vital.value is None else self._measured.add)(vital.name)
-        return self._cuff.aged(own, now)
+        return self._cuff.aged(list(filter(self._own.is_news, vitals)), now)

@@ -30,4 +30,7 @@ VITAL_KINDS = {
     "isoflurane": VitalKind("Iso", "vol%", 0, 6),
     "n2o": VitalKind("N2O", "vol%", 0, 85),
     "mac": VitalKind("MAC", "", 0, 5),
+    # At the effect site, as an infusion pump's own model has it.
+    "ce_propofol": VitalKind("Ce propofol", "µg/ml", 0, 30),
+    "ce_remifentanil": VitalKind("Ce remifentanil", "ng/ml", 0, 50),
 }

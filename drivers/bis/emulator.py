@@ -6,25 +6,23 @@ import numpy as np
 
 from drivers.bis import protocol
 from drivers.bis.protocol import BisParser, Message
-from drivers.emulation.amplifier import Amplifier
-from drivers.emulation.device import SerialEmulator
+from drivers.emulation.amplifier import Blocks
+from drivers.emulation.device import ByteEmulator
 from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item, Reference, Samples, StreamInfo
-from drivers.spec import escape
 
 _BLOCK = protocol.RATE_HZ // protocol.BLOCKS_PER_SECOND
 
 
-class BisEmulator(SerialEmulator):
+class BisEmulator(ByteEmulator):
     """Two channels at 128 Hz. Its BIS is the stream's reference, where that has one."""
 
     def __init__(self, terminal: PseudoTerminal, info: StreamInfo) -> None:
         self._simulated = info.simulated
-        self._amplifier = Amplifier(info, inputs=2, rate_hz=protocol.RATE_HZ)
-        self._waiting = np.empty((2, 0))
+        self._cutter = Blocks(info, inputs=2, rate_hz=protocol.RATE_HZ, length=_BLOCK)
         self._blocks = 0
         self._bis: float | None = None
-        self.options = [("--source", f"bis:{escape(str(terminal.link))}")]
+        self.options = [("--source", terminal.spec("bis"))]
         super().__init__(terminal)
 
     def _switch_on(self) -> None:
@@ -33,14 +31,14 @@ class BisEmulator(SerialEmulator):
         self._numbers: Counter[int] = Counter()
 
     def serve(self) -> bool:
-        for message in self._parser.feed(self._terminal.read()):
-            self._terminal.write(protocol.encode_ack(message.packet_number))
+        for message in self._parser.feed(self._endpoint.read()):
+            self._endpoint.write(protocol.encode_ack(message.packet_number))
             if message.kind in (protocol.START_PROCESSED, protocol.STOP_PROCESSED):
                 self._processed = message.kind == protocol.START_PROCESSED
             elif message.kind in (protocol.START_RAW, protocol.STOP_RAW):
                 self._raw = message.kind == protocol.START_RAW
                 if self._raw and self._simulated:
-                    self._terminal.write(self._packet(protocol.EVENT, b"SIMULATED"))
+                    self._endpoint.write(self._packet(protocol.EVENT, b"SIMULATED"))
         return self._raw
 
     def encode(self, item: Item, time_s: float) -> list[bytes]:
@@ -48,10 +46,8 @@ class BisEmulator(SerialEmulator):
             self._bis = item.value
         if not isinstance(item, Samples):
             return []
-        self._waiting = np.hstack([self._waiting, self._amplifier.convert(item.data)])
         packets = []
-        while self._waiting.shape[1] >= _BLOCK:
-            block, self._waiting = np.hsplit(self._waiting, [_BLOCK])
+        for block in self._cutter.cut(item.data):
             if self._processed and self._blocks % protocol.BLOCKS_PER_SECOND == 0:
                 payload = protocol.encode_processed(self._bis)
                 packets.append(self._packet(protocol.PROCESSED, payload))

@@ -21,7 +21,11 @@ _PACKET = struct.Struct("<HHH")  # Sequence number, body length, directive.
 _MESSAGE = struct.Struct("<IIHH")  # Routing, message id, sequence number, payload length.
 _MAX_BODY = 2048
 _PROCESSED_BYTES = 120
-_SCALE_AT, _BIS_AT = 8, 54
+_SENSOR_AT, _SCALE_AT, _CONTACTS_AT, _BIS_AT = 2, 8, 24, 54
+_BILATERAL_SENSORS = (14, 16)
+_SIMULATORS = (5, 13, 8, 9, 17)  # Two demonstration devices, and three simulators.
+_LEAD_OFF = 1 << 4
+_NO_IMPEDANCE = 32767
 _NO_VALUE = -32768
 
 
@@ -37,6 +41,19 @@ class Gain(NamedTuple):
 
     gain: float = 0.05
     offset: float = -3234
+
+
+class Processed(NamedTuple):
+    """What the monitor says once a second. The defaults serve for one that does not."""
+
+    bis: float | None = None
+    scale: Gain | None = None
+    bilateral: bool = False
+    """With such a sensor, what this protocol carries is invalid."""
+    simulated: bool = False
+    impedances_kohm: tuple[float | None, ...] = ()
+    leads_off: tuple[int, ...] = ()
+    """The channels, from 0."""
 
 
 def encode(message: Message) -> bytes:
@@ -74,20 +91,30 @@ def encode_processed(bis: float | None) -> bytes:
     payload = bytearray(_PROCESSED_BYTES)
     gain, offset = Gain()
     struct.pack_into("<4i", payload, _SCALE_AT, 1, round(1 / gain), round(offset), 1)
+    struct.pack_into("<4H", payload, _CONTACTS_AT, 50, 0, 50, 0)
     struct.pack_into("<h", payload, _BIS_AT, _NO_VALUE if bis is None else round(10 * bis))
     return bytes(payload)
 
 
-def decode_processed(payload: bytes) -> tuple[float | None, Gain | None]:
-    """The BIS of the first channel and the scale of the raw EEG, each where it is valid."""
+def decode_processed(payload: bytes) -> Processed | None:
+    """None if the payload is malformed. The BIS is that of the first channel."""
     if len(payload) < _PROCESSED_BYTES:
-        return None, None
+        return None
+    sensor = payload[_SENSOR_AT] // 10
     gain, gain_divisor, offset, offset_divisor = struct.unpack_from("<4i", payload, _SCALE_AT)
+    contacts = list(struct.iter_unpack("<HH", payload[_CONTACTS_AT : _CONTACTS_AT + 8]))
     (tenths,) = struct.unpack_from("<h", payload, _BIS_AT)
     known = gain and gain_divisor and offset_divisor
-    return (
-        tenths / 10 if 0 <= tenths <= 1000 else None,
-        Gain(gain / gain_divisor, offset / offset_divisor) if known else None,
+    return Processed(
+        bis=tenths / 10 if 0 <= tenths <= 1000 and sensor not in _BILATERAL_SENSORS else None,
+        scale=Gain(gain / gain_divisor, offset / offset_divisor) if known else None,
+        bilateral=sensor in _BILATERAL_SENSORS,
+        simulated=sensor in _SIMULATORS,
+        impedances_kohm=tuple(
+            None if result & _LEAD_OFF or count >= _NO_IMPEDANCE else count / 10
+            for count, result in contacts
+        ),
+        leads_off=tuple(row for row, (_, result) in enumerate(contacts) if result & _LEAD_OFF),
     )
 
 

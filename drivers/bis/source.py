@@ -3,62 +3,90 @@
 import struct
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers import gap_causes
 from drivers.bis import protocol
-from drivers.bis.protocol import BisParser, Gain, Message
+from drivers.bis.protocol import BisParser, Gain, Message, Processed
 from drivers.serial_port import SerialPort
-from drivers.source import Gap, Item, LinkError, Reference, Samples, StreamInfo, lost_samples
+from drivers.source import DeviceState, Gap, Item, LinkError, Reference, StreamInfo
 from drivers.spec import Spec
+from drivers.waves import WaveStream, numbered_labels
 
 _ANSWER_S = 2.0
 _HELD_BLOCKS = 10  # The scale comes once a second, and the first EEG waits for it.
 _GARBLED_BYTES = 500
+_BILATERAL = "The EEG of a bilateral sensor is invalid in Legacy Binary; use a unilateral one."
+_LEAD_OFF = "The BIS monitor reports that a lead is off."
+
+
+class _RawBlock(NamedTuple):
+    counts: NDArray[np.int16]
+    rate_hz: int
+    lost: int
+    """Samples lost before it."""
 
 
 class BisDecoder:
     """Bytes to items, beginning with a `StreamInfo`, and with another whenever it changes."""
 
     def __init__(self) -> None:
-        self.info: StreamInfo | None = None
         self._parser = BisParser()
-        self._simulated = False
-        self._scale: Gain | None = None
-        self._held: list[NDArray[np.int16] | Item] = []
+        self._stream = WaveStream()
+        self._emulated = False
+        self._processed: Processed | None = None
+        self._scale = Gain()
+        self._impedances_kohm: tuple[float | None, ...] = ()
+        self._held: list[_RawBlock] = []
         self._last_raw: Message | None = None
         self._packets_since = 0
 
     @property
+    def has_eeg(self) -> bool:
+        return self._last_raw is not None
+
+    @property
     def holding(self) -> bool:
-        """There is EEG that waits for its scale."""
+        """There is EEG that waits for its scale and the type of its sensor."""
         return bool(self._held)
 
     def feed(self, data: bytes) -> list[Item]:
         items: list[Item] = []
         for message in self._parser.feed(data):
             self._packets_since += 1
+            news = None
             if message.kind == protocol.RAW_EEG:
                 self._take_raw(message)
             elif message.kind in (protocol.PROCESSED, protocol.PROCESSED_WITH_SPECTRA):
-                bis, scale = protocol.decode_processed(message.payload)
-                self._scale = scale or self._scale or Gain()
-                self._held.append(Reference(bis))
+                news = protocol.decode_processed(message.payload)
             elif message.kind == protocol.EVENT:
-                self._simulated |= b"SIMULATED" in message.payload
-            if len(self._held) > _HELD_BLOCKS:
-                self._scale = self._scale or Gain()
-            if self._scale is not None:
-                gain, offset = self._scale
-                items += [
-                    Samples(gain * (held.astype(np.float64) - offset))
-                    if isinstance(held, np.ndarray)
-                    else held
-                    for held in self._held
-                ]
-                self._held.clear()
+                self._emulated |= b"SIMULATED" in message.payload
+            if news is not None:
+                self._processed, self._scale = news, news.scale or self._scale
+            elif len(self._held) > _HELD_BLOCKS:
+                self._processed = Processed()
+            while self._held and self._processed is not None:
+                items += self._items(self._held.pop(0), self._processed)
+            if news is not None:
+                items.append(Reference(news.bis))
+        return items
+
+    def _items(self, block: _RawBlock, state: Processed) -> list[Item]:
+        channels = len(block.counts)
+        simulated = self._emulated or state.simulated
+        info = StreamInfo(numbered_labels(channels), block.rate_hz, "BIS monitor", simulated)
+        data = self._scale.gain * (block.counts.astype(np.float64) - self._scale.offset)
+        data[[row for row in range(channels) if state.bilateral or row in state.leads_off]] = np.nan
+        is_new = info != self._stream.info
+        fault = _BILATERAL if state.bilateral else _LEAD_OFF
+        items = self._stream.items(info, data, lost=block.lost, fault=fault)
+        impedances = state.impedances_kohm[:channels]
+        if len(impedances) == channels and (is_new or impedances != self._impedances_kohm):
+            self._impedances_kohm = impedances
+            items.append(DeviceState(impedances_kohm=impedances))
         return items
 
     def _take_raw(self, message: Message) -> None:
@@ -66,14 +94,8 @@ class BisDecoder:
         if decoded is None:
             return
         rate_hz, counts = decoded
-        labels = tuple(f"EEG {number + 1}" for number in range(len(counts)))
-        info = StreamInfo(labels, rate_hz, name="BIS monitor", simulated=self._simulated)
-        if info != self.info:
-            self.info = info
-            self._held.append(info)
-        elif self._last_raw is not None and (lost := self._lost(self._last_raw, message)):
-            self._held.append(lost_samples(lost * counts.shape[1], rate_hz=rate_hz))
-        self._held.append(counts)
+        lost = self._lost(self._last_raw, message) if self._last_raw else 0
+        self._held.append(_RawBlock(counts, rate_hz, lost * counts.shape[1]))
         self._last_raw, self._packets_since = message, 0
 
     def _lost(self, last: Message, message: Message) -> int:
@@ -107,7 +129,7 @@ class BisSource:
         rate = struct.pack("<H", protocol.RATE_HZ)
         self._port.write(protocol.encode(Message(protocol.START_RAW, rate, packet_number=1)))
         deadline = time.monotonic() + _ANSWER_S
-        while self._decoder.info is None:
+        while not self._decoder.has_eeg:
             if time.monotonic() > deadline:
                 raise LinkError(
                     f"No EEG comes from {self._port.name}: is the BIS monitor on, with a sensor, "

@@ -33,7 +33,7 @@ class Counter(NamedTuple):
 # The first pattern that matches a board's name applies. Other boards' counters are not known
 # well enough to trust, and their losses show only against the clock.
 _COUNTERS = (
-    ("cyton_daisy.*", Counter(256, 0.5)),
+    ("cyton_daisy", Counter(256, 0.5)),  # Over WiFi, both halves of a sample share a number.
     ("cyton.*|synthetic", Counter(256)),
     ("ganglion(_native)?", Counter(100, 2)),
     ("muse_(2|s|2016)(_bled)?", Counter(2**16, 12)),
@@ -49,6 +49,15 @@ def lost_before(
     per_packet = max(counter.samples_per_count, 1)
     lost = np.maximum(np.nan_to_num(steps) * counter.samples_per_count - per_packet, 0)
     return np.ceil(lost).astype(np.int64)
+
+
+def microvolts_per_unit(board: str, *, version: str) -> float:
+    """What BrainFlow of this version gives for a board is not always microvolts."""
+    if board.startswith("ant_neuro"):
+        return 1e6
+    if re.fullmatch("muse_s_an?thena", board) and re.match(r"5\.22\.[012](?!\d)", version):
+        return (1450 / 16383) / (1650 / 4095)  # They take the step of the 12-bit Muses.
+    return 1.0
 
 
 def load_brainflow() -> ModuleType:
@@ -95,6 +104,9 @@ class BrainFlowSource:
                 raise spec.error("the shield's ip_address is needed")
             self._parameters.ip_port = self._parameters.ip_port or 17982
         self._layout = boards[name]
+        # Which version wrote what a relay passes on cannot be known.
+        version = "" if self._name in _RELAYS else self._shim.BoardShim.get_version()
+        self._gain = microvolts_per_unit(name, version=version)
         self._counter = next((c for pattern, c in _COUNTERS if re.fullmatch(pattern, name)), None)
         count = len(self._layout["eeg_channels"])
         labels = tuple(self._layout.get("eeg_names", "").split(","))
@@ -143,7 +155,8 @@ class BrainFlowSource:
                 numbers = rows[self._layout["package_num_channel"]]
                 lost = lost_before(numbers, self._last_number, self._counter)
                 self._last_number = numbers[-1]
-            items += with_gaps(rows[self._layout["eeg_channels"]], lost, rate_hz=self._info.rate_hz)
+            eeg = self._gain * rows[self._layout["eeg_channels"]]
+            items += with_gaps(eeg, lost, rate_hz=self._info.rate_hz)
         return items
 
     def close(self) -> None:

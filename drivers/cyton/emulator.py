@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from drivers.cyton import protocol
 from drivers.emulation.amplifier import Amplifier
-from drivers.emulation.device import SerialEmulator
+from drivers.emulation.device import ByteEmulator
 from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item, Samples, StreamInfo
 from drivers.spec import escape
@@ -18,7 +18,7 @@ ELECTRODE_OHMS = 5000
 _COMMAND = re.compile(rb"x.{8}|z.{4}|~.|[^xz~]", re.DOTALL)
 
 
-class CytonEmulator(SerialEmulator):
+class CytonEmulator(ByteEmulator):
     """Like the board, it streams on when the port is closed, and then answers no command."""
 
     def __init__(self, terminal: PseudoTerminal, info: StreamInfo, *, daisy: bool = False) -> None:
@@ -38,12 +38,12 @@ class CytonEmulator(SerialEmulator):
         self._pending = b""
 
     def serve(self) -> bool:
-        self._pending += self._terminal.read()
+        self._pending += self._endpoint.read()
         while command := _COMMAND.match(self._pending):
             self._pending = self._pending[command.end() :]
             reply = self._obey(command[0])
             if reply and not self._streaming:
-                self._terminal.write(reply.encode() + protocol.REPLY_END)
+                self._endpoint.write(reply.encode() + protocol.REPLY_END)
         return self._streaming
 
     def encode(self, item: Item, time_s: float) -> list[bytes]:

@@ -37,3 +37,20 @@ class Amplifier:
         converted[: len(data)] = np.nan_to_num(data)
         converted[:, np.isnan(data).all(axis=0)] = np.nan
         return converted
+
+
+class Blocks:
+    """The same, cut into blocks of `length` samples."""
+
+    def __init__(self, info: StreamInfo, *, inputs: int, rate_hz: float, length: int) -> None:
+        self._amplifier = Amplifier(info, inputs=inputs, rate_hz=rate_hz)
+        self._waiting = np.empty((inputs, 0))
+        self._length = length
+
+    def cut(self, data: NDArray[np.float64]) -> list[NDArray[np.float64]]:
+        """The blocks that these samples complete."""
+        waiting = np.hstack([self._waiting, self._amplifier.convert(data)])
+        *blocks, self._waiting = np.hsplit(
+            waiting, range(self._length, waiting.shape[1] + 1, self._length)
+        )
+        return blocks

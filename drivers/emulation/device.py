@@ -2,10 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Generic
+from typing import Generic, Protocol
 
 from drivers.emulation.faults import Packet
-from drivers.emulation.terminal import PseudoTerminal
 from drivers.source import Item
 
 
@@ -35,9 +34,25 @@ class Emulator(ABC, Generic[Packet]):
     def send(self, packets: Sequence[Packet]) -> None: ...
 
 
-class SerialEmulator(Emulator[bytes]):
-    def __init__(self, terminal: PseudoTerminal) -> None:
-        self._terminal = terminal
+class Endpoint(Protocol):
+    """A device's end of its link: a pseudo-terminal or a socket."""
+
+    def spec(self, kind: str) -> str:
+        """What connects a driver of this kind to it."""
+
+    def plug(self) -> None: ...
+
+    def unplug(self) -> None: ...
+
+    def read(self) -> bytes:
+        """What the host has sent, without waiting."""
+
+    def write(self, data: bytes) -> None: ...
+
+
+class ByteEmulator(Emulator[bytes]):
+    def __init__(self, endpoint: Endpoint) -> None:
+        self._endpoint = endpoint
         self._switch_on()
 
     @abstractmethod
@@ -46,10 +61,10 @@ class SerialEmulator(Emulator[bytes]):
 
     def plug(self) -> None:
         self._switch_on()
-        self._terminal.plug()
+        self._endpoint.plug()
 
     def unplug(self) -> None:
-        self._terminal.unplug()
+        self._endpoint.unplug()
 
     def send(self, packets: Sequence[bytes]) -> None:
-        self._terminal.write(b"".join(packets))
+        self._endpoint.write(b"".join(packets))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from config.errors import InputError
+from drivers.spec import escape
 
 _PATIENCE_S = 2.0
 
@@ -20,6 +21,9 @@ class PseudoTerminal:
         self.link = link
         self._ends: tuple[int, int] | None = None
         self._host_reads = True
+
+    def spec(self, kind: str) -> str:
+        return f"{kind}:{escape(str(self.link))}"
 
     def plug(self) -> None:
         if sys.platform == "win32":

@@ -1,77 +1,163 @@
 """Taking one bed's values from a feed, and refusing to guess which."""
 
+from collections import deque
+from collections.abc import Hashable
 from dataclasses import replace
 
 from config.names.vital_names import REFERENCE
-from drivers.hl7.parse import Observations, Report, bed_name
-from drivers.source import Note, Reference, Vital
+from config.names.vitals import VITAL_KINDS
+from drivers.hl7.bed_names import Bed, bed_text, is_bed
+from drivers.hl7.compose import local_now
+from drivers.hl7.message import Stamp
+from drivers.hl7.parse import BedRows, Report, read_vitals
+from drivers.hl7.patients import NEW_PATIENT, PatientWatch
+from drivers.sender_clock import LATE_S, SenderClock
+from drivers.source import Event, Note, Reference, Vital
 from drivers.vital_ages import CuffClock
+from drivers.vital_choice import VitalChoice
 
 _SURVEY_S = 1.5  # A gateway sends its beds in quick succession; the first is held this long.
 _MAX_BEDS = 16
 _MAX_HELD = 1000
+_UNKNOWN_AFTER_S = 90.0  # Alarms and settings come between the values, even on a slow feed.
+_CLOCK_STEP_S = 120.0
+_INTERMITTENT = {name for name, kind in VITAL_KINDS.items() if kind.intermittent}
+_TRAINING = "The HL7 feed sends training messages; their values are not used."
+_AMBIGUOUS = "The HL7 feed names several patients for this bed; their values are not used."
 
 
 class BedFilter:
-    """Passes on the chosen bed or, with none chosen, the only one. There is no clock here."""
+    """Passes on the chosen bed or, with none chosen, the only one."""
 
     def __init__(self, wanted: str = "") -> None:
-        self.problem: str | None = None
-        self._wanted = bed_name(wanted)
-        self._matches: dict[tuple[str, ...], str] = {}
+        self.refusal: str | None = None
+        """Why messages are not taken."""
+        self._complaint: str | None = None
+        self._wanted = wanted
+        self._matches: dict[Hashable, str] = {}
         self._others: set[str] = set()
         self._release_at = 0.0
-        self._held: list[tuple[float, Vital]] = []
+        self._held: deque[tuple[float, Vital | Event]] = deque(maxlen=_MAX_HELD)
         self._names: set[str] = set()
-        self._cuff = CuffClock()
-        self._stamp, self._stamp_since = ("", ""), 0.0
+        self._cuff, self._choice, self._patients = CuffClock(), VitalChoice(), PatientWatch()
+        self._clocks: dict[str, SenderClock] = {}
+        self._known_at: float | None = None
+        self._emulated = False
 
-    def add(self, report: Report, *, peer: str, now: float) -> None:
-        for group in report.observations():
-            bed = group.bed.casefold()
-            if self._wanted.casefold() not in ("", bed, bed.rpartition("^")[2]):
+    @property
+    def problem(self) -> str | None:
+        return self.refusal or self._complaint
+
+    def add(self, report: Report, *, peer: str, now: float) -> list[BedRows]:
+        """Take a message's vital signs, and give its rows that are this patient's and on time."""
+        groups = report.beds()
+        if not (groups or self._matches or self._others):
+            self.refusal = "The HL7 feed sends messages, but no measurements (ORU)."
+        accepted = []
+        for group in groups:
+            if not is_bed(self._wanted, group.bed):
                 self._note_other(group.bed)
-                continue
-            # Feeds that name no bed are told apart by where they come from and whom they name.
-            identity = (bed,) if bed else (peer, report.sender, group.patient)
-            if not self._matches:
-                self._release_at = now + (0 if self._wanted else _SURVEY_S)
-            if len(self._matches) < _MAX_BEDS:
-                self._matches[identity] = group.bed[:40] or f"one from {peer} without a name"
-            if len(self._matches) > 1:
-                self._refuse(now)
-            else:
-                self._accept(report, group, now)
+            elif report.is_training and not report.is_emulated:
+                self.refusal = _TRAINING
+            elif self._is_only_bed(report, group, peer, now) and self._accept(report, group, now):
+                accepted.append(group)
+        return accepted
+
+    def is_settled(self, now: float) -> bool:
+        """There is one bed, and there has been time for a second one to show."""
+        return now >= self._release_at and len(self._matches) == 1
 
     def take(self, now: float) -> list[Note]:
         if now < self._release_at:
             return []
-        held, self._held = self._held, []
-        self._names.update(vital.name for _, vital in held)
-        return [
-            Reference(vital.value)
-            if vital.name == REFERENCE
-            else replace(vital, age_s=vital.age_s + now - arrived)
-            for arrived, vital in held
-        ]
+        notes: list[Note] = []
+        while self._held:
+            arrived, note = self._held.popleft()
+            if isinstance(note, Event):
+                notes.append(note)
+                continue
+            self._names.add(note.name)
+            if note.name != REFERENCE:
+                notes.append(replace(note, age_s=note.age_s + now - arrived))
+            elif note.age_s <= 3 * LATE_S:  # A reference has no age, and passes for current.
+                notes.append(Reference(note.value))
+        return notes
 
-    def _accept(self, report: Report, group: Observations, now: float) -> None:
-        self.problem = group.complaint
-        # A message that is sent again is as old as its first copy.
-        if report.stamp != self._stamp or not all(report.stamp):
-            self._stamp, self._stamp_since = report.stamp, now
-        untimed = [group.vitals[name] for name in group.untimed - {REFERENCE}]
-        vitals = group.vitals | {vital.name: vital for vital in self._cuff.aged(untimed, now)}
-        self._held = self._held[-_MAX_HELD:] + [(self._stamp_since, v) for v in vitals.values()]
+    def _is_only_bed(self, report: Report, group: BedRows, peer: str, now: float) -> bool:
+        name = bed_text(group.bed)
+        # Feeds that name no bed are told apart by where they come from and whom they name.
+        identity = str(group.bed).casefold() if name else (peer, report.sender, group.patient)
+        if not self._matches:
+            self._release_at = now + (0 if self._wanted else _SURVEY_S)
+        if len(self._matches) < _MAX_BEDS:
+            self._matches[identity] = name or f"one from {peer} without a name"
+        if len(self._matches) > 1:
+            self._withdraw(now)
+            beds = ", ".join(sorted(self._matches.values()))
+            self.refusal = f"The HL7 feed has several beds ({beds}); choose one with ?bed=NAME."
+        return len(self._matches) == 1
 
-    def _refuse(self, now: float) -> None:
+    def _accept(self, report: Report, group: BedRows, now: float) -> bool:
+        sent = report.sent()
+        late_s = self._lateness_s(report.sender, sent, now)
+        found = read_vitals(group.rows, sent)
+        names = {vital.name for vital, _ in found.candidates}
+        # A cuff pressure is expected to be old, and its message may bear the time it was taken.
+        only_cuff = names and names <= _INTERMITTENT
+        if late_s > LATE_S and not only_cuff:
+            self.refusal = (
+                f"The HL7 feed is {late_s:.0f} s behind, or its clock was set back; "
+                "its values are not used."
+            )
+            return False
+        if not self._is_one_patient(group.patient, now):
+            return False
+        if report.is_emulated and not self._emulated:
+            self._emulated = True
+            self._held.append((now, Event("The HL7 feed is SIMULATED.", kind="note")))
+        vitals = self._choice.choose(found.candidates, now)
+        untimed = [vital for vital in vitals if vital.name in found.untimed & _INTERMITTENT]
+        aged = {vital.name: vital for vital in [*vitals, *self._cuff.aged(untimed, now)]}
+        self._held += [(now - late_s, vital) for vital in aged.values()]
+        if names:
+            self._known_at = now
+            self._complaint = NEW_PATIENT if self._patients.is_recent(now) else found.complaint
+        elif self._known_at is None or now - self._known_at > _UNKNOWN_AFTER_S:
+            code = "^".join(group.rows[0].obx.components(3)[:3])[:60]
+            self._complaint = f"The HL7 feed has no known code for a vital sign; one is '{code}'."
+        return True
+
+    def _is_one_patient(self, patient: str, now: float) -> bool:
+        news = self._patients.see(patient, now)
+        ambiguous = self._patients.is_ambiguous(now)
+        if news or ambiguous:
+            self._withdraw(now)
+            self._cuff, self._choice = CuffClock(), VitalChoice()
+            self._held += [(now, event) for event in news]
+        self.refusal = _AMBIGUOUS if ambiguous else None
+        return not ambiguous
+
+    def _lateness_s(self, sender: str, sent: Stamp | None, now: float) -> float:
+        if sent is None:
+            return 0.0
+        # A bed's monitor and its ventilator may each have a clock.
+        key = sender if sender in self._clocks or len(self._clocks) < _MAX_BEDS else ""
+        clock = self._clocks.setdefault(key, SenderClock())
+        late_s = clock.lateness_s(sent.seconds, now, resolution_s=sent.resolution_s)
+        agrees = abs(sent.seconds_before(local_now())) <= LATE_S + sent.resolution_s
+        if late_s > _CLOCK_STEP_S and agrees:  # It was put right, or summer time has ended.
+            del self._clocks[key]
+            return self._lateness_s(sender, sent, now)
+        return late_s
+
+    def _withdraw(self, now: float) -> None:
         """What was already passed on may be another patient's, so it is taken back."""
-        self._held = [(now, Vital(name, None)) for name in sorted(self._names)]
-        beds = ", ".join(sorted(self._matches.values()))
-        self.problem = f"The HL7 feed has several beds ({beds}); choose one with ?bed=NAME."
+        events = [(at, note) for at, note in self._held if isinstance(note, Event)]
+        self._held.clear()
+        self._held += [*events, *((now, Vital(name, None)) for name in sorted(self._names))]
 
-    def _note_other(self, bed: str) -> None:
+    def _note_other(self, bed: Bed) -> None:
         if not self._matches and len(self._others) < _MAX_BEDS:
-            self._others.add(bed[:40] or "one without a name")
+            self._others.add(bed_text(bed) or "one without a name")
             beds = ", ".join(sorted(self._others))
-            self.problem = f"The HL7 feed has no bed '{self._wanted}', only {beds}."
+            self.refusal = f"The HL7 feed has no bed '{self._wanted}', only {beds}."

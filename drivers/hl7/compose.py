@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+APPLICATION = "ANESMON"
+
+_NO_NAME = ("", "", "", "", "", "", "U")  # A name of the type "unspecified".
 _SERVICE = ("182777000", "monitoring of patient", "SCT")
 _ESCAPES = {"\\": "\\E\\", "|": "\\F\\", "^": "\\S\\", "~": "\\R\\", "&": "\\T\\"}
 
@@ -34,7 +37,7 @@ def header(
 ) -> str:
     """An MSH segment up to its version."""
     application, facility = receiver
-    fields = ("ANESMON", "", application, facility, _stamp(time or local_now()), "")
+    fields = (APPLICATION, "", application, facility, stamp_text(time or local_now()), "")
     return "MSH|^~\\&|" + _join(*fields, kind, control_id, processing, version)
 
 
@@ -44,29 +47,35 @@ def observation_report(
     control_id: str,
     time: datetime,
     bed: str = "",
-    patient: str = "",
-    simulated: bool = False,
+    patient: str,
+    training: bool = False,
+    acknowledged: bool = True,
 ) -> str:
-    """An ORU^R01 message. One about a simulated patient is marked as training data."""
-    kind, processing = ("ORU", "R01", "ORU_R01"), "T" if simulated else "P"
+    """An ORU^R01 message. `training` marks one that is not about a patient here and now."""
+    kind, processing = ("ORU", "R01", "ORU_R01"), "T" if training else "P"
     segments = [
         header(kind, control_id=control_id, processing=processing, time=time)
-        + "|||NE|AL||UNICODE UTF-8",
-        _join("PID", "", "", patient.split("^")),
+        + f"|||NE|{'AL' if acknowledged else 'NE'}||UNICODE UTF-8",
+        _join("PID", "", "", patient.split("^"), "", _NO_NAME),
         _join("PV1", "", "I", bed.split("^")),
-        _join("OBR", "1", "", (control_id, "ANESMON"), _SERVICE, "", "", _stamp(time)),
+        _join("OBR", "1", "", (control_id, APPLICATION), _SERVICE, "", "", stamp_text(time)),
     ]
     for number, (code, value, unit, flags, measured) in enumerate(observations, start=1):
         text = "" if value is None else value if isinstance(value, str) else f"{value:g}"
         segments.append(
             _join("OBX", str(number), "ST" if isinstance(value, str) else "NM", code)
             + f"|1.1.1.{number}|{_join(text, unit)}||{'~'.join(flags)}|||"
-            + _join("X" if value is None else "R", "", "", _stamp(measured or time))
+            + _join("X" if value is None else "R", "", "", stamp_text(measured or time))
         )
     return "".join(segment + "\r" for segment in segments)
 
 
-def _stamp(time: datetime) -> str:
+def anonymous_patient(run_id: str) -> str:
+    """PID-3 is required. This stands for one run of anesmon, and so merges no two patients."""
+    return f"{APPLICATION}-{run_id}^^^{APPLICATION}^U"
+
+
+def stamp_text(time: datetime) -> str:
     return time.strftime("%Y%m%d%H%M%S%z")
 
 

@@ -12,8 +12,9 @@ from typing import Self
 import numpy as np
 
 from config.errors import InputError
+from drivers import gap_causes
 from drivers.link.gap_filler import GapFiller
-from drivers.source import Item, LinkError, Samples, Source, StreamInfo
+from drivers.source import Gap, Item, LinkError, Samples, Source, StreamInfo
 from drivers.spec import Spec
 
 _POLL_S = 0.1
@@ -151,9 +152,9 @@ class Link:
             items = [self._checked(item) for item in self._driver.read()]
             if items:
                 self._post(items, stop)
-            if any(isinstance(item, Samples) and item.data.size for item in items):
+            if any(map(_shows_life, items)):
                 heard = self._clock()
-            else:
+            if not any(isinstance(item, Samples) and item.data.size for item in items):
                 stop.wait(0.01)  # A driver that does not wait must not spin.
 
     def _checked(self, item: Item) -> Item:
@@ -175,3 +176,10 @@ class Link:
             with suppress(queue.Full):
                 self._inbox.put((arrived, news), timeout=_POLL_S)
                 return
+
+
+def _shows_life(item: Item) -> bool:
+    """Opening anew would not help a driver that accounts for the time, or knows why it cannot."""
+    if isinstance(item, Gap):
+        return item.seconds > 0 or item.cause in (gap_causes.SILENT, gap_causes.WAITING)
+    return isinstance(item, Samples) and item.data.size > 0

@@ -4,14 +4,16 @@ A malformed spec raises `InputError` at once; a device that is absent is waited 
 """
 
 import os
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from config.errors import InputError
-from drivers.catalog import create_driver
+from drivers.catalog import POLLED_VITALS, create_driver, create_polled_vitals
 from drivers.link import Link, LinkOptions
 from drivers.source import Source, VitalsSource
 from drivers.spec import Spec
-from monitor.outputs.sink import Sink
+from monitor.outputs.sink import Bulletin, Sink
 
 
 def open_source(text: str) -> Source:
@@ -40,10 +42,8 @@ def open_vitals(text: str) -> VitalsSource:
             from drivers.hl7.vitals import Hl7Vitals
 
             source = Hl7Vitals(spec)
-        case "s5":
-            from drivers.s5.vitals import S5Vitals
-
-            source = S5Vitals(spec)
+        case kind if kind in POLLED_VITALS:
+            source = create_polled_vitals(spec)
         case "lsl":
             from drivers.lsl.vitals import LslVitals
 
@@ -54,19 +54,44 @@ def open_vitals(text: str) -> VitalsSource:
     return source
 
 
-def open_output(text: str) -> Sink:
-    """An output, which starts to publish at once."""
+def beside_source(source: str, vitals: Iterable[str]) -> list[str]:
+    """The specs of vital signs that do not name the source's own link, whose signs come along."""
+    own = Spec(source)
+    shared = own.kind in ("s5", "philips", "hl7")
+    head = source.strip().partition("?")[0].lower()
+    return [one for one in vitals if not shared or one.strip().partition("?")[0].lower() != head]
+
+
+def open_output(text: str, *, replayed: bool = False) -> Sink:
+    """An output, which starts to publish at once. What is `replayed` is marked as not live."""
     spec = Spec(text)
     match spec.kind:
         case "hl7":
             from monitor.outputs.hl7 import Hl7Output
 
-            return Hl7Output(spec)
+            return Hl7Output(spec, replayed=replayed)
         case "lsl":
             from monitor.outputs.lsl import LslOutput
 
-            return LslOutput(spec)
+            return _AsSimulated(LslOutput(spec)) if replayed else LslOutput(spec)
     raise InputError(f"Cannot publish to '{text}'; use lsl, lsl:NAME or hl7://HOST:PORT.")
+
+
+class _AsSimulated:
+    """The ward has one mark for whatever is no patient here and now."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink = sink
+
+    @property
+    def problem(self) -> str | None:
+        return self._sink.problem
+
+    def publish(self, bulletin: Bulletin) -> None:
+        self._sink.publish(bulletin._replace(reading=replace(bulletin.reading, simulated=True)))
+
+    def close(self) -> None:
+        self._sink.close()
 
 
 def _simulated(spec: Spec) -> Source:
@@ -89,7 +114,8 @@ def _vitals_file(path: Path) -> VitalsSource:
 
     if not os.path.exists(path):  # noqa: PTH110 - Unlike Path's, it takes any text.
         raise InputError(
-            f"There is no file '{path}'; vitals come from a CSV file, hl7://HOST:PORT, s5:PORT "
-            "or lsl:NAME."
+            f"There is no file '{path}'; vitals come from a CSV file, hl7://HOST:PORT, s5:PORT, "
+            "philips:PORT, philips://HOST, medibus:PORT, mindray://HOST, bbraun:PORT, "
+            "bbraun://HOST or lsl:NAME."
         )
     return TimedVitals(read_vitals_csv(path))

@@ -3,7 +3,7 @@
 import secrets
 from collections.abc import Sequence
 
-from drivers.hl7.compose import Observation, local_now, observation_report
+from drivers.hl7.compose import Observation, anonymous_patient, local_now, observation_report
 from drivers.hl7.sender import Sender
 from drivers.spec import Spec
 from monitor.alarms.types import Alarm
@@ -23,21 +23,26 @@ _MEASURES = {
     "range_high": ("Depth of anesthesia index, high end of its 90% range", _NO_UNIT),
     "index_connectivity": ("Connectivity indicator", _NO_UNIT),
 }
+_UNACKNOWLEDGED = Observation(("STATUS", "Status of the index", _SYSTEM), "not acknowledged")
 
 
 class Hl7Output:
-    """`hl7://HOST:PORT[?bed=NAME&patient=ID&interval=SECONDS]`."""
+    """`hl7://HOST:PORT[?bed=NAME&patient=ID&interval=SECONDS&ack=no]`."""
 
-    def __init__(self, spec: Spec) -> None:
+    def __init__(self, spec: Spec, *, replayed: bool = False) -> None:
         address = spec.address()
-        self._bed = spec.text("bed") or ""
-        self._patient = spec.text("patient") or ""
-        self._interval = round(spec.number("interval", low=1, high=3600) or 1)
-        spec.refuse_unknown()
         self._run_id = secrets.token_hex(4)
+        self._bed = spec.text("bed") or ""
+        self._patient = spec.text("patient") or anonymous_patient(self._run_id)
+        self._interval = round(spec.number("interval", low=1, high=3600) or 1)
+        self._acknowledged = spec.flag("ack", default=True)
+        spec.refuse_unknown()
+        self._origin = "REPLAY" if replayed else None
+        """What the signal is, if not a patient's here and now."""
+        self._replayed = replayed
         self._count = 0
         self._last_state: object = None
-        self._sender = Sender(*address)
+        self._sender = Sender(*address, probe=self._probe if self._acknowledged else None)
 
     @property
     def problem(self) -> str | None:
@@ -47,39 +52,48 @@ class Hl7Output:
         if bulletin.stopped:
             return  # The closing of the connection says so.
         reading, alarms = bulletin.reading, bulletin.alarms
-        # The loss of the index, or a new alarm, does not wait for the interval.
-        state = (reading.index is None, [alarm.kind for alarm in alarms])
-        if self._count % self._interval == 0 or state != self._last_state:
-            self._sender.send(
-                observation_report(
-                    _observations(reading, alarms),
-                    control_id=f"{self._run_id}-{self._count}",
-                    time=local_now(),
-                    bed=self._bed,
-                    patient=self._patient,
-                    simulated=reading.simulated,
-                )
-            )
+        if not self._replayed:
+            self._origin = "SIMULATED" if reading.simulated else None
+        # The loss of the index, a new alarm and a receiver in trouble do not wait for the interval.
+        state = (reading.index is None, [alarm.kind for alarm in alarms], self.problem)
+        if self._count % self._interval == 0 or state != self._last_state or self.problem:
+            control_id = f"{self._run_id}-{self._count}"
+            message = self._message(_observations(reading, alarms), control_id)
+            self._sender.send(message, control_id=control_id)
         self._count, self._last_state = self._count + 1, state
 
     def close(self) -> None:
         self._sender.close()
 
+    def _probe(self, control_id: str) -> str:
+        title, unit = _MEASURES["index"]
+        no_index = Observation(("INDEX", title, _SYSTEM), None, unit)
+        return self._message([no_index, _UNACKNOWLEDGED], control_id)
+
+    def _message(self, rows: list[Observation], control_id: str) -> str:
+        if origin := self._origin:
+            rows = [*rows, Observation(("SOURCE", "Source of the signal", _SYSTEM), origin)]
+            rows = [row._replace(flags=[*row.flags, "DEMO"]) for row in rows]
+        return observation_report(
+            rows,
+            control_id=control_id,
+            time=local_now(),
+            bed=self._bed,
+            patient=self._patient,
+            training=origin is not None,
+            acknowledged=self._acknowledged,
+        )
+
 
 def _observations(reading: Reading, alarms: Sequence[Alarm]) -> list[Observation]:
-    demo = ["DEMO"] if reading.simulated else []
     rows = []
     for name, (title, unit) in _MEASURES.items():
         value = getattr(reading, name)
         doubt = ["QUES"] if name == "index" and reading.doubtful else []
         rounded = None if value is None else round(value, 1)
-        rows.append(Observation((name.upper(), title, _SYSTEM), rounded, unit, doubt + demo))
+        rows.append(Observation((name.upper(), title, _SYSTEM), rounded, unit, doubt))
     texts = [("STATUS", "Status of the index", reading.status)]
     texts += [
         ("ALARM", "Alarm", f"{alarm.text} ({alarm.priority.name.lower()})") for alarm in alarms
     ]
-    if reading.simulated:
-        texts.append(("SOURCE", "Source of the signal", "SIMULATED"))
-    return rows + [
-        Observation((code, title, _SYSTEM), text, (), demo) for code, title, text in texts
-    ]
+    return rows + [Observation((code, title, _SYSTEM), text) for code, title, text in texts]

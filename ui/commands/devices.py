@@ -2,15 +2,21 @@
 
 import time
 from contextlib import closing
+from typing import TYPE_CHECKING
 
 import click
 
 from config.errors import InputError
 from ui.commands.common.options import POSITIVE
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
 _SECTIONS = {
     "serial": ("Serial ports", "none found"),
     "lsl": ("LSL streams", "none found"),
+    "supported": ("Patient monitors, anesthesia machines and pumps (fill in PORT or HOST)", "none"),
     "brainflow": ("BrainFlow boards", 'none: run python -m pip install ".[brainflow]"'),
     "plugin": ("Drivers from other packages", "none installed"),
 }
@@ -31,7 +37,7 @@ _CHECK_SIGNAL_S = 2.0
     help="How long to look.  [default: 1, or 20 with --check]",
 )
 def command(check: str | None, wait: float | None) -> None:
-    """List serial ports, LSL streams and wireless boards, with the specs that use them."""
+    """List serial ports, LSL streams, monitors and wireless boards, with their specs."""
     if check is not None:
         _check(check, wait_s=wait or _CHECK_WAIT_S)
         return
@@ -45,7 +51,7 @@ def command(check: str | None, wait: float | None) -> None:
         for device in found:
             uses = [f"--source {spec}" for spec in device.sources]
             uses += [f"--vitals {spec}" for spec in device.vitals]
-            line = f"  {device.name:{width}}  {device.description:22}  {' | '.join(uses)}"
+            line = f"  {device.name:{width}}  {device.description:23}  {' | '.join(uses)}"
             click.echo(_printable(line).rstrip())
         if not found:
             click.echo(f"  {nothing}")
@@ -80,10 +86,16 @@ def _check(spec: str, *, wait_s: float) -> None:
     facts = [info.name, f"{info.rate_hz:g} Hz", *["SIMULATED"] * info.simulated]
     click.echo(_printable(", ".join(facts + [f"battery {battery or 0:.0f}%"] * bool(battery))))
     for row, (label, signal) in enumerate(zip(info.labels, np.hstack(blocks), strict=True)):
-        line = f"  {label:12}{signal.std():10.3g} µV RMS"
+        line = f"  {label:12}{_rms_uv(signal):10.3g} µV RMS"
         if impedances:
             line += "    lead off" if (kohm := impedances[row]) is None else f"{kohm:8.1f} kOhm"
         click.echo(_printable(line))
+
+
+def _rms_uv(signal: "NDArray[np.float64]") -> float:
+    """A channel whose lead is off has no samples."""
+    present = signal[signal == signal]
+    return float(present.std()) if present.size else 0.0
 
 
 def _printable(text: str) -> str:

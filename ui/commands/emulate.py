@@ -21,13 +21,17 @@ if TYPE_CHECKING:
     from drivers.emulation.device import Emulator
     from drivers.source import Item, StreamInfo
 
+_DEVICES = (
+    "cyton", "daisy", "bis", "s5", "philips", "medibus", "mindray", "bbraun", "hl7", "egateway",
+    "lsl",
+)  # fmt: skip
+_NETWORK_PORTS = {"hl7": "2575", "egateway": "2575", "mindray": "4601"}
+_SERIAL_OR_NETWORK = ("philips", "bbraun")
 _FAULT_HELP = "\b\nFaults:\n" + "\n".join(f"  {kind:9}{what}" for kind, what in FAULTS.items())
 
 
 @click.command("emulate", epilog=_FAULT_HELP)
-@click.argument(
-    "device", type=click.Choice(["cyton", "daisy", "bis", "s5", "hl7", "lsl"], case_sensitive=False)
-)
+@click.argument("device", type=click.Choice(_DEVICES, case_sensitive=False))
 @click.argument("file", type=PATH, required=False)
 @click.option("--speed", type=POSITIVE, default=1.0, metavar="N", help="Times real time.")
 @click.option("--duration", type=POSITIVE, metavar="SECONDS", help="End after this much signal.")
@@ -41,7 +45,8 @@ _FAULT_HELP = "\b\nFaults:\n" + "\n".join(f"  {kind:9}{what}" for kind, what in 
 @click.option(
     "--port",
     metavar="PATH|NUMBER",
-    help="The serial port to create, or the port to send HL7 to.  [default: a new path; 2575]",
+    help="The serial port to create, or the network port; for philips and bbraun a number chooses "
+    "the network.  [default: a new path; 2575 for HL7; 4601 for mindray]",
 )
 @click.option(
     "--name", default="Emulator", show_default=True, help="The LSL stream, or the HL7 bed."
@@ -69,16 +74,17 @@ def command(
     from drivers.emulation.player import play
 
     info, items, has_vitals = _stream(file, files)
-    if device in ("s5", "hl7") and not has_vitals:
+    if device in ("hl7", "medibus", "mindray") and not has_vitals:
         raise InputError(f"{file} has no vital signs for the {device} emulator to send.")
     stop = threading.Event()
     with ExitStack() as cleanup:
         for number in (signal.SIGINT, signal.SIGTERM):
             cleanup.callback(signal.signal, number, signal.signal(number, lambda *_: stop.set()))
-        if device not in ("hl7", "lsl") and port is None:
+        port = port or _NETWORK_PORTS.get(device)
+        if device != "lsl" and port is None:
             folder = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="anesmon-"))
             port = str(Path(folder) / device)
-        emulator = _emulator(device, info, port=port, name=name, has_vitals=has_vitals)
+        emulator = _emulator(device, info, port=port or "", name=name, has_vitals=has_vitals)
         cleanup.callback(emulator.unplug)
         emulator.plug()
         _announce(emulator.options, speed=speed, simulated=info.simulated)
@@ -102,28 +108,50 @@ def _stream(file: Path | None, files: FileOptions) -> tuple["StreamInfo", Iterab
 
 
 def _emulator(
-    device: str, info: "StreamInfo", *, port: str | None, name: str, has_vitals: bool
+    device: str, info: "StreamInfo", *, port: str, name: str, has_vitals: bool
 ) -> "Emulator[Any]":
     if device == "lsl":
         from drivers.lsl.emulator import LslEmulator
 
         return LslEmulator(info, name=name, vitals=has_vitals)
-    if device == "hl7":
-        from drivers.hl7.emulator import Hl7Emulator
-
-        if not re.fullmatch(r"[1-9]\d{0,4}", port := port or "2575") or int(port) > 65535:
-            raise InputError(f"--port is '{port}', but for hl7 it is a number from 1 to 65535.")
-        return Hl7Emulator(int(port), bed=name, simulated=info.simulated)
+    from drivers.bbraun.emulator import BccEmulator
     from drivers.bis.emulator import BisEmulator
     from drivers.cyton.emulator import CytonEmulator
+    from drivers.emulation.sockets import SocketEndpoint
     from drivers.emulation.terminal import PseudoTerminal
+    from drivers.hl7.emulator import GatewayEmulator, Hl7Emulator
+    from drivers.medibus.emulator import MedibusEmulator
+    from drivers.mindray.emulator import MindrayEmulator
+    from drivers.philips.emulator import PhilipsEmulator
     from drivers.s5.emulator import S5Emulator
 
-    terminal = PseudoTerminal(Path(port or "").absolute())
-    if device == "s5":
-        return S5Emulator(terminal)
-    if device == "bis":
-        return BisEmulator(terminal, info)
+    if device in _NETWORK_PORTS or (device in _SERIAL_OR_NETWORK and port.isdecimal()):
+        if not re.fullmatch(r"[1-9][0-9]{0,4}", port) or int(port) > 65535:
+            raise InputError(
+                f"--port is '{port}', but for {device} it is a number from 1 to 65535."
+            )
+        match device:
+            case "hl7":
+                return Hl7Emulator(int(port), bed=name, simulated=info.simulated)
+            case "egateway":
+                return GatewayEmulator(int(port), info, bed=name)
+            case "mindray":
+                return MindrayEmulator(SocketEndpoint(int(port)))
+            case "philips":
+                return PhilipsEmulator(SocketEndpoint(int(port), udp=True), info, serial=False)
+        return BccEmulator(SocketEndpoint(int(port)), scripted=info.simulated)
+    terminal = PseudoTerminal(Path(port).absolute())
+    match device:
+        case "s5":
+            return S5Emulator(terminal, info)
+        case "bis":
+            return BisEmulator(terminal, info)
+        case "philips":
+            return PhilipsEmulator(terminal, info, serial=True)
+        case "medibus":
+            return MedibusEmulator(terminal)
+        case "bbraun":
+            return BccEmulator(terminal, scripted=info.simulated)
     return CytonEmulator(terminal, info, daisy=device == "daisy")
 
 

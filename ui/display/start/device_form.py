@@ -1,5 +1,6 @@
 """The devices and the electrodes of a live case."""
 
+import re
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -13,7 +14,15 @@ from drivers.catalog import Device
 from drivers.spec import Spec, escape
 from ui.display import controls
 
-_PROTOCOLS = {"cyton": "OpenBCI Cyton", "bis": "BIS monitor", "s5": "GE S/5"}
+_PROTOCOLS = {
+    "cyton": "OpenBCI Cyton",
+    "bis": "BIS monitor",
+    "s5": "GE S/5",
+    "philips": "Philips IntelliVue",
+    "medibus": "Draeger MEDIBUS",
+    "bbraun": "B. Braun pumps",
+}
+_BLANK = re.compile(r"(?<=:)PORT$|(?<=://)HOST\b")
 _ALWAYS_SOURCES = (("The EEG stream on LSL, when it appears", "lsl"), ("SIMULATED patient", "sim"))
 _ALWAYS_VITALS = (("HL7 from this computer, port 2575", "hl7://127.0.0.1:2575"), ("None", ""))
 _MONTAGES = {"All": "", "2: forehead": "Fp1, Fp2", "4: with parietal": "Fp1, Fp2, P3, P4"}
@@ -25,13 +34,27 @@ def _offer(menu: QMenu, field: QLineEdit, choices: Iterable[tuple[str, str]]) ->
     """Each choice, a description and a spec, fills the field; options can be typed after it."""
     for description, spec in choices:
         action = menu.addAction(" ".join(description[:100].split()).replace("&", "&&"))
-        action.triggered.connect(lambda _=False, spec=spec: field.setText(spec))
+        action.triggered.connect(lambda _=False, spec=spec: _fill(field, spec))
+
+
+def _fill(field: QLineEdit, spec: str) -> None:
+    """A port or host that is still to be named is selected, so that typing replaces it."""
+    field.setText(spec)
+    if blank := _BLANK.search(spec):
+        field.setFocus()
+        field.setSelection(blank.start(), len(blank[0]))
 
 
 def _describe(device: Device, spec: str) -> str:
     what = _PROTOCOLS.get(spec.partition(":")[0])
     name = f"{what} on {device.name}" if what else f"{device.name} ({device.kind.upper()})"
     return f"{name}: {device.description}" if device.description else name
+
+
+def _blanks(
+    devices: Iterable[Device], specs: Callable[[Device], Iterable[str]]
+) -> list[tuple[str, str]]:
+    return [(f"{device.name}: {spec}", spec) for device in devices for spec in specs(device)]
 
 
 def _names(field: QLineEdit) -> str:
@@ -49,7 +72,7 @@ class DeviceForm(QWidget):
         self._found: Sequence[Device] = ()
         self._search: threading.Thread | None = None
         self.source = controls.field("Choose, or type a spec such as cyton:COM3", length=1000)
-        self.vitals = controls.field("Optional: hl7://HOST:PORT, s5:PORT, a CSV file", length=4096)
+        self.vitals = controls.field("Optional: choose a monitor, or name a CSV file", length=4096)
         self.positions = controls.field("Position of each input, if it has none")
         self.channels = controls.field("Channels to use: all")
         self.bed = controls.field("Bed or room", length=24)
@@ -112,7 +135,8 @@ class DeviceForm(QWidget):
         self.vitals_menu.clear()
         # BrainFlow lists every board that it knows, in reach or not, so those stand apart.
         boards = [device for device in self._found if device.kind == "brainflow"]
-        near = [device for device in self._found if device not in boards]
+        supported = [device for device in self._found if device.kind == "supported"]
+        near = [device for device in self._found if device not in boards + supported]
         sources = [(_describe(device, spec), spec) for device in near for spec in device.sources]
         _offer(self.source_menu, self.source, [*sources, *_ALWAYS_SOURCES])
         if boards:
@@ -120,6 +144,8 @@ class DeviceForm(QWidget):
             _offer(self.source_menu.addMenu("Wireless boards (BrainFlow)"), self.source, wireless)
         vitals = [(_describe(device, spec), spec) for device in near for spec in device.vitals]
         _offer(self.vitals_menu, self.vitals, [*vitals, *_ALWAYS_VITALS])
+        _offer(self.source_menu, self.source, _blanks(supported, lambda device: device.sources))
+        _offer(self.vitals_menu, self.vitals, _blanks(supported, lambda device: device.vitals))
         return near
 
     def _chooser(self, menu: QMenu) -> QWidget:
@@ -134,10 +160,16 @@ class DeviceForm(QWidget):
         source, positions = self.source.text().strip(), _names(self.positions)
         if not source:
             raise InputError("Choose an amplifier, or try the demo.")
+        vitals = self.vitals.text().strip()
+        for spec in (source, vitals):
+            if blank := _BLANK.search(spec):
+                raise InputError(
+                    f"In '{spec}', put the device's {blank[0].lower()} for {blank[0]}."
+                )
         if positions and Spec(source).kind != "sim":
             source += f"{'&' if '?' in source else '?'}labels={escape(positions)}"
         links = [f"--source={source}"]
-        if vitals := self.vitals.text().strip():
+        if vitals:
             links.append(f"--vitals={vitals}")
         if self.publish.isChecked():
             bed = self.bed.text().strip()

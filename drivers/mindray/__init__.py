@@ -1,0 +1,1 @@
+"""The real-time results interface of Mindray monitors and anesthesia machines."""

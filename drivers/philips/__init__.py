@@ -1,0 +1,1 @@
+"""The Data Export protocol of Philips IntelliVue monitors, over the serial port or UDP."""
