@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Self
 
 from config.settings import Settings
+from drivers.link import Link
 from drivers.source import Event, Item, Source, StreamInfo, Vital, VitalsSource
 from drivers.stream_clock import StreamClock
 from monitor.alarms.types import LogEntry
@@ -212,12 +213,23 @@ class Monitor:
                 check_stream(self.state.settings, item)
                 self.described = True
             # A patient monitor's values must not alternate with a simulator's.
-            if not (self._vitals and isinstance(item, Vital)):
+            replaced = self._vitals and not isinstance(self._source, Link)
+            if not (replaced and isinstance(item, Vital)):
                 self._intake.put([item])
 
     def _read_vitals(self, vitals: VitalsSource) -> None:
+        """A feed that fails is tried again. Its values grow stale meanwhile, and that alarms."""
+        noted = False
         while not self._intake.closed:
-            self._intake.put(vitals.read())
+            try:
+                notes = vitals.read()
+            except Exception as error:  # noqa: BLE001 - the EEG must go on
+                if not noted:  # Its text might quote a message about the patient.
+                    self.add_event(f"A feed of vital signs failed ({type(error).__name__}).")
+                noted = True
+                self._leaving.wait(_WATCH_S)
+            else:
+                self._intake.put(notes)
 
     def _analyse(self) -> None:
         state = self.state

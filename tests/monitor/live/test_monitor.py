@@ -7,6 +7,7 @@ import pytest
 
 from config.errors import InputError
 from config.loading import load_settings
+from drivers.link import Link, LinkOptions
 from drivers.source import DeviceState, Gap, Samples, StreamInfo, Vital
 from monitor.alarms.logic import REMINDER_S
 from monitor.alarms.types import AlarmKind
@@ -186,6 +187,33 @@ def test_a_patient_monitor_replaces_simulated_vitals_and_its_silence_alarms():
         source.send(patient(40)[-1:])
         assert reach(monitor, 40).reading.hr == 123
         assert kinds(monitor) == {AlarmKind.VITALS_STALE}
+
+
+def test_a_feed_of_vitals_that_raises_is_noted_and_tried_again_while_the_eeg_goes_on():
+    source, vitals = HandSource(), HandSource()
+    vitals.problem, read, failures = None, vitals.read, [KeyError("Jane Doe")] * 2
+
+    def failing_read():
+        if failures:
+            raise failures.pop()
+        return read()
+
+    vitals.read = failing_read
+    with Monitor(source, SETTINGS, vitals=[vitals], clock=Clock()) as monitor:
+        vitals.send([Vital("hr", 123)])
+        source.send(patient(5))
+        reach(monitor, 5)
+        until(lambda: source.send([Gap(1)]) or monitor.state.snapshot().reading.hr == 123)
+        texts = [event.text for event in monitor.state.events()]
+    assert texts == ["A feed of vital signs failed (KeyError)."]
+
+
+def test_the_vitals_that_come_with_a_devices_eeg_stay_beside_another_feeds():
+    device, vitals = HandSource(), HandSource()
+    vitals.problem = None
+    with Monitor(Link(device, LinkOptions(realtime=False)), SETTINGS, vitals=[vitals]) as monitor:
+        device.send(patient(10))
+        assert reach(monitor, 10).reading.hr is not None
 
 
 def test_controls_act_at_the_present_moment_and_are_logged():
