@@ -56,10 +56,10 @@ def open_vitals(text: str) -> VitalsSource:
 
 def beside_source(source: str, vitals: Iterable[str]) -> list[str]:
     """The specs of vital signs that do not name the source's own link, whose signs come along."""
-    own = Spec(source)
-    shared = own.kind in ("s5", "philips", "hl7")
-    head = source.strip().partition("?")[0].lower()
-    return [one for one in vitals if not shared or one.strip().partition("?")[0].lower() != head]
+    if Spec(source).kind not in ("s5", "philips", "hl7"):
+        return list(vitals)
+    link = source.strip().partition("?")[0]
+    return [one for one in vitals if one.strip().partition("?")[0] != link]
 
 
 def open_output(text: str, *, replayed: bool = False) -> Sink:

@@ -1,6 +1,6 @@
 """`anesmon replay`."""
 
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 import click
@@ -9,7 +9,6 @@ from config.errors import InputError
 from ui.commands.common.monitoring import (
     Session,
     Showing,
-    open_sinks,
     publish_option,
     showing_options,
     speed_option,
@@ -49,6 +48,7 @@ def command(
         raise InputError("A replay that can seek publishes nothing; add --headless to --publish.")
     recording = files.open(file)
     from monitor.case.review import Review
+    from monitor.live.connections import open_output
     from recordings.case import stored_settings
     from recordings.playback import ReplaySource
     from recordings.tables.vitals import read_vitals_csv
@@ -58,7 +58,9 @@ def command(
     showing.check()
     if showing.headless:
         with ExitStack() as cleanup:
-            sinks = open_sinks(publish, cleanup)
+            sinks = [
+                cleanup.enter_context(closing(open_output(one, replayed=True))) for one in publish
+            ]
             source = ReplaySource(recording, speed=speed, vitals=signs)
             Session(source, settings, showing, live=False, sinks=sinks).run()
         return

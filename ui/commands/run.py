@@ -26,13 +26,15 @@ if TYPE_CHECKING:
     "--source",
     required=True,
     metavar="SPEC",
-    help="sim, lsl[:NAME], cyton:PORT, bis:PORT or brainflow:BOARD[?key=value&...].",
+    help="sim, lsl[:NAME], cyton:PORT, bis:PORT or brainflow:BOARD[?key=value&...]; or a patient "
+    "monitor's EEG with its vital signs: s5:PORT, philips:PORT, philips://HOST or hl7://HOST:PORT.",
 )
 @click.option(
     "--vitals",
     multiple=True,
     metavar="SPEC",
-    help="hl7://HOST:PORT (listen), s5:PORT, lsl:NAME or a CSV file. May be repeated.",
+    help="hl7://HOST:PORT (listen), s5:PORT, philips:PORT, philips://HOST, medibus:PORT, "
+    "mindray://HOST, bbraun:PORT, bbraun://HOST, lsl:NAME or a CSV file. May be repeated.",
 )
 @publish_option
 @click.option(
@@ -66,7 +68,7 @@ def command(
     if sum((record is not None, no_record, earlier is not None)) > 1:
         raise InputError("Give only one of --record, --no-record and --continue.")
     from drivers.pacing import PacedSource
-    from monitor.live.connections import open_source, open_vitals
+    from monitor.live.connections import beside_source, open_source, open_vitals
     from monitor.live.continued import ContinuedCase
     from recordings.case import open_case
     from recordings.case.recorder import Recorder
@@ -74,7 +76,8 @@ def command(
 
     case = open_case(earlier) if earlier else None
     settings = _continued_settings(case, setup) if case else setup.load()
-    amplifier, monitors = open_source(source), [open_vitals(spec) for spec in vitals]
+    amplifier = open_source(source)
+    monitors = [open_vitals(spec) for spec in beside_source(source, vitals)]
     showing.check()
     with ExitStack() as cleanup:
         sinks = open_sinks(publish, cleanup)
