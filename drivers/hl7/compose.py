@@ -81,10 +81,10 @@ def stamp_text(time: datetime) -> str:
 
 def _join(*fields: str | Sequence[str]) -> str:
     return "|".join(
-        "^".join(map(_escape, [field] if isinstance(field, str) else field)) for field in fields
+        "^".join(map(escape_text, [field] if isinstance(field, str) else field)) for field in fields
     )
 
 
-def _escape(text: str) -> str:
+def escape_text(text: str) -> str:
     """Unlike the library's, this leaves UTF-8 as it is, which the header declares."""
     return re.sub(r"[\\|^~&\x00-\x1f]", lambda match: _ESCAPES.get(match[0], " "), text)

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from config.names.vital_names import REFERENCE
 from config.names.vitals import VITAL_KINDS
 from drivers.emulation.amplifier import Blocks
 from drivers.emulation.device import Emulator
@@ -17,6 +18,7 @@ from drivers.hl7 import codes, mllp, waves
 from drivers.hl7.compose import (
     Observation,
     anonymous_patient,
+    escape_text,
     local_now,
     observation_report,
     stamp_text,
@@ -73,6 +75,9 @@ class Hl7Emulator(Emulator[bytes]):
             for vital in vitals
             if vital.name in codes.CODES
         ]
+        if self._screen.reference is not None:
+            code = (str(codes.CODES[REFERENCE].mdc[0]), "BIS", "MDC")
+            rows.append(Observation(code, self._screen.reference))
         return [mllp.frame(self._report(rows, now))]
 
     def _report(self, rows: list[Observation], time: datetime) -> str:
@@ -102,7 +107,8 @@ class GatewayEmulator(Hl7Emulator):
             info, inputs=self._channels, rate_hz=_EEG_RATE_HZ, length=_EEG_RATE_HZ
         )
         self._start: datetime | None = None
-        self.options = [("--source", f"hl7://127.0.0.1:{port}?bed={escape(bed)}")]
+        as_sent = "^".join(map(escape_text, bed.split("^")))
+        self.options = [("--source", f"hl7://127.0.0.1:{port}?bed={escape(as_sent)}")]
 
     def encode(self, item: Item, time_s: float) -> list[bytes]:
         packets = super().encode(item, time_s)

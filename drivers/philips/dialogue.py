@@ -22,7 +22,7 @@ _KEEP_ALIVE_S = 3.0
 _POLL_FOR_S, _RENEW_S = 60, 30.0
 _ASK_AGAIN_S = 4.0
 _MAX_PARTS = 64
-_WAITING = "The IntelliVue has sent no values yet."
+_WAITING = "The IntelliVue answers, but sends no values."
 _REFUSED = "The IntelliVue refuses the connection: another program may have it."
 _NO_WAVES = "The IntelliVue exports no waves here: another connection may have them."
 _NO_EEG = "The IntelliVue sends no EEG wave: is its BIS or EEG module in, and switched on?"
@@ -85,6 +85,8 @@ class PhilipsDialogue(Dialogue):
         due = []
         # Nothing is sent again, so a poll that brings nothing may have been lost.
         starved = now - self._numerics_at > _ASK_AGAIN_S
+        if starved:
+            self.problem = self._system.problem or _WAITING
         if self._is_due("numerics", now, every_s=_RENEW_S) or starved:
             self._numerics_at = now
             due.append(self._poll(messages.NUMERICS, seconds=_POLL_FOR_S))

@@ -120,7 +120,9 @@ class PolledVitals:
             items = poller.poll()
         except Exception as error:  # noqa: BLE001 - a new connection also mends a driver's fault
             self.problem = (
-                str(error) if isinstance(error, LinkError) else f"Driver fault: {error!r}."
+                str(error)
+                if isinstance(error, LinkError)
+                else f"Driver fault: {type(error).__name__}."
             )
             self._retry_at = poller.clock() + _RETRY_S
             poller.close()

@@ -2,10 +2,11 @@
 
 import itertools
 import secrets
+import socket
 import sys
 import threading
 import time
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 
 from drivers.emulation.faults import parse_fault
 from drivers.emulation.player import play
-from drivers.source import Gap, Samples, StreamInfo
+from drivers.source import Gap, Samples, StreamInfo, Vital
 from monitor.live.connections import open_source, open_vitals
 
 TIMEOUT_S = 60
@@ -110,3 +111,42 @@ def playing(device, items, *, speed=1.0, faults=()):
         stop.set()
         thread.join()
         device.unplug()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def dial(port):
+    """None while nothing listens."""
+    with suppress(ConnectionRefusedError):
+        return socket.create_connection(("127.0.0.1", port), TIMEOUT_S)
+
+
+def shown(items):
+    """The latest value of each vital sign that has one."""
+    latest = {vital.name: vital.value for vital in of(Vital, items)}
+    return {name: value for name, value in latest.items() if value is not None}
+
+
+def edits(size):
+    return st.lists(
+        st.tuples(st.integers(0, size), st.integers(0, 4), st.binary(max_size=4)), max_size=5
+    )
+
+
+def edited(data, changes):
+    for at, removed, added in changes:
+        data = data[:at] + added + data[at + removed :]
+    return data
+
+
+def conversation(dialogue, seconds, answer=lambda request: b"", start=0.0):
+    """What a dialogue sends, with the times, to a device that answers so."""
+    sent = []
+    for now in np.arange(start, start + seconds, 0.04):
+        for request in dialogue.requests(now):
+            sent.append((now, request))
+            dialogue.receive(answer(request), now)
+    return sent

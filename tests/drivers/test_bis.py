@@ -10,7 +10,7 @@ from drivers.bis.emulator import BisEmulator
 from drivers.bis.protocol import BisParser, Message, encode
 from drivers.bis.source import BisDecoder
 from drivers.emulation.terminal import PseudoTerminal
-from drivers.source import Gap, Reference, StreamInfo
+from drivers.source import DeviceState, Gap, Reference, Samples, StreamInfo
 from tests.drivers import rig
 from tests.drivers.rig import fed, joined, noise, of
 
@@ -25,8 +25,10 @@ def raw(packet_number=0, number=0, counts=(100, -21574)):
     return encode(Message(50, struct.pack("<HH32h", 2, 128, *counts * 16), packet_number, number))
 
 
-def processed(packet_number=0, bis=448):
+def processed(packet_number=0, bis=448, sensor=2, contacts=(0, 0, 0, 0)):
     payload = bytearray(120)
+    payload[2:4] = sensor * 10 + 7, 1
+    struct.pack_into("<4H", payload, 24, *contacts)
     struct.pack_into("<4i", payload, 8, 1, 10, -200, 2)
     struct.pack_into("<h", payload, 48 + 6, bis)
     return encode(Message(52, bytes(payload), packet_number))
@@ -58,6 +60,31 @@ def test_eeg_waits_for_the_monitors_own_scale(sizes):
     assert items[0] == StreamInfo(("EEG 1", "EEG 2"), 128, "BIS monitor")
     np.testing.assert_allclose(joined(items), [[20.0] * 32, [-2147.4] * 32])
     assert of(Reference, items) == [Reference(44.8), Reference(None)]
+
+
+@pytest.mark.parametrize("sensor", [14, 16])
+def test_a_bilateral_sensor_gives_neither_eeg_nor_a_reference(sensor):
+    items = BisDecoder().feed(raw(0, 0) + processed(1, sensor=sensor) + raw(2, 1))
+    assert (of(Samples, items), of(Reference, items)) == ([], [Reference(None)])
+    assert [(gap.seconds, "bilateral" in gap.detail) for gap in of(Gap, items)] == [
+        (1 / 8, True)
+    ] * 2
+
+
+@pytest.mark.parametrize("sensor", [1, 2, 5, 8, 9, 13, 17])
+def test_simulators_and_demonstration_devices_are_marked_from_the_first_sample(sensor):
+    items = BisDecoder().feed(raw(0, 0) + processed(1, sensor=sensor))
+    assert [info.simulated for info in of(StreamInfo, items)] == [sensor > 2]
+
+
+def test_impedances_are_read_and_a_lead_that_is_off_gives_no_samples():
+    decoder = BisDecoder()
+    items = decoder.feed(processed(0, contacts=(52, 0, 3000, 16)) + raw(1, 0))
+    assert of(DeviceState, items) == [DeviceState(impedances_kohm=(5.2, None))]
+    assert np.isnan(joined(items)).all(axis=1).tolist() == [False, True]
+    items = decoder.feed(processed(2, contacts=(52, 16, 3000, 16)) + raw(3, 1))
+    assert not of(Samples, items)
+    assert "lead is off" in of(Gap, items)[0].detail
 
 
 def test_without_processed_variables_the_usual_scale_serves():

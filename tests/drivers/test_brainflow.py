@@ -95,6 +95,39 @@ def test_a_bad_spec_is_refused_at_once(spec, message):
         open_source(spec)
 
 
+def board_giving(name, monkeypatch, *, version="5.24.0"):
+    """What comes of three samples, numbered 0, 1 and 3, that are 1 in BrainFlow's unit."""
+    shim = load_brainflow()
+    monkeypatch.setattr(shim.BoardShim, "get_version", lambda: version)
+    source = BrainFlowSource(Spec(f"brainflow:{name}?ip_address=127.0.0.1"))
+    rows = np.ones((100, 3))
+    rows[0] = 0, 1, 3
+    monkeypatch.setattr(shim, "BoardShim", lambda *_: Mock(get_board_data=lambda **_: rows))
+    source.open()
+    return source.read()
+
+
+@pytest.mark.parametrize(
+    ("name", "version", "microvolts"),
+    [
+        ("ant_neuro_ee_411", "5.24.0", 1e6),
+        ("muse_s_athena", "5.22.0", 1 / 4.5526),
+        ("muse_s_athena", "5.22.2", 1 / 4.5526),
+        ("muse_s_athena", "5.24.0", 1),
+        ("muse_s", "5.22.1", 1),
+    ],
+)
+def test_every_board_gives_microvolts(name, version, microvolts, monkeypatch):
+    items = board_giving(name, monkeypatch, version=version)
+    np.testing.assert_allclose(rig.joined(items), microvolts, rtol=1e-4)
+
+
+def test_a_daisy_over_wifi_counts_once_a_sample(monkeypatch):
+    assert [gap.seconds for gap in of(Gap, board_giving("cyton_daisy_wifi", monkeypatch))] == [
+        0.001
+    ]
+
+
 def test_a_board_without_its_port_is_bad_input():
     with rig.connected("brainflow:cyton") as source, pytest.raises(InputError, match="serial_port"):
         read_until(source, lambda _: False)

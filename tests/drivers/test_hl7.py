@@ -1,5 +1,7 @@
 import socket
+import threading
 from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime, timedelta
 
 import hl7
 import numpy as np
@@ -10,11 +12,14 @@ from hypothesis import strategies as st
 from config.errors import InputError
 from drivers.hl7 import mllp
 from drivers.hl7.beds import BedFilter
+from drivers.hl7.compose import local_now
 from drivers.hl7.emulator import Hl7Emulator
+from drivers.hl7.listener import MAX_CONNECTIONS
 from drivers.hl7.parse import Report
-from drivers.hl7.vitals import MAX_CONNECTIONS
-from drivers.source import Reference, Vital
+from drivers.source import Event, Reference, Vital
+from drivers.spec import Spec
 from tests.drivers import rig
+from tests.drivers.rig import free_port
 
 PCD = """MSH|^~\\&|MON^01^EUI-64|THEATRE|||20260314093005+0100||ORU^R01^ORU_R01|501|P|2.6|||NE|AL
 PID|||SIM0001^^^SIM^PI||Sample^Case
@@ -87,6 +92,13 @@ def test_philips_and_vital_recorder_dialects_are_read():
         ("150344^T^MDC||98.6|266560^F^MDC", "temp", 37),
         ("150039^ABPm^MDC||10|265987^kPa^MDC", "art_mean", 75.0062),
         ("151708^CO2^MDC||5|262688^%^MDC", "etco2", 38),
+        ("0002-f0bf^FAPm^MDIL||66|0004-0f20^mmHg^MDIL", "art_mean", 66),
+        ("0002-4a0f^Aom^MDIL||66|0004-0f20^mmHg^MDIL", "art_mean", 66),
+        ("0002-F05E^etMAC^MDIL||0.9|0004-0200^^MDIL", "mac", 0.9),
+        ("0002-5220^etSEV^MDIL||15.2|0004-0f20^mmHg^MDIL", "sevoflurane", 2),
+        ("152084^Des^MDC||45.6|mm[Hg]^^UCUM", "desflurane", 6),
+        ("17^HR^99ACME^147842^MDC_ECG_HEART_RATE^MDC||61|3^x^99ACME^264864^^MDC", "hr", 61),
+        ("8867-4^Heart rate^LN^149530^MDC_PULS_OXIM_PULS_RATE^MDC||62", "pulse", 62),
         ("147842^HR^MDC||", "hr", None),
         ('147842^HR^MDC||""', "hr", None),
         ("147842^HR^MDC||-99.9", "hr", None),
@@ -112,10 +124,97 @@ def test_a_private_code_is_not_taken_for_a_standard_one():
     assert notes(with_rows("147842^Other^99ACME||60", "152180^Inspired sevo^MDC||3")) == []
 
 
-def test_a_message_sent_again_does_not_make_its_values_new():
+def test_philips_own_code_for_bis_is_read_only_from_philips():
+    assert notes(with_rows("0002-f04e^BIS^MDIL||44", "192590^Other^MDC||99")) == [Reference(44)]
+
+
+@pytest.mark.parametrize("ecg", ["147842^HR^MDC", "8867-4^ECG heart rate^LN", "ECG_HR^Sim/HR"])
+def test_of_two_heart_rates_the_ecgs_wins_in_any_order_and_message(ecg):
+    rows = ["8867-4^Heart rate^LN||120", f"{ecg}||60"]
+    assert (
+        rig.shown(notes(with_rows(*rows))) == rig.shown(notes(with_rows(*rows[::-1]))) == {"hr": 60}
+    )
+    assert rig.shown(notes(with_rows(rows[1]), with_rows(rows[0]))) == {"hr": 60}
+
+
+def dated(seconds, form="%Y%m%d%H%M%S", *, start=datetime(2026, 3, 14, 9, 30), bed="OR^^3"):
+    stamp = (start + timedelta(seconds=seconds)).strftime(form)
+    rows = with_rows(f"147842^HR^MDC||{60 + seconds % 100}", "153644^BIS^MDC||44", bed=bed)
+    return rows.replace("20260314093005+0100", stamp)
+
+
+@pytest.mark.parametrize("stamp_s", [-900, 5, 0])
+def test_a_message_that_is_late_or_sent_again_is_withheld_until_the_feed_catches_up(stamp_s):
+    beds = BedFilter("3")
+    assert notes(dated(0), beds=beds)
+    assert notes(dated(stamp_s), beds=beds, now=30) == []
+    assert "behind" in beds.problem
+    assert notes(dated(31), beds=beds, now=31) == [Vital("hr", 91, 2), Reference(44)]
+    assert beds.problem is None
+
+
+def test_a_reference_that_was_measured_long_before_its_message_is_not_current():
+    message = dated(-900).replace("20260314091500", "20260314093000", 1)
+    assert notes(message) == [Vital("hr", 60, 902)]
+
+
+@pytest.mark.parametrize("fields", [1, -1])
+def test_a_stamp_given_only_to_the_minute_is_not_late(fields):
+    beds = BedFilter("3")
+    for second in range(0, 200, 7):
+        minute, exact = (
+            dated(second, form).split("|")[6] for form in ("%Y%m%d%H%M", "%Y%m%d%H%M%S")
+        )
+        message = dated(second).replace(exact, minute).replace(minute, exact, max(fields, 0))
+        assert notes(message, beds=beds, now=second)[0] == Vital("hr", 60 + second % 100, 2)
+
+
+def test_one_stamp_from_the_future_and_a_clock_that_is_put_right_do_not_stop_the_feed():
+    beds = BedFilter("3")
+    notes(dated(0), dated(86_400), beds=beds)
+    assert notes(dated(1), beds=beds, now=1)
+    beds, present = BedFilter("3"), local_now().replace(tzinfo=None)
+    notes(dated(3600, start=present), beds=beds)
+    assert notes(dated(1, start=present), beds=beds, now=1)
+
+
+@pytest.mark.parametrize("mode", ["T", "D", "T^T"])
+def test_training_messages_are_not_used(mode):
     beds = BedFilter()
+    assert notes(PCD.replace("|501|P|", f"|501|{mode}|"), beds=beds) == []
+    assert "training" in beds.problem
+
+
+def test_a_feed_without_a_known_code_says_so_but_an_alarm_among_values_does_not():
+    beds, unknown = BedFilter(), with_rows("17^Rate^99ACME||60")
+    assert notes(unknown, beds=beds) == []
+    assert "17^Rate^99ACME" in beds.problem
+    notes(PCD, unknown, beds=beds)
+    assert beds.problem is None
+
+
+def test_a_new_patient_is_announced_without_a_name_and_the_old_values_are_taken_back():
+    beds = BedFilter("3")
     notes(PCD, beds=beds)
-    assert notes(PCD, beds=beds, now=100)[0] == Vital("hr", 63, 102)
+    news = notes(heart_rate(88, "OR^^3").replace("SIM0001", "SIM0009"), beds=beds)
+    assert Vital("nibp_mean", None, 2) in news
+    assert rig.shown(news) == {"hr": 88}
+    assert [event.text for event in rig.of(Event, news)] == [beds.problem]
+    assert "new patient" in beds.problem
+    assert "SIM" not in beds.problem
+    assert rig.shown(notes(PCD, beds=beds)) == {}  # Two patients take turns.
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("^^OR&1&1", "^^OR&2&1"), ("OR^^3", "OR^3^"), ("^OR^3", "OR^^3"), ("OR^^3^A", "OR^^3^B")],
+)
+def test_beds_that_differ_anywhere_are_two_and_each_can_be_chosen_as_listed(first, second):
+    messages, beds = (heart_rate(60, first), heart_rate(90, second)), BedFilter()
+    assert notes(*messages, beds=beds) == []
+    listed = beds.problem.partition("(")[2].partition(")")[0].split(", ")
+    chosen = (Spec(f"hl7://:1?bed={name}").text("bed") for name in listed)
+    assert sorted(v.value for name in chosen for v in notes(*messages, wanted=name)) == [60, 90]
 
 
 @pytest.mark.parametrize("wanted", ["3", "OR^^3", "or^3"])
@@ -143,7 +242,7 @@ def test_the_first_bed_of_a_gateway_is_never_used():
 def test_a_bed_that_is_not_on_the_feed_is_reported():
     beds = BedFilter("7")
     assert notes(PCD, beds=beds) == []
-    assert beds.problem == "The HL7 feed has no bed '7', only OR^3."
+    assert beds.problem == "The HL7 feed has no bed '7', only OR^^3."
 
 
 @given(st.binary(max_size=100), rig.cut_sizes)
@@ -173,13 +272,8 @@ def test_a_damaged_message_is_refused_or_read_but_never_crashes(edits):
         return
     beds = BedFilter()
     beds.add(report, peer="monitor", now=0)
-    assert all(vital.age_s >= 0 and (vital.value or 0) >= 0 for vital in beds.take(2))
+    assert all(v.age_s >= 0 and (v.value or 0) >= 0 for v in rig.of(Vital, beds.take(2)))
     assert str(hl7.parse(report.acknowledgement()).segment("MSA")[1]) == "AA"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 @contextmanager
@@ -231,6 +325,17 @@ def test_idle_connections_never_displace_the_monitor():
         assert rig.read_until(source, bool)[0].value == 77
 
 
+def test_a_burst_from_150_beds_gives_only_the_chosen_one():
+    beds = range(150)
+    feed = b"".join(mllp.frame(dated(n + bed, bed=f"OR^^{bed}")) for n in range(10) for bed in beds)
+    with listening() as (source, dial):
+        gateway = threading.Thread(target=dial().sendall, args=[feed])
+        gateway.start()
+        read = rig.read_until(source, lambda items: len(items) >= 20)
+        gateway.join()
+    assert [vital.value for vital in rig.of(Vital, read)] == list(range(63, 73))
+
+
 def test_a_port_in_use_is_bad_input():
     with (
         socket.create_server(("127.0.0.1", 0)) as taken,
@@ -247,6 +352,7 @@ def test_the_emulator_sends_a_cuff_pressure_with_its_age():
         rig.playing(Hl7Emulator(free_port(), bed="A", simulated=True), items) as spec,
         rig.connected(spec + "?bed=A", vitals=True) as source,
     ):
-        read = rig.read_until(source, bool)[:3]
+        note, *read = rig.read_until(source, bool)[:4]
+    assert "SIMULATED" in note.text
     assert [(vital.name, vital.value) for vital in read] == [(v.name, v.value) for v in sent]
     assert read[1].age_s - read[0].age_s == pytest.approx(200, abs=2)

@@ -12,7 +12,16 @@ def test_the_list_has_every_kind_of_device(anesmon):
     pytest.importorskip("brainflow")
     outcome = anesmon("devices", "--wait", "0.1")
     assert outcome.status == 0
-    for text in ("Serial ports", "LSL streams", "--source brainflow:muse_2"):
+    for text in (
+        "Serial ports",
+        "LSL streams",
+        "--source brainflow:muse_2",
+        "--source s5:",
+        "--source philips://",
+        "--vitals medibus:",
+        "--vitals mindray://",
+        "--vitals bbraun:",
+    ):
         assert text in outcome.out
 
 
@@ -39,8 +48,9 @@ def test_the_printed_spec_connects_and_the_emulator_cleans_up(anesmon, tmp_path)
         ("emulate cyton --fault melt@3", "is no fault"),
         ("emulate lsl --fault garbage@3", "whole samples"),
         ("emulate hl7 --port /dev/null", "a number from 1 to 65535"),
+        ("emulate philips --port 70000", "a number from 1 to 65535"),
         ("emulate bis --port kept.csv", "exists"),
-        ("emulate s5 kept.csv --rate 250", "no vital signs"),
+        ("emulate medibus kept.csv --rate 250", "no vital signs"),
         ("emulate bis missing.edf", "missing.edf"),
     ],
 )

@@ -10,7 +10,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QApplication, QComboBox, QFileDialog, QLineEdit
 
-from drivers.catalog import Device
+from config.errors import InputError
+from drivers.catalog import Device, operating_room_devices
 from recordings.case import open_case
 from recordings.case.listing import case_files, read_card
 from recordings.case.writer import cases_folder, default_path
@@ -29,7 +30,7 @@ RELEASED_CASE = Path(__file__).parents[2] / "release" / "587ee75" / "case.anesmo
 @pytest.fixture
 def open_dialog(show, qtbot):
     def open_one():
-        dialog = show(StartDialog(lambda: [PORT]), (960, 540))
+        dialog = show(StartDialog(lambda: [PORT, *operating_room_devices()]), (960, 540))
         qtbot.waitUntil(dialog.devices.search.isEnabled, timeout=PATIENCE_MS)
         return dialog
 
@@ -46,6 +47,17 @@ def age(path, statement=""):
         then = (local_now() - timedelta(minutes=1)).isoformat()
         connection.execute("UPDATE times SET last_written = ?", (then,))
         connection.execute(statement)
+
+
+def test_a_monitor_on_the_network_is_chosen_and_its_address_typed_over_the_blank(open_dialog):
+    form = open_dialog().devices
+    choose(form.source_menu, "Philips IntelliVue: philips://")
+    form.source.insert("127.0.0.1")
+    choose(form.vitals_menu, "Draeger MEDIBUS")
+    with pytest.raises(InputError, match="put the device's port for PORT"):
+        form.links()
+    form.vitals.insert("COM4")
+    assert form.links()[:2] == ["--source=philips://127.0.0.1", "--vitals=medibus:COM4"]
 
 
 def test_the_choices_become_the_run_command_and_all_but_the_patient_is_remembered(open_dialog):
