@@ -80,9 +80,9 @@ class BccDialogue(Dialogue):
         keys = {key for values in devices.values() for key in values}
         if "GNACK" in keys:
             self._bed = blocks[0].bed
-        if keys == {"GNACK"}:
-            return []
-        if keys == {"GNERR"} or not devices:
+            if len(devices) == 1:  # The rack alone: it is the greeting.
+                return []
+        if keys == {"GNERR"}:
             self.problem, self._bed = "The B. Braun rack answers with an error.", b""
             return []
         self.problem = None

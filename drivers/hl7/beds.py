@@ -7,11 +7,11 @@ from dataclasses import replace
 from config.names.vital_names import REFERENCE
 from config.names.vitals import VITAL_KINDS
 from drivers.hl7.bed_names import Bed, bed_text, is_bed
-from drivers.hl7.compose import local_now
 from drivers.hl7.message import Stamp
+from drivers.hl7.message_clock import MessageClock
 from drivers.hl7.parse import BedRows, Report, read_vitals
 from drivers.hl7.patients import NEW_PATIENT, PatientWatch
-from drivers.sender_clock import LATE_S, SenderClock
+from drivers.sender_clock import LATE_S
 from drivers.source import Event, Note, Reference, Vital
 from drivers.vital_ages import CuffClock
 from drivers.vital_choice import VitalChoice
@@ -20,7 +20,6 @@ _SURVEY_S = 1.5  # A gateway sends its beds in quick succession; the first is he
 _MAX_BEDS = 16
 _MAX_HELD = 1000
 _UNKNOWN_AFTER_S = 90.0  # Alarms and settings come between the values, even on a slow feed.
-_CLOCK_STEP_S = 120.0
 _INTERMITTENT = {name for name, kind in VITAL_KINDS.items() if kind.intermittent}
 _TRAINING = "The HL7 feed sends training messages; their values are not used."
 _AMBIGUOUS = "The HL7 feed names several patients for this bed; their values are not used."
@@ -40,7 +39,7 @@ class BedFilter:
         self._held: deque[tuple[float, Vital | Event]] = deque(maxlen=_MAX_HELD)
         self._names: set[str] = set()
         self._cuff, self._choice, self._patients = CuffClock(), VitalChoice(), PatientWatch()
-        self._clocks: dict[str, SenderClock] = {}
+        self._clocks: dict[str, MessageClock] = {}
         self._known_at: float | None = None
         self._emulated = False
 
@@ -99,7 +98,7 @@ class BedFilter:
 
     def _accept(self, report: Report, group: BedRows, now: float) -> bool:
         sent = report.sent()
-        late_s = self._lateness_s(report.sender, sent, now)
+        late_s = self._lateness_s(report, sent, now)
         found = read_vitals(group.rows, sent)
         names = {vital.name for vital, _ in found.candidates}
         # A cuff pressure is expected to be old, and its message may bear the time it was taken.
@@ -137,18 +136,13 @@ class BedFilter:
         self.refusal = _AMBIGUOUS if ambiguous else None
         return not ambiguous
 
-    def _lateness_s(self, sender: str, sent: Stamp | None, now: float) -> float:
+    def _lateness_s(self, report: Report, sent: Stamp | None, now: float) -> float:
         if sent is None:
             return 0.0
         # A bed's monitor and its ventilator may each have a clock.
-        key = sender if sender in self._clocks or len(self._clocks) < _MAX_BEDS else ""
-        clock = self._clocks.setdefault(key, SenderClock())
-        late_s = clock.lateness_s(sent.seconds, now, resolution_s=sent.resolution_s)
-        agrees = abs(sent.seconds_before(local_now())) <= LATE_S + sent.resolution_s
-        if late_s > _CLOCK_STEP_S and agrees:  # It was put right, or summer time has ended.
-            del self._clocks[key]
-            return self._lateness_s(sender, sent, now)
-        return late_s
+        has_room = report.sender in self._clocks or len(self._clocks) < _MAX_BEDS
+        clock = self._clocks.setdefault(report.sender if has_room else "", MessageClock())
+        return clock.lateness_s(sent, now, control_id=report.header.text(10))
 
     def _withdraw(self, now: float) -> None:
         """What was already passed on may be another patient's, so it is taken back."""

@@ -47,6 +47,8 @@ class Sender:
         self._outbox: queue.Queue[tuple[float, str, str]] = queue.Queue(_QUEUE_MESSAGES)
         self._unanswered: deque[tuple[float, str]] = deque()
         self._behind = False
+        self._answered = False
+        """On this connection."""
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="hl7-sender", daemon=True)
         self._thread.start()
@@ -64,18 +66,18 @@ class Sender:
 
     def _run(self) -> None:
         while True:
-            connected = False
+            self._answered = False
             try:
                 with socket.create_connection(self._address, _TIMEOUT_S) as connection:
-                    connected = True
                     connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SEND_BUFFER_BYTES)
                     self._unanswered.clear()
                     self._deliver(connection)
             except (OSError, mllp.OversizeError) as error:
-                if not (connected and self.problem == self._rejection):
+                # Some receivers hang up after each answer, and then the answer is the news.
+                if not (self._answered and isinstance(error, ConnectionError)):
                     reason = getattr(error, "strerror", None) or str(error) or "it sends too much"
                     self.problem = f"{self._name} cannot be reached: {reason}."
-            if self._closing.wait(_RETRY_S):
+            if self._closing.wait(_RETRY_S if self.problem else _RETRY_S / 10):
                 return
 
     def _deliver(self, connection: socket.socket) -> None:
@@ -116,6 +118,7 @@ class Sender:
         if not data:
             raise ConnectionError("it closed the connection")
         for answer in filter(None, map(_ANSWER.search, answers.feed(data))):
+            self._answered = True
             ids = [control_id.encode() for _, control_id in self._unanswered]
             for _ in ids[: ids.index(answer[3]) + 1 if answer[3] in ids else 1]:
                 self._unanswered.popleft()

@@ -54,7 +54,9 @@ class PhilipsDialogue(Dialogue):
         self._numerics, self._eeg = NumericsReader(self._system), PhilipsEeg(self._system)
         self._accepted = self._confirmed = self._has_waves = False
         self._outbox: deque[bytes] = deque(maxlen=8)
-        self._wave_steps: deque[int] = deque()
+        self._wave_steps: deque[int | None] = deque()
+        """The groups still to poll once; None is the extended poll that starts the samples."""
+        self._description_groups: tuple[int, ...] = (messages.ALL_GROUPS,)  # One poll is quicker.
         self._parts: dict[int, list[PollResult]] = {}
         self._invoke_id = 0
         self._eeg_at = self._numerics_at = 0.0
@@ -103,14 +105,15 @@ class PhilipsDialogue(Dialogue):
         """The descriptions are asked for first, so that no sample has to wait for its scale."""
         if not self._wave_steps and now - self._eeg_at > _ASK_AGAIN_S:
             # The list is set again, since the monitor ignores a module that is not yet in.
-            self._wave_steps += (messages.FIXED_GROUP, messages.CHANGING_GROUP, messages.ALL_GROUPS)
+            self._wave_steps += (*self._description_groups, None)
+            self._description_groups = (messages.FIXED_GROUP, messages.CHANGING_GROUP)
             self._invoke_id += 1
             return [messages.encode_wave_list(self._invoke_id, list(LABELS))]
         if not self._wave_steps and self._is_due("waves", now, every_s=_RENEW_S):
-            self._wave_steps.append(messages.ALL_GROUPS)
+            self._wave_steps.append(None)
         if not (self._wave_steps and self._is_due("wave poll", now, every_s=_SAME_KIND_S)):
             return []
-        if (group := self._wave_steps.popleft()) != messages.ALL_GROUPS:
+        if (group := self._wave_steps.popleft()) is not None:
             return [self._poll(messages.WAVES, group)]
         self._eeg_at = now
         self._postpone("waves", until=now + _RENEW_S)

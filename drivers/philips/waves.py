@@ -39,7 +39,7 @@ class _Samples(NamedTuple):
 
 class _Block(NamedTuple):
     ticks: int
-    sequence: int | None
+    sequence: int
     channels: dict[int, _Samples]
     """By handle."""
 
@@ -69,7 +69,8 @@ class PhilipsEeg:
                         if key in attributes
                     }
                     self._described.setdefault(handle, {}).update(kept)
-                if (samples := _eeg_samples(attributes)) is not None:
+                # What a single poll brings is no part of the stream.
+                if part.sequence is not None and (samples := _eeg_samples(attributes)):
                     block = blocks.setdefault(part.ticks, _Block(part.ticks, part.sequence, {}))
                     block.channels[handle] = samples
         self._held += blocks.values()

@@ -169,6 +169,13 @@ def test_a_stamp_given_only_to_the_minute_is_not_late(fields):
         assert notes(message, beds=beds, now=second)[0] == Vital("hr", 60 + second % 100, 2)
 
 
+def test_a_sender_that_writes_00_for_every_second_is_not_late():
+    beds = BedFilter("3")
+    for second in range(0, 200, 7):
+        message = dated(second, "%Y%m%d%H%M00").replace("|501|P", f"|{second}|P")
+        assert notes(message, beds=beds, now=second)[0] == Vital("hr", 60 + second % 100, 2)
+
+
 def test_one_stamp_from_the_future_and_a_clock_that_is_put_right_do_not_stop_the_feed():
     beds = BedFilter("3")
     notes(dated(0), dated(86_400), beds=beds)

@@ -96,6 +96,15 @@ def test_a_driver_that_stays_silent_is_opened_again(link):
     }
 
 
+@pytest.mark.parametrize("gap", [Gap(0.1, gap_causes.SENSOR_CHECK), Gap(0, detail="No module.")])
+def test_a_driver_that_accounts_for_its_silence_is_not_opened_again(link, gap):
+    driver = Scripted(reads=[[gap]] * 40 + [EOFError()])
+    source = link(driver, clock=Hurried())
+    with pytest.raises(EOFError):
+        read_until(source, lambda _: False)
+    assert driver.opened == 1
+
+
 def test_bad_input_at_the_start_is_an_error(link):
     source = link(Scripted(), LinkOptions(labels=("Fp1", "Fp2", "Cz")))
     with pytest.raises(InputError, match="3 labels are given, but fake has 2"):

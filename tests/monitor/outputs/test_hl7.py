@@ -134,6 +134,15 @@ def test_a_receiver_that_rejects_and_closes_stays_a_problem_until_it_accepts():
         wait_for(lambda: "cannot be reached" in (sink.problem or ""))
 
 
+def test_a_receiver_that_hangs_up_after_each_acknowledgement_is_no_problem():
+    with receiving() as (sink, server):
+        for _ in range(3):
+            with server.accept()[0] as connection:
+                assert sink.problem is None
+                sink.publish(Bulletin(GOOD))
+                answer(connection, "AA", messages(connection, 1)[0]["MSH.10"])
+
+
 def test_without_acknowledgements_a_receiver_that_reads_nothing_is_reported_and_replaced():
     with receiving("?ack=no") as (sink, server), server.accept()[0]:
 
