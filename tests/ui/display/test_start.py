@@ -73,7 +73,7 @@ def test_the_choices_become_the_run_command_and_all_but_the_patient_is_remembere
     dialog.patient.fields["age"].setText(" 7,5")
     touch(dialog, "Start")
     devices = [
-        "--source=cyton:COM3?labels=Fp1,Fp2,P3,P4",
+        "--source=cyton:COM3?labels=Fp1,Fp2,P3,P4&impedance=yes",
         "--vitals=s5:COM3",
         "--publish=lsl:Bed 4",
     ]

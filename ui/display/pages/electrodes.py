@@ -55,6 +55,8 @@ class ElectrodeView(Panel):
     def _advice(self, unlisted: int) -> tuple[str, str]:
         results = self.check.results
         remarks = [f"{unlisted} more are not listed."] if unlisted else []
+        if any(result.impedance_kohm is not None for result in results):
+            remarks.append("Impedances are as the amplifier last measured them.")
         if failed := next((one for one in results if one.verdict == "fail"), None):
             advice = f"{channel_name(failed.label)}: {plain(failed.cause).advice}"
             return " ".join([advice, *remarks]), theme.CAUTION

@@ -168,6 +168,8 @@ class DeviceForm(QWidget):
                 )
         if positions and Spec(source).kind != "sim":
             source += f"{'&' if '?' in source else '?'}labels={escape(positions)}"
+        if Spec(source).kind == "cyton" and Spec(source).text("impedance") is None:
+            source += f"{'&' if '?' in source else '?'}impedance=yes"  # For the sensor check.
         links = [f"--source={source}"]
         if vitals:
             links.append(f"--vitals={vitals}")
