@@ -1,6 +1,7 @@
 """Reading and checking the small TOML and JSON files that users edit."""
 
 import json
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +12,10 @@ from config.encoding import decode
 from config.errors import InputError
 
 MAX_BYTES = 1_000_000
+_MAX_KEY_PARTS = 16
+# The time and memory that tomllib takes grow with the square of a dotted key's length.
+_KEY_PART = r"""\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(f"(?:{_KEY_PART}){{{_MAX_KEY_PARTS}}}")
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -25,8 +30,11 @@ def read_document(path: Path) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1000} kB.")
     kind = "JSON" if path.suffix.lower() == ".json" else "TOML"
+    text = decode(content)
+    if kind == "TOML" and _LONG_KEY.search(text):
+        raise InputError(f"{path} has a key of more than the limit of {_MAX_KEY_PARTS} parts.")
     try:
-        document = (json.loads if kind == "JSON" else tomllib.loads)(decode(content))
+        document = (json.loads if kind == "JSON" else tomllib.loads)(text)
         if not isinstance(document, dict):
             raise ValueError("it holds no table of settings")
         return _fold_keys(document)

@@ -1,6 +1,7 @@
 """Decoding of text files as editors and spreadsheets save them."""
 
 import codecs
+import re
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -8,6 +9,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Code pages carry no mark. One is told by the units and headings that only it turns into sense.
+_CODE_PAGES = ("cp1252", "gbk", "cp932", "cp949", "big5", "cp850", "mac_roman")
+_TELLTALE = re.compile(
+    "°[CF]\\b|[℃℉]|[µμ](V|g)\\b|[时時][间間刻]|心[率拍]|[体體][温溫]|血[压圧壓氧]|시간"
 )
 
 
@@ -24,8 +30,15 @@ def detect_encoding(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        return next((page for page in _CODE_PAGES if _makes_sense(head, page)), _CODE_PAGES[0])
     return "utf-8"
+
+
+def _makes_sense(head: bytes, code_page: str) -> bool:
+    try:
+        return bool(_TELLTALE.search(codecs.getincrementaldecoder(code_page)().decode(head)))
+    except UnicodeDecodeError:
+        return False
 
 
 def decode(content: bytes) -> str:

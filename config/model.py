@@ -11,6 +11,8 @@ from config.documents import read_document, validate
 from config.model_inputs import INPUTS
 from config.section import Section
 
+_MOST_SPREADS = 1000
+
 
 def _known_input(name: str) -> str:
     if name not in INPUTS:
@@ -59,7 +61,18 @@ class Scale(Section):
     low: Bounded
     high: Bounded
     mean: Bounded
-    spread: PositiveFloat
+    spread: float = Field(ge=1e-7, le=1e6)
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.low > self.high:
+            raise ValueError("low must not be above high")
+        if max(self.high - self.mean, self.mean - self.low) > _MOST_SPREADS * self.spread:
+            raise ValueError(
+                f"the spread is too small: low and high must lie within {_MOST_SPREADS} spreads "
+                "of the mean"
+            )
+        return self
 
 
 class FittedRule(Section):
@@ -107,7 +120,7 @@ class Familiarity(Section):
 class Model(Section):
     """The fitted main part, and fitted replacements for the written rules of the other two.
 
-    Version 2 adds members, `range` and `familiarity`, and may use the inputs of the alpha peak.
+    Version 2 adds members, `range`, `familiarity`, `fitted_on` and the inputs of the alpha peak.
     """
 
     version: Literal[1, 2]
@@ -118,6 +131,8 @@ class Model(Section):
     vitals: RuleList | None = None
     range: tuple[RangeKnot, ...] = Field(default=(), max_length=101)
     familiarity: Familiarity | None = None
+    fitted_on: tuple[Annotated[str, Field(pattern="^[0-9a-f]{12}$")], ...] = ()
+    """A digest of each recording's EEG, so that `evaluate` knows it again under any name."""
 
     @model_validator(mode="after")
     def _check_shapes(self) -> Self:

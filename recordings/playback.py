@@ -1,7 +1,6 @@
 """Files as inputs to the monitor: a recording as a source, and a table of vital signs."""
 
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from drivers.pacing import PacedSource
@@ -39,10 +38,11 @@ class TimedVitals:
     """Hands over each value shortly before its `at_s`, at which time it takes effect."""
 
     def __init__(
-        self, vitals: Iterable[Vital], *, clock: Callable[[], float] = time.monotonic
+        self, vitals: Sequence[Vital], *, clock: Callable[[], float] = time.monotonic
     ) -> None:
-        self._waiting = deque(vitals)
-        self._end_s = (self._waiting[-1].at_s or 0.0) if self._waiting else 0.0
+        self._waiting = iter(vitals)
+        self._next = next(self._waiting, None)
+        self._end_s = (vitals[-1].at_s or 0.0) if vitals else 0.0
         self._clock = clock
         self._began = clock()
 
@@ -56,11 +56,12 @@ class TimedVitals:
 
     def read(self) -> Sequence[Note]:
         until_s, due = self._clock() - self._began + _AHEAD_S, []
-        while self._waiting and (self._waiting[0].at_s or 0.0) <= until_s:
-            due.append(self._waiting.popleft())
+        while self._next is not None and (self._next.at_s or 0.0) <= until_s:
+            due.append(self._next)
+            self._next = next(self._waiting, None)
         if not due:
             time.sleep(_READ_S)
         return due
 
     def close(self) -> None:
-        self._waiting.clear()
+        self._next = None

@@ -2,13 +2,35 @@
 
 import heapq
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drivers.source import Event, Item, Note, Reference, Samples, StreamInfo, Vital
+
+
+class ChannelUse(NamedTuple):
+    """A channel, column or track as the file states it, and what became of it."""
+
+    label: str
+    unit: str
+    use: str
+    rate_hz: float | None = None
+
+
+class Patient(NamedTuple):
+    """What a table beside the recording says of its patient."""
+
+    id: str = ""
+    """The same for all recordings of one person."""
+    age: float | None = None
+    sex: str | None = None
+    weight_kg: float | None = None
+    height_cm: float | None = None
+    drug: str = ""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,6 +47,10 @@ class Recording:
     started: datetime | None = None
     warnings: tuple[str, ...] = ()
     """Sentences for the user: what was cut off, left out or assumed."""
+    channels: tuple[ChannelUse, ...] = ()
+    reference_name: str = ""
+    """Whose index `reference` is, such as BIS or PSI, where the file says."""
+    patient: Patient = field(default_factory=Patient)
 
     @property
     def duration_s(self) -> float:

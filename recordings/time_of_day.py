@@ -1,6 +1,7 @@
 """From the time within a recording to the time on the wall."""
 
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 
 def local_now() -> datetime:
@@ -8,7 +9,9 @@ def local_now() -> datetime:
 
 
 def time_of_day(started: datetime, time_s: float) -> datetime:
-    """It follows daylight saving, if the recording began in this computer's time zone."""
+    """It follows daylight saving, in a named zone or this computer's."""
+    if isinstance(started.tzinfo, ZoneInfo):
+        return (started.astimezone(UTC) + timedelta(seconds=time_s)).astimezone(started.tzinfo)
     moment = started + timedelta(seconds=time_s)
     if started.tzinfo is None or started.year < 1971:
         return moment

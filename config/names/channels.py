@@ -11,13 +11,14 @@ from config.names.vital_names import identify_quantity
 
 _MICROVOLTS = {"": 1e6, "m": 1e3, "milli": 1e3, "n": 1e-3, "nano": 1e-3}
 _VOLTAGE = re.compile(r"(milli|micro|nano|[mnuµμ?\ufffd]|âµ|î¼|)v(olts?)?")
-_NO_UNIT = re.compile(r"|na|au|none|unknown|counts?|raw|adc|lsb|bits?|digital|unitless|arb.*")
+_NO_UNIT = re.compile(r"|na|au|none|unknown|counts?|raw|adc|lsb|bits?|digital|unitless|nu|arb.*")
 _MARKER = re.compile(
     r"(dig|edf)?(d?trig(ger)?|trg|mark(er)?|stim(ulus|uli)?|sti|event|status|annotation|ttl)s?"
-    r"(marker|channel|code|id|type|value)?\d*|elements"
+    r"(marker|channel|code|id|type|value(int)?|hardware)?\d*|elements"
 )
 _NOT_EEG = re.compile(
     r".*(e[ckmo]g|aux|accel|gyro|battery|imped|quality|count|packet|resp|pleth|ppg).*"
+    r"|.*(time|stamp|interpolated|cq)\d*|(cq|eq|pow|sync|tick|seq|ignored).*"
     r"|(acc|mag|gsr|eda|ergo|erg\d|temp|sp[o0]2|sa[o0]2|co2|abp|art|cvp|flow|airflow|nasal|thor|abd"
     r"|chest|chin|leg|snor|pos|pulse|photic|light|dc\d|dig|analog|other|audio|gaze|mocap|notused|time|date"
     r"|sample|index|refeeg|hsi|headband|valid|delta|theta|alpha|beta|gamma|sqi|sef|bsr).*"
@@ -53,12 +54,19 @@ def microvolts_per(unit: str) -> float | None:
 
 
 def is_marker_label(label: str) -> bool:
-    return bool(_MARKER.fullmatch(simplify(label)))
+    return bool(_MARKER.fullmatch(simplify(label).removeprefix("eeg")))
 
 
 def assign_roles(channels: Sequence[Channel]) -> list[Role]:
     """The role of each channel; never `UNSURE`."""
     roles = [_role(channel) for channel in channels]
+    # Beside a marker's value, its type says only how it was sent.
+    words = [simplify(channel.label) for channel in channels]
+    if any(word.startswith("markervalue") for word in words):
+        roles = [
+            Role.OTHER if word == "markertype" else role
+            for word, role in zip(words, roles, strict=True)
+        ]
     unsure = Role.OTHER if Role.EEG in roles else Role.EEG
     return [unsure if role is Role.UNSURE else role for role in roles]
 
@@ -74,13 +82,16 @@ def _role(channel: Channel) -> Role:
         return Role.OTHER
     if kind != "eeg" and _NOT_EEG.fullmatch(kind):
         return Role.OTHER
+    if "$" in channel.label:  # Nihon Kohden's switch states, stored as volts.
+        return Role.OTHER
     if kind == "misc":
         return Role.OTHER if _NOT_EEG.fullmatch(word) else Role.UNSURE
     if electrode_name(channel.label):
         return Role.EEG
-    if _NOT_EEG.fullmatch(word.removeprefix("eeg")):
+    if _NOT_EEG.fullmatch(re.sub("^(eeg|pol)", "", word)):
         return Role.OTHER
-    if re.fullmatch(r"exg\d+", word):  # BioSemi's spare inputs, mostly used for eyes and heart.
+    # The spare inputs of BioSemi and Nihon Kohden are mostly used for eyes and heart.
+    if re.fullmatch(r"exg\d+", word) or channel.label.upper().startswith("POL "):
         return Role.UNSURE
     if is_voltage or kind == "eeg" or "eeg" in word or _NEUTRAL.fullmatch(word):
         return Role.EEG

@@ -14,7 +14,8 @@ _RING = 0.8
 
 def electrode_name(label: str) -> str | None:
     """The standard name of a label's active electrode: `EEG t3-Ref` gives `T7`."""
-    bare = re.sub(r"^\s*EEG[\s_:.-]*", "", label.upper())
+    bare = re.sub(r"^\s*(EEG|POL\b)[\s_:.-]*", "", label.upper())
+    bare = re.sub(r"^(?:[LR]|CH(?:AN(?:NEL)?)? ?)\d+ ?[(\[]", "", bare)  # SedLine's L1(Fp1).
     first = re.split(r"[^A-Z0-9]+", bare.strip())[0]
     match = _NAME.fullmatch(_OLD_NAMES.get(first, first))
     return _SPELLING[match[1]] + match[2].lower() if match else None

@@ -1,9 +1,10 @@
 """Numbers, times and headings as people and spreadsheets write them in a table's cells."""
 
 import contextlib
+import functools
 import math
 import re
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 
 from config.names.labels import simplify, split_unit
 
@@ -24,7 +25,7 @@ _NUMBER_MARKS = str.maketrans("−", "-", "'’ \xa0\u202f")
 _CLOCK = re.compile(
     r"(?:(?P<date>[\w ,./-]{6,30}?)[ T_,]+)??"
     r"(?P<first>\d{1,3}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d+))?"
-    r"\s*(?P<half>[AP]\.?M\.?)?\s*(?:Z|UTC|GMT)?(?P<zone>[-+]\d\d(?::?\d\d)?)?",
+    r"\s*(?P<half>[AP]\.?M\.?)?\s*(?P<utc>Z|UTC|GMT)?(?P<zone>[-+](?:[01]\d(?::?[0-5]\d)?|\d))?",
     re.IGNORECASE,
 )
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -37,8 +38,10 @@ _SECONDS_PER_UNIT = {
     **dict.fromkeys(("h", "hour"), 3600.0),
 }
 _TIME_HEADING = re.compile(
+    r"(system|original|device|abs(olute)?)?"
     r"(unix|epoch|lsl|elapsed|rel(ative)?|local|utc|date|clock|sample|recording)?"
-    r"(time(stamp)?s?|t|ts|elapsed|clock|zeit|temps|tiempo|tempo|tijd|tid)(utc|unix|stamp|formatted)?"
+    r"(time(stamp)?s?|t|ts|elapsed|clock|zeit|temps|tiempo|tempo|tijd|tid|uhrzeit|时间|時間|時刻|시간)"
+    r"(utc|unix|stamp|formatted|ofday)?"
 )
 
 
@@ -64,6 +67,27 @@ def is_serial_date(number: float) -> bool:
 
 def is_number(text: str) -> bool:
     return len(text) < 64 and bool(_NUMBER.fullmatch(text))
+
+
+def may_be_grouped(text: str) -> bool:
+    """Whether the mark of a number like 1,200 could be either kind."""
+    return bool(re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", text))
+
+
+def is_date(text: str) -> bool:
+    """Whether this is a date alone."""
+    return (
+        len(text) < 32
+        and ":" not in text
+        and not is_number(text)
+        and _has_year(text)
+        and bool(_dates(text))
+    )
+
+
+def _has_year(text: str) -> bool:
+    """Unlike the pressures 120/80/93."""
+    return bool(re.search(r"(?<!\d)(19|2[012])\d\d(?!\d)|^\d\d?[-./]\w{1,3}[-./]\d\d$", text))
 
 
 def is_clock(text: str) -> bool:
@@ -106,10 +130,17 @@ class Clock:
         self._minute_s = 0.0
 
     @property
-    def midnight(self) -> datetime | None:
-        """When the first day began, unless there is no date or it is one like 01/02/2024."""
-        days = set(self._first_dates.values())
-        return datetime.combine(days.pop(), datetime.min.time()) if len(days) == 1 else None
+    def midnights(self) -> tuple[datetime, ...]:
+        """When the first day began: none without a date, and two for one like 01/02/2024."""
+        days = dict.fromkeys(self._first_dates.values())
+        return tuple(datetime.combine(day, datetime.min.time()) for day in days)
+
+    @property
+    def zone(self) -> timezone | None:
+        """The zone of the first time, in which all are counted, if it or the heading names one."""
+        if self._first_zone_s is not None:
+            return timezone(timedelta(seconds=self._first_zone_s))
+        return UTC if re.search("utc|gmt", self._heading) else None
 
     def seconds(self, text: str) -> float:
         """NaN for a cell that is marked as missing. Raises ValueError."""
@@ -129,7 +160,8 @@ class Clock:
         elif seconds < self._previous_s - DAY_S / 2:
             self._day += 1
         self._previous_s = seconds
-        if zone := match["zone"]:
+        if match["zone"] or match["utc"]:
+            zone = match["zone"] or "+00"
             minutes = int(zone[1:3]) * 60 + (int(zone[-2:]) if len(zone) > 3 else 0)
             zone_s = minutes * (-60 if zone[0] == "-" else 60)
             if self._first_zone_s is None:
@@ -168,6 +200,7 @@ class Clock:
         self._date_text, self._day = text, step.days
 
 
+@functools.lru_cache(maxsize=256)
 def _dates(text: str) -> dict[str, date]:
     """What a date means if the day comes first, and if the month does, as far as it is valid."""
     parts = re.findall(r"\d+|[a-z]{3,}", text.lower())

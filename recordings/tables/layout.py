@@ -1,20 +1,25 @@
 """How a text table is laid out: its encoding, separator, decimal mark, headings and first row."""
 
 import csv
+import io
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
 from config.encoding import detect_encoding
 from config.errors import InputError
-from config.names.labels import split_unit
-from recordings.tables.cells import MISSING, is_clock, is_number
+from config.names.labels import renamed, split_unit
+from recordings.overrides import Renames
+from recordings.tables import workbook
+from recordings.tables.cells import MISSING, is_clock, is_number, may_be_grouped
 
 _COMMENT = re.compile(r'[ "]*(#(?!N/A|[A-Z/0]+!)|%|//|```)')
 _SUMMARY = re.compile(r"(grand )?total|sum(me)?|mean|average|median", re.IGNORECASE)
+COMMA_AND_SPACE = ", "
+"""The separator of programs that write decimal commas and mean to write CSV."""
 _HEAD_BYTES = 1 << 20
 _HEAD_LINES = 300
 _MAX_COLUMNS = 2048
@@ -37,29 +42,45 @@ class Layout:
     separator: str | None
     """None is any run of white space."""
     decimal_comma: bool
+    is_mark_certain: bool
+    """False if no number shows which of point and comma is the decimal mark."""
     names: tuple[str, ...]
     """One per column; empty strings where there is no heading."""
+    own_names: tuple[str, ...]
+    """The same, before the user renamed any."""
     preamble: tuple[str, ...]
     """All lines before the first row of values."""
     sample: tuple[list[str], ...]
     """The first rows of values, each with a cell per column."""
+    sheet: str | None = field(default=None, repr=False)
+    """The whole text, if the file is a workbook."""
+    remarks: tuple[str, ...] = ()
 
     def open_at_values(self) -> TextIO:
-        stream = self.path.open(encoding=self.encoding, errors="replace")
+        stream: TextIO
+        if self.sheet is None:
+            stream = self.path.open(encoding=self.encoding, errors="replace")
+        else:
+            stream = io.StringIO(self.sheet)
         for _ in self.preamble:
             stream.readline()
         return stream
 
     def cells(self, line: str) -> list[str] | None:
         """A line's cells, at least one per column. None for a comment, a total or headings."""
+        cells = self.given_cells(line)
+        return None if cells is None else cells + [""] * (len(self.names) - len(cells))
+
+    def given_cells(self, line: str) -> list[str] | None:
+        """The same, but only as many as the line has."""
         if is_comment(line):
             return None
         cells = _split(line.lstrip("\ufeff"), self.separator)
-        if any(cells) and any(self.names) and _are_headings(cells, self.names):
+        if any(cells) and any(self.own_names) and _are_headings(cells, self.own_names):
             return None
         if cells and _SUMMARY.fullmatch(cells[0]):
             return None
-        return cells + [""] * (len(self.names) - len(cells))
+        return cells
 
 
 def is_comment(line: str) -> bool:
@@ -70,11 +91,19 @@ def is_value(cell: str) -> bool:
     return is_number(cell) or is_clock(cell)
 
 
-def detect_layout(path: Path) -> Layout:
+def detect_layout(path: Path, renames: Renames = ()) -> Layout:
     """Work out the layout from the start of a file, or say why it is no table."""
-    encoding, lines = _head(path)
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    sheet, remarks = (
+        workbook.sheet_text(path) if head.startswith(workbook.SIGNATURES) else (None, [])
+    )
+    encoding, lines = _first_lines(path, head if sheet is None else sheet.encode()[:_HEAD_BYTES])
     content = [(at, line) for at, line in enumerate(lines) if line.strip() and not is_comment(line)]
-    separator = _separator([line for _, line in content])
+    separator = workbook.SEPARATOR if sheet else _separator([line for _, line in content])
     rows = [(at, cells) for at, line in content if any(cells := _split(line, separator))]
     if any(len(cells) > _MAX_COLUMNS for _, cells in rows):
         raise InputError(
@@ -92,31 +121,34 @@ def detect_layout(path: Path) -> Layout:
     # A separator at the end of every line makes no column.
     while width > 1 and not any(any(cells[width - 1 :]) for cells in (names, *valued)):
         width, names = width - 1, names[: width - 1]
-    names += [""] * (width - len(names))
+    if separator == "," and len(names) < width and _is_cut_at_decimals(valued):
+        raise InputError(
+            f"{path} seems to have commas both as decimal marks and between its columns; "
+            "export it again with decimal points, or with semicolons between the columns."
+        )
+    names = [name[:_MAX_HEADING_CHARACTERS] for name in names] + [""] * (width - len(names))
     sample = [cells + [""] * (len(names) - len(cells)) for _, cells in rows[first:][-_HEAD_LINES:]]
+    decimal_comma, is_mark_certain = _decimal_mark(sample, separator)
     return Layout(
         path=path,
         encoding=encoding,
         separator=separator,
-        decimal_comma=_has_decimal_comma(sample),
-        names=tuple(name[:_MAX_HEADING_CHARACTERS] for name in names),
+        decimal_comma=decimal_comma,
+        is_mark_certain=is_mark_certain or sheet is not None,
+        names=tuple(renamed(name, number, renames) for number, name in enumerate(names, 1)),
+        own_names=tuple(names),
         preamble=tuple(lines[:start]),
         sample=tuple(sample),
+        sheet=sheet,
+        remarks=tuple(remarks),
     )
 
 
-def _head(path: Path) -> tuple[str, list[str]]:
-    try:
-        with path.open("rb") as file:
-            head = file.read(_HEAD_BYTES)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+def _first_lines(path: Path, head: bytes) -> tuple[str, list[str]]:
     encoding = detect_encoding(head)
     text = head.decode(encoding, errors="replace")
     if not text.strip():
         raise InputError(f"{path} is empty.")
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a workbook or an archive; save its table as CSV.")
     if len(re.findall("[\0-\x08\x0e-\x19]", text[:4096].rstrip("\0"))) > 2:
         raise InputError(f"{path} is neither text nor a kind of file that anesmon reads.")
     lines = re.split("\r\n|\r|\n", text)
@@ -133,7 +165,7 @@ def _head(path: Path) -> tuple[str, list[str]]:
 
 def _split(line: str, separator: str | None) -> list[str]:
     line = line.rstrip("\r\n")
-    if '"' not in line or len(line) > csv.field_size_limit():
+    if '"' not in line or len(line) > csv.field_size_limit() or separator == COMMA_AND_SPACE:
         return [cell.strip() for cell in line.split(separator)]
     reader = csv.reader(
         [line if separator else line.strip()], delimiter=separator or " ", skipinitialspace=True
@@ -150,7 +182,7 @@ def _all_missing(cells: list[str]) -> bool:
 
 
 def _are_headings(cells: list[str], names: tuple[str, ...]) -> bool:
-    return not _has_value(cells) and list(names[: len(cells)]) == cells
+    return list(names[: len(cells)]) == cells and not _has_value(cells)
 
 
 def _separator(lines: list[str]) -> str | None:
@@ -169,6 +201,10 @@ def _separator(lines: list[str]) -> str | None:
             return separator
     if _is_one_column(lines, tail):
         return ";"
+    cells = [cell.strip() for line in tail for cell in line.rstrip(", ").split(COMMA_AND_SPACE)]
+    with_comma = sum("," in cell and is_number(cell) for cell in cells)
+    if len(cells) > len(tail) and with_comma >= len(tail) and all(map(is_value, cells)):
+        return COMMA_AND_SPACE
     spaced = fits(None)
     if spaced and all(is_value(word) for line in tail for word in line.split()):
         return None
@@ -247,8 +283,17 @@ def _commented_headings(lines: list[str], separator: str | None, width: int) -> 
     return cells if len(cells) == width and plain else []
 
 
-def _has_decimal_comma(rows: list[list[str]]) -> bool:
-    """Go by the last mark in each number; one before exactly three digits might be grouping."""
+def _is_cut_at_decimals(rows: list[list[str]]) -> bool:
+    """Whole numbers have no leading zero and no negative zero; the halves of decimals do."""
+    cells = [cell for cells in rows for cell in cells[1:] if is_number(cell)]
+    is_padded = len({len(cell.lstrip("-")) for cell in cells}) == 1
+    if is_padded or any("." in cell for cell in cells):
+        return False
+    return sum(bool(re.fullmatch(r"-0|0\d+", cell)) for cell in cells) > max(len(cells) / 100, 1)
+
+
+def _decimal_mark(rows: list[list[str]], separator: str | None) -> tuple[bool, bool]:
+    """Whether it is a comma, and whether that is certain. The last mark in each number votes."""
     sure: Counter[str] = Counter()
     unsure: Counter[str] = Counter()
     for cell in islice((cell for cells in rows for cell in cells), 5000):
@@ -256,7 +301,8 @@ def _has_decimal_comma(rows: list[list[str]]) -> bool:
             if len(marks) > 1 and len(set(marks)) == 1:
                 sure["," if marks[0] == "." else "."] += 1
             else:
-                might_group = re.fullmatch(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}", cell)
-                (unsure if might_group else sure)[marks[-1]] += 1
-    votes = sure or unsure
-    return votes[","] > votes["."]
+                (unsure if may_be_grouped(cell) else sure)[marks[-1]] += 1
+    if sure:
+        return sure[","] > sure["."], True
+    # Where commas separate the columns, "1,200" has its thousands grouped.
+    return separator != "," and unsure[","] > unsure["."], False

@@ -8,15 +8,19 @@ from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.labels import simplify
+from config.names.vital_names import REFERENCE, index_name, is_index_quality
+from recordings.overrides import Renames
 from recordings.recording import Recording
-from recordings.tables.table import Table, read_table
+from recordings.signs import Series, interpret
+from recordings.tables.table import LOG, Table, read_table
+from recordings.tables.timing import Warn
 
 _AWAKE_WORDS = ("awake", "wake", "conscious", "responsive")
 _UNCONSCIOUS_WORDS = (
     "unconscious", "unresponsive", "asleep", "anesthetised", "anesthetized", "anaesthetised",
     "anaesthetized", "anesthesia", "anaesthesia",
 )  # fmt: skip
-_VALUE_NAMES = ("bis", "reference", "bispectral index", "value", "index")
+_VALUE_NAMES = ("reference", "value", "index", "re")
 
 AWAKE_VALUE, UNCONSCIOUS_VALUE = 94.0, 42.0
 """What stands for each state in a track of periods."""
@@ -36,21 +40,34 @@ def awake_track(recording: Recording) -> ReferenceTrack:
     return ReferenceTrack(seconds, np.full(len(seconds), AWAKE_VALUE), periods=True)
 
 
-def read_reference(recording: Recording, table: Path | None, *, lag_s: float) -> ReferenceTrack:
+def read_reference(
+    recording: Recording,
+    table: Path | None,
+    *,
+    lag_s: float,
+    renames: Renames = (),
+    warn: Warn = LOG,
+) -> ReferenceTrack:
     """From a table if one is given, else from the recording. Values trail the EEG by `lag_s`."""
     if table is None:
         pairs = [(note.at_s, note.value) for note in recording.reference]
         times, values = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
         track = _from_values(times - lag_s, values, recording)
+        _tell_index(recording.reference_name, warn)
     else:
-        track = _from_table(read_table(table), table, recording, lag_s)
+        track = _from_table(read_table(table, renames=renames, warn=warn), table, recording, lag_s)
     if not len(track.seconds):
         raise InputError(
             f"{table} has no value within the recording's {recording.duration_s:.0f} s."
             if table
-            else "The recording has no BIS values; give a table with --reference."
+            else "The recording has no BIS, PSI or Entropy; give a table with --reference."
         )
     return track
+
+
+def _tell_index(name: str, warn: Warn) -> None:
+    if name not in ("", "BIS"):
+        warn(f"The reference is {name}, whose scale and delay differ from those of BIS.")
 
 
 def _from_values(
@@ -67,22 +84,41 @@ def _from_table(table: Table, path: Path, recording: Recording, lag_s: float) ->
     state = table.find("state", "label")
     if start is not None and end is not None and state is not None:
         return _from_periods(table, path, recording, (start, end, state))
-    time, value = table.find_time(), table.find(*_VALUE_NAMES)
-    if time is None or value is None:
-        raise InputError(f"{path} needs the columns time and bis, or start, end and state.")
-    values = table.numbers(value)
-    if (values > 100).any():
-        row = int(np.argmax(values > 100))
+    headings = {at: name for at, name in enumerate(table.names) if index_name(name)}
+    if not headings and (plain := table.find(*_VALUE_NAMES)) is not None:
+        headings = {plain: "BIS"}
+    time = table.find_time()
+    if time is None or not headings:
         raise InputError(
-            f"Line {table.line_numbers[row]} of {path} has {values[row]:g}; a reference is 0-100."
+            f"{path} needs the columns time and bis (or PSI, or Entropy), or start, end and state."
         )
-    return _from_values(table.seconds(time, started=recording.started) - lag_s, values, recording)
+    times = _seconds(table, (time,), recording)
+    headings |= {at: name for at, name in enumerate(table.names) if is_index_quality(name)}
+    series = [Series(name, "", times, table.numbers(at)) for at, name in headings.items()]
+    track = interpret(series, path.name).tracks.get(REFERENCE)
+    if track is None:
+        raise InputError(f"{path} has no values under {next(iter(headings.values()))}.")
+    for one in series:
+        if one.label == track.label and (beyond := one.values > 100).any():
+            row = int(beyond.argmax())
+            raise InputError(
+                f"Line {table.line_numbers[row]} of {path} has {one.values[row]:g}; "
+                "a reference is 0-100."
+            )
+    _tell_index(index_name(track.label), table.warn)
+    return _from_values(track.times - lag_s, track.values, recording)
+
+
+def _seconds(table: Table, columns: tuple[int, ...], recording: Recording) -> NDArray[np.float64]:
+    return table.seconds(
+        *columns, started=recording.started, duration_s=recording.duration_s, required=True
+    )
 
 
 def _from_periods(
     table: Table, path: Path, recording: Recording, columns: tuple[int, int, int]
 ) -> ReferenceTrack:
-    starts, ends = (table.seconds(column, started=recording.started) for column in columns[:2])
+    starts, ends = _seconds(table, columns[:2], recording).reshape(-1, 2).T
     seconds = np.arange(1, int(recording.duration_s) + 1)
     values = np.full(len(seconds), np.nan)
     rows = zip(table.line_numbers, starts, ends, table.texts(columns[2]), strict=True)

@@ -1,65 +1,141 @@
 """Vital signs from a table with a time column and a column for each sign."""
 
+import math
+import re
+from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from config.errors import InputError
-from config.names.labels import split_unit
-from config.names.vital_names import REFERENCE, identify_quantity, quantity_name
+from config.names import vital_names
+from config.names.labels import listed, split_unit
 from drivers.source import Vital
-from recordings.tables.table import read_table
+from dsp.arrays import Floats
+from recordings.overrides import Renames
+from recordings.signs import Series, Track, interpret, is_sign
+from recordings.tables.cells import MISSING, parse_number
+from recordings.tables.table import LOG, Table, read_table
+from recordings.tables.timing import Warn
 
 _CUFF_INTERVAL_S = 45.0
-# Without a unit, typical values in these ranges can only be in another one.
-_OTHER_UNITS = {"temp": (80, 115, "°F"), "etco2": (1, 10, "kPa or %")}
+_LONGEST_VALID_S = 3600.0
+_PRESSURE = re.compile(r"([^/()]+)/([^/()]+)(?:[/(]([^/()]+)\)?)?")
 
 
-def read_vitals_csv(path: Path, *, started: datetime | None = None) -> tuple[Vital, ...]:
+class VitalTable(Sequence[Vital]):
+    """Values in time order. They stay in arrays, since a table may hold millions."""
+
+    def __init__(self, tracks: Sequence[tuple[str, Track]]) -> None:
+        self._names = [name for name, _ in tracks]
+        times = np.concatenate([track.times for _, track in tracks])
+        order = np.argsort(times, kind="stable")
+        sizes = [len(track.times) for _, track in tracks]
+        self._times = times[order]
+        self._values = np.concatenate([track.values for _, track in tracks])[order]
+        self._kinds = np.repeat(np.arange(len(tracks), dtype=np.uint8), sizes)[order]
+
+    def __len__(self) -> int:
+        return len(self._times)
+
+    @overload
+    def __getitem__(self, at: int) -> Vital: ...
+    @overload
+    def __getitem__(self, at: slice) -> Sequence[Vital]: ...
+    def __getitem__(self, at: int | slice) -> Vital | Sequence[Vital]:
+        if isinstance(at, slice):
+            return [self[row] for row in range(len(self))[at]]
+        value = float(self._values[at])
+        name, at_s = self._names[self._kinds[at]], float(self._times[at])
+        return Vital(name, None if math.isnan(value) else value, at_s=at_s)
+
+
+def read_vitals_csv(
+    path: Path,
+    *,
+    started: datetime | None = None,
+    duration_s: float | None = None,
+    renames: Renames = (),
+    warn: Warn = LOG,
+) -> Sequence[Vital]:
     """The values in time order, in the units of `VITAL_KINDS`. An empty cell gives nothing.
 
-    Dates and times of day count from `started` or, without it, from the first row.
+    `started` and `duration_s` are the recording's. `warn` is told what was left out or assumed.
     """
-    table = read_table(path)
+    table = read_table(path, renames=renames, warn=warn)
     time_column = table.find_time()
     if time_column is None:
         raise InputError(f"{path} has no time column; head one with time_s.")
-    times = table.seconds(time_column, started=started)
-    vitals: list[Vital] = []
-    taken: set[str] = set()
-    for column, heading in enumerate(table.names):
-        label, unit = split_unit(heading)
-        quantity = identify_quantity(label, unit)
-        if quantity is None and quantity_name(label):
-            raise InputError(f"{path} gives {label} in '{unit}', which is not a known unit for it.")
-        if quantity is None or quantity.name in (REFERENCE, *taken):
-            continue
-        values = table.numbers(column)
-        present = np.isfinite(values) & np.isfinite(times)
-        if not present.any():
-            continue
-        taken.add(quantity.name)
-        if not unit and quantity.name in _OTHER_UNITS:
-            low, high, likely = _OTHER_UNITS[quantity.name]
-            if low < np.median(values[present]) < high:
-                raise InputError(
-                    f"{label} in {path} seems to be in {likely}; "
-                    "put the unit in brackets after its heading."
-                )
-        name = _by_interval(quantity.name, times[present])
-        # Monitors write "no value" as a negative number.
-        vitals += [
-            Vital(name, value * quantity.gain + quantity.offset if value >= 0 else None, at_s=at_s)
-            for at_s, value in zip(times[present].tolist(), values[present].tolist(), strict=True)
-        ]
-    if not vitals:
+    times = table.seconds(time_column, started=started, duration_s=duration_s)
+    others = sorted(set(range(len(table.names))) - table.time_columns())
+    signs = interpret([one for at in others for one in _series(table, at, times)], path.name)
+    if signs.faults:
+        raise InputError(signs.faults[0])
+    signs.tracks.pop(vital_names.REFERENCE, None)
+    if not signs.tracks:
         raise InputError(f"{path} has no values under a heading such as HR, MAP, SpO2 or EtCO2.")
-    return tuple(sorted(vitals, key=lambda vital: vital.at_s or 0.0))
+    for remark in dict.fromkeys(signs.remarks):
+        warn(remark)
+    used = {track.label for track in signs.tracks.values()} | {"simulated"}
+    unused = [
+        name or f"column {at + 1}"
+        for at in others
+        if (name := table.names[at]) not in used
+        and table.first_cell(at)
+        and not (vital_names.names_agent(name) and name in signs.uses)
+        and not _holds_pressures(table, at)
+    ]
+    if unused:
+        warn(f"Not used from {path.name}: {listed(unused, most=60)}.")
+    end_s = math.inf if duration_s is None else duration_s
+    return VitalTable(
+        [(_by_interval(name, one.times), _until(one, end_s)) for name, one in signs.tracks.items()]
+    )
 
 
-def _by_interval(name: str, times: NDArray[np.float64]) -> str:
+def _series(table: Table, column: int, times: Floats) -> Iterator[Series]:
+    heading = table.names[column]
+    if _holds_pressures(table, column):
+        site, unit = vital_names.pressure_site(heading), split_unit(heading)[1]
+        for group, part in enumerate(("sys", "dia", "mean"), 1):
+            parse = partial(_pressure, group=group, decimal_comma=table.layout.decimal_comma)
+            yield Series(
+                f"{site}_{part}", "" if "/" in unit else unit, times, table.numbers(column, parse)
+            )
+    elif vital_names.names_agent(heading):
+        rows = np.argsort(times, kind="stable")
+        words = np.array([text[:3] for text in table.texts(column)])[rows]
+        rows, words = rows[words != ""], words[words != ""]
+        yield Series(heading, "", times[rows], np.full(len(rows), np.nan), words.tolist())
+    elif is_sign(heading, "") or vital_names.meaning_of(heading):
+        yield Series(heading, "", times, table.numbers(column))
+    elif heading.lower() in ("resp", "respiration"):  # In a table of vital signs, it is no curve.
+        yield Series(heading, "/min", times, table.numbers(column))
+
+
+def _holds_pressures(table: Table, column: int) -> bool:
+    return bool(vital_names.pressure_site(table.names[column])) and "/" in table.first_cell(column)
+
+
+def _pressure(cell: str, *, group: int, decimal_comma: bool) -> float:
+    """One part of `120/80`, `120/80/93` or `120/80 (93)`."""
+    if cell.strip().lower() in MISSING:
+        return math.nan
+    if not (match := _PRESSURE.fullmatch(cell.strip())):
+        raise ValueError(f"'{cell[:40]}' is not a pressure like 120/80")
+    return parse_number(match[group] or "", decimal_comma=decimal_comma)
+
+
+def _until(track: Track, end_s: float) -> Track:
+    """What can matter to the recording."""
+    kept = (track.times >= -_LONGEST_VALID_S) & (track.times <= end_s)
+    return Track(track.label, track.times[kept], track.values[kept])
+
+
+def _by_interval(name: str, times: Floats) -> str:
     """A pressure that comes every few minutes stays valid for as long as a cuff's does."""
     if len(times) > 1 and np.median(np.diff(np.sort(times))) > _CUFF_INTERVAL_S:
         return name.replace("art_", "nibp_")

@@ -122,6 +122,6 @@ def _sample_map(
     contents.warnings += timing.warnings
     if clock is None:
         contents.started = unix_date(timing.first_s)
-    elif clock.midnight is not None:
-        contents.started = clock.midnight + timedelta(seconds=timing.first_s)
+    elif len(clock.midnights) == 1:
+        contents.started = clock.midnights[0] + timedelta(seconds=timing.first_s)
     return timing.sample_map

@@ -49,7 +49,7 @@ def test_clock_times_count_from_the_start_of_the_recording(tmp_path, times):
 
 def test_clock_times_in_two_columns_share_their_origin(tmp_path):
     table = table_of(tmp_path, "start,end\n08:00:00,08:05:00\n08:06:00,09:00:00\n")
-    assert table.seconds(1).tolist() == [300, 3600]
+    assert table.seconds(0, 1).tolist() == [0, 300, 360, 3600]
 
 
 def test_two_part_times_need_their_unit(tmp_path):
