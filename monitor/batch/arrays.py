@@ -70,7 +70,7 @@ def analyze_array(
 
 
 def _raw_recording(raw: Any, rate_hz: float | None, labels: Sequence[str] | None) -> Recording:
-    from recordings.formats.fif import recording_of_raw
+    from recordings.formats.through_mne import recording_of_raw
 
     if rate_hz not in (None, raw.info["sfreq"]) or list(labels or raw.ch_names) != raw.ch_names:
         raise InputError("A Raw has its own rate and labels; leave out rate_hz and labels.")

@@ -2,37 +2,20 @@
 
 import importlib
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from config.errors import InputError
+from recordings.formats.bids import add_sidecars
 from recordings.formats.common.assembly import assemble
 from recordings.formats.common.contents import Contents
+from recordings.formats.identify import SUFFIXES as SUFFIXES
+from recordings.formats.identify import identify
+from recordings.overrides import Overrides
 from recordings.recording import Recording
-
-_READERS = {
-    **dict.fromkeys((".edf", ".bdf", ".rec"), "edf.reader"),
-    **dict.fromkeys((".mat", ".set"), "matlab.reader"),
-    **dict.fromkeys((".csv", ".tsv", ".txt"), "text.reader"),
-    **dict.fromkeys((".fif", ".fif.gz"), "fif"),
-    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf.reader"),
-    ".vhdr": "brainvision",
-    ".vital": "vitaldb",
-    ".r2a": "bis",
-    ".anesmon": "case",
-}
-_SIGNATURES = {
-    b"0       ": "edf.reader",
-    b"\xffBIOSEMI": "edf.reader",
-    b"MATLAB ": "matlab.reader",
-    b"XDF:": "xdf.reader",
-    b"SQLite format 3": "case",
-}
-_COMPANIONS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set", ".spa": ".r2a"}
-
-SUFFIXES = tuple(_READERS)
-"""How the names of recordings end, in lower case: for searching folders and for file dialogs."""
+from recordings.tables.participants import patient_of
 
 
 def open_recording(
@@ -47,9 +30,9 @@ def open_recording(
     Parameters
     ----------
     path
-        The file. Its ending, or else its first bytes, tell the format.
+        The file, or a folder that is one recording. Its ending or first bytes tell the format.
     rate
-        In Hz, for a file that gives none.
+        In Hz. It replaces whatever rate the file gives.
     scale
         In microvolts per unit. It replaces whatever unit the file gives.
     markers
@@ -75,39 +58,29 @@ def open_recording(
     array([[ 1.5,  3.5],
            [-2.5,  0.5]])
     """
-    path = Path(path)
+    return open_with(Path(path), Overrides(rate, scale, markers=tuple(markers)))
+
+
+def open_with(path: Path, overrides: Overrides) -> Recording:
+    """As `open_recording`, with all that the command line can say about a file."""
     try:
-        path, reader = _identify(path)
+        path, reader = identify(path)
         if reader == "case":
             from recordings.case import open_case
 
-            return open_case(path)
+            case = open_case(path)
+            if overrides.rate or overrides.scale or overrides.started:
+                unused = f"{path.name} is a case file; its own rate, unit and start are used."
+                return replace(case, warnings=(*case.warnings, unused))
+            return case
         # The numbers in a damaged file overflow on their way to the checks that refuse them.
         with np.errstate(all="ignore"):
-            contents: Contents = importlib.import_module(f"{__name__}.{reader}").read(path, rate)
-            return assemble(path, contents, rate=rate, scale=scale, markers=markers)
+            module = importlib.import_module(f"{__name__}.{reader}")
+            contents: Contents = module.read(path, overrides)
+            add_sidecars(path, contents)
+            recording = assemble(path, contents, overrides)
+        return replace(recording, patient=patient_of(path))
     except OSError as error:
         raise InputError(
             f"Cannot read {error.filename or path}: {error.strerror or error}."
         ) from error
-
-
-def _identify(path: Path) -> tuple[Path, str]:
-    """The main file of the recording, and the module that reads it."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; name a recording in it.")
-    if not path.stat().st_size:
-        raise InputError(f"{path} is empty.")
-    if main_suffix := _COMPANIONS.get(path.suffix.lower()):
-        main = path.with_suffix(main_suffix.upper() if path.suffix.isupper() else main_suffix)
-        if not main.is_file():
-            raise InputError(f"{path} cannot be read without {main.name} beside it.")
-        return _identify(main)
-    for suffix, reader in _READERS.items():
-        if path.name.lower().endswith(suffix):
-            return path, reader
-    with path.open("rb") as file:
-        head = file.read(16)
-    return path, next(
-        (name for mark, name in _SIGNATURES.items() if head.startswith(mark)), "text.reader"
-    )

@@ -16,12 +16,18 @@ from numpy.typing import NDArray
 from config.encoding import decode
 from config.errors import InputError
 from config.names.channels import Channel
+from config.names.labels import listed
 from drivers.source import Event
 from recordings.formats.common.binary import SampleFile, companion
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
 from recordings.formats.common.sample_map import SampleMap
+from recordings.overrides import Overrides
 
 _FORMATS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
+# Some programs do not escape the commas in a description.
+_MARKER = re.compile(
+    r"([^,]*),(.*?), *(\d{1,15})(?:\.0*)? *(?:,[ \d]*(?:,[-+ \d]*(?:, *(\d{14,20}|0*) *)?)?)?,*"
+)
 _MAX_TEXT_BYTES = 64 << 20
 
 
@@ -32,10 +38,14 @@ class _Marker(NamedTuple):
     date: datetime | None
 
 
-def read(path: Path, rate: float | None) -> Contents:
+def read(path: Path, overrides: Overrides) -> Contents:
     header = _sections(path)
     if "common infos" not in header:
         raise InputError(f"{path} is not a BrainVision header.")
+    if header["common infos"].get("dataformat", "").upper() == "ASCII":
+        from recordings.formats import through_mne
+
+        return through_mne.read(path, overrides)
     try:
         return _read(path, header)
     except InputError:
@@ -55,7 +65,7 @@ def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
     contents = Contents(groups=[], format_name="BrainVision file")
     samples = _open_samples(path, header, channel_count)
     marker_path = companion(path, ".vmrk", common.get("markerfile", ""))
-    markers = _markers(marker_path) if marker_path else []
+    markers = _markers(marker_path, contents) if marker_path else []
     if marker_path is None and common.get("markerfile"):
         contents.warnings.append(f"The marker file of {path.name} is missing.")
     promised = max([int(common.get("datapoints") or 0), *(marker.sample for marker in markers)])
@@ -83,7 +93,7 @@ def _read(path: Path, header: dict[str, dict[str, str]]) -> Contents:
 
 def _open_samples(path: Path, header: dict[str, dict[str, str]], channel_count: int) -> SampleFile:
     common = header["common infos"]
-    is_binary = common.get("dataformat", "").upper() == "BINARY"
+    is_binary = common.get("dataformat", "BINARY").upper() == "BINARY"
     if not is_binary or common.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise InputError(f"{path} does not describe binary EEG; export it again in binary form.")
     binary = header["binary infos"]
@@ -118,15 +128,26 @@ def _fields(entry: str) -> list[str]:
     return [field.replace("\\1", ",").strip() for field in entry.split(",")] + [""] * 5
 
 
-def _markers(path: Path) -> list[_Marker]:
-    markers = []
-    for entry in _sections(path).get("marker infos", {}).values():
-        kind, description, position, _, _, date, *_ = _fields(entry)
-        if position:
-            dated = len(date) == 20 and int(date)
-            moment = datetime.strptime(date, "%Y%m%d%H%M%S%f") if dated else None
-            markers.append(_Marker(kind, description, max(int(position) - 1, 0), moment))
+def _markers(path: Path, contents: Contents) -> list[_Marker]:
+    markers, unread = [], []
+    for name, entry in _sections(path).get("marker infos", {}).items():
+        if match := _MARKER.fullmatch(entry[:2000]):
+            kind, description = (text.replace("\\1", ",").strip() for text in match.group(1, 2))
+            markers.append(_Marker(kind, description, max(int(match[3]) - 1, 0), _date(match[4])))
+        else:
+            unread.append(name.capitalize())
+    if unread:
+        contents.warnings.append(
+            f"Unreadable markers in {path.name} are left out: {listed(unread)}."
+        )
     return markers
+
+
+def _date(digits: str | None) -> datetime | None:
+    try:
+        return datetime.strptime((digits or "").ljust(20, "0"), "%Y%m%d%H%M%S%f")
+    except ValueError:
+        return None
 
 
 def _pauses(segments: list[_Marker], rate_hz: float) -> dict[int, float]:

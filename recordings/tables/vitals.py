@@ -41,6 +41,9 @@ class VitalTable(Sequence[Vital]):
     def __len__(self) -> int:
         return len(self._times)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
     @overload
     def __getitem__(self, at: int) -> Vital: ...
     @overload

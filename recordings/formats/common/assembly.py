@@ -1,25 +1,28 @@
 """From a file's contents to a recording: EEG in microvolts at one rate, and its notes."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
 from fractions import Fraction
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
-from config.names.channels import Role, assign_roles, microvolts_per
-from config.names.labels import simplify
-from config.names.vital_names import identify_quantity
-from drivers.source import Event, Reference, StreamInfo, Vital
+from config.names.channels import Channel, Role, assign_roles, microvolts_per
+from config.names.labels import listed, renamed, simplify, split_unit
+from drivers.source import StreamInfo
+from recordings.formats.common.annotating import annotate
 from recordings.formats.common.contents import MAX_DURATION_S, Blank, Contents, Group, check_shape
-from recordings.formats.common.notes import marker_events, quantity_notes
+from recordings.formats.common.notes import marker_events, slow_series
 from recordings.formats.common.sample_map import SampleMap
-from recordings.recording import Recording
+from recordings.overrides import Overrides
+from recordings.recording import ChannelUse, Recording
+from recordings.signs import is_sign
 
-Timed = TypeVar("Timed", Event, Vital, Reference)
 ReadPlaced = Callable[[int, int], NDArray[np.float64]]
 
 _LOWEST_RESAMPLED_HZ = 60.0
@@ -34,19 +37,15 @@ class _Part(NamedTuple):
     positions: list[int]
 
 
-def assemble(
-    path: Path,
-    contents: Contents,
-    *,
-    rate: float | None,
-    scale: float | None,
-    markers: Collection[str] = (),
-) -> Recording:
+def assemble(path: Path, contents: Contents, overrides: Overrides) -> Recording:
     """Choose the EEG, and turn what other channels hold into notes."""
-    parts, left_out = _sort_channels(contents, {simplify(name) for name in markers})
+    if overrides.renames and not contents.is_renamed:
+        _rename(contents, overrides)
+    parts, others = _sort_channels(contents, {simplify(name) for name in overrides.markers})
     if not parts:
-        found = f", only {_listed(left_out)}" if left_out else ""
-        raise InputError(f"{path} has no EEG channel{found}.")
+        found = [one.label for one in others] + [one.label for one in contents.series]
+        only = f", only {listed(found)}; --rename makes one EEG" if found else ""
+        raise InputError(f"{path} has no EEG channel{only}.")
     widths: Counter[float] = Counter()
     for group, positions in parts:
         widths[group.sample_map.rate_hz] += len(positions)
@@ -54,22 +53,28 @@ def assemble(
     for group, positions in list(parts):
         if group.sample_map.rate_hz < min(rate_hz, _LOWEST_RESAMPLED_HZ):
             parts.remove(_Part(group, positions))
-            left_out += [group.channels[position].label for position in positions]
+            slow_hz = group.sample_map.rate_hz
+            others += [ChannelUse(*group.channels[at][:2], "", slow_hz) for at in positions]
     channels = [group.channels[position] for group, positions in parts for position in positions]
     sample_map = max(
         (group.sample_map for group, _ in parts if group.sample_map.rate_hz == rate_hz),
         key=lambda line: line.sample_count,
     )
-    check_shape(path, len(channels), rate_hz)
-    _check_length(path, sample_map)
+    true_hz = overrides.rate or rate_hz
+    check_shape(path, len(channels), true_hz)
+    _check_length(path, replace(sample_map, rate_hz=true_hz))
 
-    warnings = contents.warnings
-    if left_out:
-        warnings.append(f"Left out of {path.name} as not EEG: {_listed(left_out)}.")
+    warnings, scale = contents.warnings, overrides.scale
+    if left_out := [one.label for one in others if not one.use]:
+        warnings.append(f"Left out of {path.name} as not EEG: {listed(left_out)}.")
     if any(group.sample_map.rate_hz != rate_hz for group, _ in parts):
         warnings.append(f"{path.name} has EEG at several rates; all is brought to {rate_hz:g} Hz.")
-    if rate is not None and abs(rate / rate_hz - 1) > 1e-6:
-        warnings.append(f"{path.name} is sampled at {rate_hz:g} Hz; --rate {rate:g} is ignored.")
+    if overrides.given_hz and abs(overrides.given_hz / rate_hz - 1) > 1e-6:
+        warnings.append(
+            f"--rate {true_hz:g} replaces the {rate_hz:g} Hz that {path.name} gives."
+            if overrides.rate
+            else f"{path.name} is read at its own {rate_hz:g} Hz; --rate-of replaces that."
+        )
     stated = [microvolts_per(channel.unit) for channel in channels]
     if scale is not None and any(factor not in (None, scale) for factor in stated):
         warnings.append(f"--scale {scale:g} replaces the unit that {path.name} states.")
@@ -81,43 +86,79 @@ def assemble(
             "electrode; choose the frontal channels with --channels."
         )
     full_scale = contents.full_scale and contents.full_scale * float(factors[0])
-    return Recording(
+    eeg = [
+        ChannelUse(*group.channels[position][:2], "EEG", group.sample_map.rate_hz)
+        for group, positions in parts
+        for position in positions
+    ]
+    recording = Recording(
         info=StreamInfo(
-            _distinct(labels), rate_hz, contents.format_name, contents.simulated, full_scale
+            _distinct(labels), true_hz, contents.format_name, contents.simulated, full_scale
         ),
         sample_count=sample_map.sample_count,
         read=_reader(parts, sample_map, factors, _Blanks(contents.blanks, labels, rate_hz)),
-        events=_in_order(contents.events),
-        vitals=_in_order(note for note in contents.notes if isinstance(note, Vital)),
-        reference=_in_order(note for note in contents.notes if isinstance(note, Reference)),
-        started=contents.started,
-        warnings=tuple(dict.fromkeys(warnings)),
+        started=_start(contents.started, overrides),
+        channels=(*eeg, *others),
+    )
+    return annotate(path, recording, contents, stretch=rate_hz / true_hz)
+
+
+def _start(stated: datetime | None, overrides: Overrides) -> datetime | None:
+    started = overrides.started or stated
+    if started is None or overrides.zone is None:
+        return started
+    return (
+        started.astimezone(overrides.zone)
+        if started.tzinfo
+        else started.replace(tzinfo=overrides.zone)
     )
 
 
-def _sort_channels(contents: Contents, markers: set[str]) -> tuple[list[_Part], list[str]]:
-    """The EEG and the labels of what is of no use; events and notes are added to `contents`."""
+def _rename(contents: Contents, overrides: Overrides) -> None:
+    number = 0
+    for at, group in enumerate(contents.groups):
+        channels = []
+        for channel in group.channels:
+            number += 1
+            label = renamed(channel.label, number, overrides.renames)
+            channels.append(channel if label == channel.label else _relabelled(channel, label))
+        contents.groups[at] = replace(group, channels=channels)
+    contents.series = [
+        one._replace(label=renamed(one.label, 0, overrides.renames)) for one in contents.series
+    ]
+
+
+def _relabelled(channel: Channel, heading: str) -> Channel:
+    """The user's word counts for more than the file's type of channel, and than its unit."""
+    label, unit = split_unit(heading)
+    if unit and (microvolts_per(unit) or is_sign(label, unit)):
+        return Channel(label, unit)
+    return Channel(heading, channel.unit)
+
+
+def _sort_channels(contents: Contents, markers: set[str]) -> tuple[list[_Part], list[ChannelUse]]:
+    """The EEG, and the channels that are markers or of no use. `contents` gets what they hold."""
     roles = iter(assign_roles([channel for group in contents.groups for channel in group.channels]))
-    parts, left_out, quantities = [], [], set()
+    parts, others = [], []
     for group in contents.groups:
-        eeg = []
-        for position, channel in enumerate(group.channels):
+        eeg, rate_hz = [], group.sample_map.rate_hz
+        for position, (label, unit, _) in enumerate(group.channels):
             role = next(roles)
-            if simplify(channel.label) in markers:
+            if simplify(label) in markers:
                 role = Role.MARKER
-            quantity = identify_quantity(channel.label, channel.unit)
             if role is Role.EEG:
                 eeg.append(position)
             elif role is Role.MARKER and (events := marker_events(group, position)) is not None:
-                contents.events += events
-            elif role is Role.QUANTITY and quantity and quantity.name not in quantities:
-                quantities.add(quantity.name)
-                contents.notes += quantity_notes(group, position, quantity)
+                if contents.has_own_markers or simplify(label) in markers:
+                    contents.events += events
+                others.append(ChannelUse(label, unit, "markers", rate_hz))
+            elif role is not Role.MARKER and is_sign(label, unit):
+                contents.series.append(slow_series(group, position))
             else:
-                left_out.append(channel.label)
+                others.append(ChannelUse(label, unit, "", rate_hz))
         if eeg:
             parts.append(_Part(group, eeg))
-    return parts, left_out
+    return parts, others
 
 
 def _check_length(path: Path, sample_map: SampleMap) -> None:
@@ -182,7 +223,7 @@ def _at_rate(part: _Part, rate_hz: float) -> ReadPlaced:
     )
     margin = 10 // min(up, down) + 1
 
-    def resampled(start: int, stop: int) -> NDArray[np.float64]:
+    def converted(start: int, stop: int) -> NDArray[np.float64]:
         from scipy.signal import resample_poly
 
         first = max(start // up - margin, 0)
@@ -195,12 +236,15 @@ def _at_rate(part: _Part, rate_hz: float) -> ReadPlaced:
             data = resample_poly(data, up, down, axis=1) / resample_poly(inside * 1.0, up, down)
         return data[:, start - first * up : stop - first * up]
 
-    return resampled
+    return converted
 
 
-def _in_order(notes: Iterable[Timed]) -> tuple[Timed, ...]:
-    placed = (note for note in notes if abs(note.at_s or 0.0) <= MAX_DURATION_S)
-    return tuple(sorted(placed, key=lambda note: note.at_s or 0.0))
+def resampled(recording: Recording, rate_hz: float) -> ReadPlaced:
+    """A reader of the same EEG at another rate."""
+    rows = list(range(len(recording.info.labels)))
+    sample_map = SampleMap.of(recording.info.rate_hz, recording.sample_count)
+    group = Group([], sample_map, lambda _, start, stop: recording.read(start, stop))
+    return _at_rate(_Part(group, rows), rate_hz)
 
 
 def _distinct(labels: list[str]) -> tuple[str, ...]:
@@ -211,8 +255,3 @@ def _distinct(labels: list[str]) -> tuple[str, ...]:
         seen[label.lower()] += 1
         distinct.append(label if seen[label.lower()] == 1 else f"{label} #{seen[label.lower()]}")
     return tuple(distinct)
-
-
-def _listed(labels: list[str]) -> str:
-    more = f" and {len(labels) - 6} more" if len(labels) > 6 else ""
-    return ", ".join(label or "an unnamed channel" for label in labels[:6]) + more

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.channels import Channel
-from drivers.source import Event, Reference, Vital
+from drivers.source import Event
 from recordings.formats.common.sample_map import SampleMap
+from recordings.signs import Series
 
 MAX_FILE_CHANNELS = 2048
 MAX_RATE_HZ = 100_000.0
@@ -55,7 +56,14 @@ class Contents:
     groups: list[Group]
     format_name: str
     events: list[Event] = field(default_factory=list)
-    notes: list[Vital | Reference] = field(default_factory=list)
+    has_own_markers: bool = True
+    """False if `events` are complete, so that marker channels would only repeat them."""
+    series: list[Series] = field(default_factory=list)
+    """What may be vital signs, a reference or a pump, and is in no group."""
+    unused: list[Channel] = field(default_factory=list)
+    """What the reader itself passed over."""
+    is_renamed: bool = False
+    """Whether the reader has applied the user's names."""
     blanks: list[Blank] = field(default_factory=list)
     started: datetime | None = None
     simulated: bool = False
@@ -87,5 +95,7 @@ def cut_off(path: Path) -> str:
 
 
 def unix_date(seconds: float) -> datetime | None:
-    """The moment, if the number can be a Unix time of this century."""
-    return datetime.fromtimestamp(seconds, UTC) if 9e8 < seconds < 4e9 else None
+    """The moment, if the number can be a Unix time: of this century, or shifted past it."""
+    if not 9e8 < seconds < 8e9:
+        return None
+    return (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=seconds)).astimezone()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from config.encoding import decode
 from config.errors import InputError
 from recordings.formats.common.contents import MAX_FILE_CHANNELS, check_shape
+from recordings.wall_time import UNKNOWN_DAY
 
 GAP_ANNOTATION = "BAD_ACQ_SKIP"
 """MNE's name for filler samples. `@@label` after it limits it to one channel."""
@@ -62,7 +63,7 @@ class Header:
 
     def to_bytes(self) -> bytes:
         """As a continuous EDF+ or BDF+ file of an unnamed patient."""
-        start = self.started or datetime(1985, 1, 1)
+        start = self.started or UNKNOWN_DAY
         day = f"{start:%d}-{_MONTHS[start.month - 1]}-{start.year}" if self.started else "X"
         main = (
             *("X X X X", f"Startdate {day} {self.equipment}"),
@@ -85,7 +86,10 @@ def _field(value: object, width: int) -> bytes:
 def read_header(path: Path) -> Header:
     with path.open("rb") as file:
         head = file.read(256 * (MAX_FILE_CHANNELS + 1))
-    if head[:8] != _VERSIONS[3] and head[:8].strip(b" \0") != b"0":
+    # Some makers put their own version first, so the header's size has to tell.
+    is_known = head[:8] == _VERSIONS[3] or head[:8].strip(b" \0") == b"0"
+    sizes = [field.strip(b" \0") for field in (head[184:192], head[252:256])]
+    if not (is_known or all(map(bytes.isdigit, sizes))):
         raise InputError(f"{path} is not an EDF or BDF file.")
     try:
         return _parse(path, head)
@@ -105,11 +109,11 @@ def _parse(path: Path, head: bytes) -> Header:
         )
     ]
     header = Header(
-        sample_bytes=3 if head[0] == 255 else 2,
+        sample_bytes=3 if head[0] == 255 or form.startswith(("24BIT", "BDF")) else 2,
         equipment=recording.split(" ", 2)[-1],
-        started=None if recording.startswith("Startdate X") else _start(day, time),
+        started=_start(recording, day, time),
         discontinuous=form[3:5] != "+C",
-        record_count=int(records),
+        record_count=_whole(records or "-1"),
         record_s=_number(record_s),
         signals=signals,
     )
@@ -150,9 +154,18 @@ def _whole(text: str) -> int:
     return round(_number(text))
 
 
-def _start(day: str, time: str) -> datetime | None:
+def _start(recording: str, day: str, time: str) -> datetime | None:
+    """EDF+ repeats the date with the whole year, or withholds it and may keep the time of day."""
     try:
-        date, month, year, hour, minute, second = map(int, re.findall(r"\d+", f"{day} {time}"))
-        return datetime(year + (1900 if year >= 85 else 2000), month, date, hour, minute, second)
-    except ValueError:
+        hour, minute, second = map(int, re.findall(r"\d+", time))
+        if recording.startswith("Startdate X"):
+            start = UNKNOWN_DAY.replace(hour=hour, minute=minute, second=second)
+            return None if start == UNKNOWN_DAY else start
+        date, month, *short_year = map(int, re.findall(r"\d+", day))
+        if whole := re.match(r"Startdate \d\d-\w{3}-(\d{4})", recording):
+            year = int(whole[1])
+        else:
+            year = short_year[0] + (1900 if short_year[0] >= 85 else 2000)
+        return datetime(year, month, date, hour, minute, second)
+    except (ValueError, IndexError):
         return None

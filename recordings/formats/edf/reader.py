@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from config.encoding import decode
 from config.errors import InputError
-from config.names.channels import Channel
+from config.names.channels import Channel, microvolts_per
 from drivers.source import Event
 from recordings.formats.common.contents import (
     BLOCK_VALUES,
@@ -26,11 +26,16 @@ from recordings.formats.common.contents import (
     cut_off,
 )
 from recordings.formats.common.sample_map import SampleMap
-from recordings.formats.edf.header import GAP_ANNOTATION, OWN_EQUIPMENT, Header, read_header
+from recordings.formats.edf.converter import check_converter
+from recordings.formats.edf.header import GAP_ANNOTATION, OWN_EQUIPMENT, Header, Signal, read_header
+from recordings.formats.edf.sedline import is_sedline, rate_warning
+from recordings.overrides import Overrides
 
 # A time-stamped annotation list: onset, perhaps a duration, then texts.
 _LIST = re.compile(rb"(?:^|\0)([-+]\d{1,12}\.?\d*)(?:\x15(\d{1,12}\.?\d*))?\x14([^\0]*)")
 _OWN_EVENT = re.compile(r"(induction|incision|drug|rass|note|alarm): (.*)", re.DOTALL)
+_FAR_FROM_ZERO_UV = 2e6
+_RESTART_GAP_S = 1.0
 
 
 class _Records:
@@ -74,7 +79,7 @@ class _Records:
         return data
 
 
-def read(path: Path, rate: float | None) -> Contents:
+def read(path: Path, overrides: Overrides) -> Contents:
     header = read_header(path)
     held, rest = divmod(path.stat().st_size - header.size, header.record_bytes)
     if header.record_count * header.record_s > MAX_DURATION_S:
@@ -84,8 +89,8 @@ def read(path: Path, rate: float | None) -> Contents:
         )
     if not held:
         raise InputError(f"{path} is cut off before the end of its first data record.")
-    # While it is being written, a file gives its number of records as -1 or 0.
-    count = min(held, header.record_count) if header.record_count > 0 else held
+    # While it is being written, a file gives its number of records as -1, 0 or too few.
+    count = held
     contents = Contents(
         groups=[],
         format_name="BDF file" if header.sample_bytes == 3 else "EDF file",
@@ -94,9 +99,10 @@ def read(path: Path, rate: float | None) -> Contents:
     )
     if count < header.record_count or (rest and header.record_count <= 0):
         contents.warnings.append(cut_off(path))
-    elif held > count:
+    elif held > header.record_count > 0:
         contents.warnings.append(
-            f"{path.name} goes on past the length in its header; that is ignored."
+            f"{path.name} holds {held} records though its header states {header.record_count}; "
+            "all are read."
         )
     records = _Records(path, header)
     pauses = _read_annotations(path, header, records, count, contents)
@@ -119,13 +125,25 @@ def read(path: Path, rate: float | None) -> Contents:
         rate_hz = round(length / header.record_s, 9)
         holes = {record * length: seconds * rate_hz for record, seconds in pauses.items()}
         sample_map = SampleMap.of(rate_hz, count * length - round(filler_s * rate_hz), holes)
-        contents.groups.append(_group(header, records, signals, sample_map))
+        contents.groups.append(group := _group(header, records, signals, sample_map))
+        if OWN_EQUIPMENT not in header.equipment:
+            check_converter(path, [header.signals[at] for at in signals], group, contents)
+    if is_sedline(header) and overrides.rate is None:
+        rate_hz = max(by_length, default=0) / header.record_s
+        contents.warnings.append(rate_warning(path.name, rate_hz))
     return contents
+
+
+def _channel(signal: Signal) -> Channel:
+    """A range that stays volts away from zero is that of a switch or a supply."""
+    low, high = sorted((signal.physical_min, signal.physical_max))
+    is_far = max(low, -high) * (microvolts_per(signal.unit) or 0) > _FAR_FROM_ZERO_UV
+    return Channel(signal.label, signal.unit, "other" if is_far else "")
 
 
 def _group(header: Header, records: _Records, signals: list[int], sample_map: SampleMap) -> Group:
     return Group(
-        [Channel(header.signals[at].label, header.signals[at].unit) for at in signals],
+        [_channel(header.signals[at]) for at in signals],
         sample_map,
         lambda chosen, start, stop: records.physical([signals[at] for at in chosen], start, stop),
     )
@@ -142,6 +160,7 @@ def _read_annotations(
     pauses: dict[int, float] = {}
     origin_s = due_s = 0.0
     for signal in signals:
+        shift_s = 0.0
         rows = (row for piece in records.columns([signal], 0, count) for row in piece[0])
         for record, row in enumerate(rows):
             lists = _LIST.findall(row.tobytes())
@@ -153,13 +172,16 @@ def _read_annotations(
                 elif onset_s > due_s + tolerance_s:
                     pauses[record], due_s = onset_s - due_s, onset_s
                 elif onset_s < due_s - header.record_s / 2 and header.discontinuous:
-                    raise InputError(
-                        f"Record {record + 1} of {path} lies before the one it follows."
+                    contents.warnings.append(
+                        f"Time jumps back in {path.name}; a gap of 1 s marks each such place."
                     )
+                    pauses[record] = _RESTART_GAP_S
+                    shift_s += due_s + _RESTART_GAP_S - onset_s
+                    due_s = onset_s
                 due_s += header.record_s
             for onset, duration, texts in lists:
                 for text in filter(None, texts.split(b"\x14")):
-                    at_s = float(onset) - origin_s
+                    at_s = float(onset) - origin_s + shift_s
                     _add_annotation(contents, header, decode(text), at_s, float(duration or 0))
     if contents.started and abs(origin_s) < MAX_DURATION_S:
         contents.started += timedelta(seconds=origin_s)

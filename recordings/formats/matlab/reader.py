@@ -3,17 +3,17 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from config.errors import InputError
 from config.names.channels import Channel
 from config.names.labels import simplify
-from config.names.vital_names import REFERENCE, Quantity
 from recordings.formats.common.contents import (
     Contents,
     Group,
     check_shape,
     required_rate,
 )
-from recordings.formats.common.notes import quantity_note
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.stamps import timing_from_stamps
 from recordings.formats.matlab.eeglab import read_set
@@ -25,6 +25,8 @@ from recordings.formats.matlab.variables import (
     scalar,
     texts,
 )
+from recordings.overrides import Overrides
+from recordings.signs import Series
 from recordings.tables.cells import is_time_heading, seconds_per_unit
 
 _SIGNAL_NAMES = ("eeg", "eegdata", "timedomain", "data", "signal", "signals", "trial", "x")
@@ -33,7 +35,8 @@ _LABEL_NAMES = ("labels", "label", "channels", "chnames", "channelnames", "chann
 _BIS_INTERVAL_S = 5.0
 
 
-def read(path: Path, rate: float | None) -> Contents:
+def read(path: Path, overrides: Overrides) -> Contents:
+    rate = overrides.given_hz
     variables = load_variables(path)
     dataset = variables["EEG"] if isinstance(variables.get("EEG"), dict) else variables
     if {"data", "srate", "nbchan"} <= dataset.keys():
@@ -88,7 +91,6 @@ def _add_bis(path: Path, array: Any, sample_map: SampleMap, contents: Contents) 
         return
     each_second = abs(sample_map.sample_count / sample_map.rate_hz / count - 1) < 0.1
     interval_s = 1.0 if each_second else _BIS_INTERVAL_S
-    contents.notes += [
-        quantity_note(Quantity(REFERENCE), value, number * interval_s)
-        for number, value in enumerate(values([0], 0, count)[0].tolist())
-    ]
+    contents.series.append(
+        Series("BIS", "", np.arange(count, dtype=np.float64) * interval_s, values([0], 0, count)[0])
+    )

@@ -2,27 +2,40 @@
 
 import contextlib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.channels import Channel, Role, assign_roles, is_marker_label, microvolts_per
+from config.names.electrodes import electrode_name
 from config.names.labels import simplify, split_unit
-from config.names.vital_names import quantity_name
-from recordings.tables.cells import MISSING, is_clock, is_number, is_time_heading, parse_number
+from config.names.vital_names import meaning_of
+from recordings.signs import is_sign
+from recordings.tables.cells import (
+    MISSING,
+    Clock,
+    is_clock,
+    is_date,
+    is_number,
+    is_time_heading,
+    parse_number,
+    seconds_per_unit,
+)
 from recordings.tables.layout import Layout
 
 _COUNTER = re.compile(
     r"(sample|packet|package|row|frame)s?(index|number|num|no|id|count(er)?)?|counter|index|idx|n"
-    r"|unnamed0"
+    r"|unnamed0|eegcounter"
 )
 _STATED_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|(?<![a-z] )rate)"
-    r"\W{0,9}(?:hz\W{0,9})?(\d+(?:\.\d+)?)\s*(k?)",
+    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|sampling(?=:)|fs|srate|(?<![a-z] )rate)"
+    r"\W{0,9}(?:hz\W{0,9}|eeg_)?(\d+(?:\.\d+)?)\s*(k?)",
     re.IGNORECASE,
 )
+MIND_MONITOR = "Mind Monitor file"
 _CYTON_FULL_SCALE_UV = 187_500.0
 # BrainFlow's files have no headings. By their width: how many EEG columns follow the counter.
 # Boards with the same count differ in their electrodes, so the channels stay unlabelled.
@@ -37,7 +50,11 @@ class Columns:
     channels: dict[int, Channel]
     format_name: str = "text file"
     time: int | None = None
+    clock: int | None = None
+    """A column of dates and times, which gives the start even where `time` is another."""
+    started: datetime | None = None
     counter: int | None = None
+    unused: list[Channel] = field(default_factory=list)
     stated_hz: float | None = None
     full_scale: float | None = None
     simulated: bool = False
@@ -48,10 +65,21 @@ class Columns:
 def interpret_columns(layout: Layout) -> Columns:
     preamble = "\n".join(layout.preamble)
     is_openbci = "openbci" in preamble.lower()
-    if any(layout.names):
+    if titled := re.search(r"\blabels:([^,\n]+)", preamble):
+        columns = _old_emotiv(layout, titled[1].split(), preamble)
+    elif any(layout.own_names):
         columns = _by_headings(layout)
     else:
         columns = _old_openbci(layout, preamble) if is_openbci else _by_values(layout)
+    if not any(layout.own_names):
+        for column in filter(layout.names.__getitem__, range(len(layout.names))):
+            _name_column(columns, column, layout.names[column])
+    clocks = (column for column in range(len(layout.names)) if holds_clock(layout, column))
+    columns.clock = (
+        columns.time
+        if columns.time is not None and holds_clock(layout, columns.time)
+        else next(clocks, None)
+    )
     if stated := _STATED_RATE.search(preamble):
         columns.stated_hz = float(stated[1]) * (1000 if stated[2] else 1) or None
     if is_openbci:
@@ -67,6 +95,60 @@ def interpret_columns(layout: Layout) -> Columns:
     return columns
 
 
+def _name_column(columns: Columns, column: int, heading: str) -> None:
+    """The user's name for a column that has none."""
+    columns.time, columns.counter = (
+        None if at == column else at for at in (columns.time, columns.counter)
+    )
+    if is_time_heading(heading):
+        columns.time = column
+        columns.channels.pop(column, None)
+    else:
+        columns.channels = dict(sorted((columns.channels | {column: _channel(heading)}).items()))
+
+
+def _channel(heading: str) -> Channel:
+    """Only a real unit counts as one."""
+    label, unit = split_unit(heading)
+    meaning = meaning_of(heading)
+    return (
+        Channel(label, unit)
+        if microvolts_per(unit) or (meaning and unit and meaning.unit == unit)
+        else Channel(heading)
+    )
+
+
+def _old_emotiv(layout: Layout, labels: list[str], preamble: str) -> Columns:
+    """The title row holds the labels. The time stamps are split in two, and are not needed."""
+    if len(labels) != len(layout.names):
+        raise InputError(f"{layout.path} names {len(labels)} columns but has {len(layout.names)}.")
+    columns = _by_headings(replace(layout, names=tuple(labels)))
+    columns.format_name, columns.time = "Emotiv file", None
+    if recorded := re.search(r"recorded:([\d. ]{17})", preamble):
+        with contextlib.suppress(ValueError):
+            columns.started = datetime.strptime(recorded[1], "%d.%m.%y %H.%M.%S")
+    return columns
+
+
+def row_rate_hz(layout: Layout, columns: Columns) -> float | None:
+    """Roughly how many of the first rows there are to a second, if their times have a unit."""
+    if columns.time is None:
+        return None
+    heading = layout.names[columns.time]
+    if holds_clock(layout, columns.time):
+        try:
+            times = np.array(list(map(Clock(heading).seconds, cells_of(layout, columns.time))))
+        except ValueError:
+            return None
+    else:
+        times = column_numbers(layout, columns.time)
+        is_seconds = len(times) and 9e8 < times[0] < 1e10
+        times = times * (seconds_per_unit(heading) or (1.0 if is_seconds else np.nan))
+    if len(times) < 2 or np.isnan(times).all():
+        return None
+    return float((len(times) - 1) / max(np.nanmax(times) - np.nanmin(times), 1e-9))
+
+
 def cells_of(layout: Layout, column: int) -> list[str]:
     """The cells of the first rows that are not marked as missing."""
     return [cells[column] for cells in layout.sample if cells[column].lower() not in MISSING]
@@ -76,7 +158,7 @@ def holds_clock(layout: Layout, column: int) -> bool:
     return any(map(is_clock, cells_of(layout, column)[:3]))
 
 
-def _numbers(layout: Layout, column: int) -> NDArray[np.float64]:
+def column_numbers(layout: Layout, column: int) -> NDArray[np.float64]:
     numbers = []
     for cell in cells_of(layout, column):
         with contextlib.suppress(ValueError):
@@ -85,12 +167,12 @@ def _numbers(layout: Layout, column: int) -> NDArray[np.float64]:
 
 
 def _counts(layout: Layout, column: int) -> bool:
-    steps = np.diff(_numbers(layout, column))
+    steps = np.diff(column_numbers(layout, column))
     return len(steps) > 3 and max(np.mean(steps == 1), np.mean(steps == 2)) > 0.9
 
 
 def _is_unix_time(layout: Layout, column: int) -> bool:
-    numbers = _numbers(layout, column)
+    numbers = column_numbers(layout, column)
     return bool(numbers.size and numbers.min() > 9e8 and np.ptp(numbers) < 1e-3 * numbers.min())
 
 
@@ -109,27 +191,52 @@ def _by_headings(layout: Layout) -> Columns:
         elif sum(map(is_number, cells)) * 2 > len(cells) or (
             not cells and label and simplify(label) != "simulated"
         ):
-            if microvolts_per(unit) is None and not quantity_name(label):
-                label, unit = heading, ""
+            label, unit, _ = _channel(heading)
             if re.fullmatch(r"raw_[a-z]+\d+", label.lower()):  # Mind Monitor, for the Muse.
                 label, columns.has_event_rows = label[4:], True
+                columns.format_name = MIND_MONITOR
             columns.channels[column] = Channel(label, unit)
+        elif cells and simplify(label) != "simulated" and not is_date(cells[0]):
+            columns.unused.append(Channel(heading or f"column {column + 1}"))
+    for column, channel in list(columns.channels.items()):
+        is_named = (
+            electrode_name(channel.label) or is_marker_label(channel.label) or is_sign(*channel[:2])
+        )
+        if len(columns.channels) > 1 and not is_named and _is_ramp(layout, column):
+            is_first = column == min(columns.channels)
+            del columns.channels[column]
+            if is_first and not times and _rises_evenly(layout, column):
+                times.append(column)
+            else:
+                columns.unused.append(channel)
     # Of several, numbers are quicker to read than dates, and are often finer.
-    columns.time = min(times, key=lambda column: holds_clock(layout, column), default=None)
-    if columns.time is None and columns.channels:
-        first = min(columns.channels)
-        is_unknown = assign_roles([columns.channels[first], Channel("Cz")])[0] is Role.OTHER
-        if len(columns.channels) > 1 and is_unknown and _rises_evenly(layout, first):
-            columns.time = first
-            del columns.channels[first]
+    columns.time = min(
+        times,
+        key=lambda column: (not _is_fine(layout, column), holds_clock(layout, column)),
+        default=None,
+    )
     return columns
+
+
+def _is_fine(layout: Layout, column: int) -> bool:
+    """Whether most rows have a time of their own."""
+    cells = cells_of(layout, column)
+    return 2 * len(set(cells)) > len(cells)
 
 
 def _rises_evenly(layout: Layout, column: int) -> bool:
     """As time does, and as no EEG does, even on a drifting electrode."""
-    steps = np.diff(_numbers(layout, column))
+    steps = np.diff(column_numbers(layout, column))
     usual = np.median(steps) if len(steps) > 3 else 0
     return bool(usual > 0 and np.mean(np.abs(steps / usual - 1) < 0.55) > 0.9)
+
+
+def _is_ramp(layout: Layout, column: int) -> bool:
+    """A time or a counter: it rises evenly, or by packets, or like Unix time."""
+    steps = np.diff(column_numbers(layout, column))
+    rises = steps[steps > 0]
+    by_packets = len(rises) > 3 and steps.min() == 0 and np.ptp(rises) < 0.5 * np.median(rises)
+    return bool(by_packets) or _rises_evenly(layout, column) or _is_unix_time(layout, column)
 
 
 def _old_openbci(layout: Layout, preamble: str) -> Columns:
@@ -178,10 +285,13 @@ def _by_values(layout: Layout) -> Columns:
         leads = not columns.channels and column < width - 1
         if holds_clock(layout, column) or _is_unix_time(layout, column):
             columns.time = column if columns.time is None else columns.time
-        elif leads and _counts(layout, column) and _numbers(layout, column)[0] % 1 == 0:
+        elif leads and _counts(layout, column) and column_numbers(layout, column)[0] % 1 == 0:
             columns.counter = column
-        elif leads and columns.time is None and _rises_evenly(layout, column):
-            columns.time = column
-        elif _numbers(layout, column).size:
+        elif leads and _rises_evenly(layout, column):
+            if columns.time is None or not _is_fine(layout, columns.time):
+                columns.time = column
+        elif (leads or columns.channels) and _is_ramp(layout, column):
+            columns.unused.append(Channel(f"column {column + 1}"))
+        elif column_numbers(layout, column).size:
             columns.channels[column] = Channel("")
     return columns

@@ -1,28 +1,28 @@
-"""Recordings as text: plain CSV, Muse, OpenBCI old and new, and BrainFlow."""
+"""Recordings as text or in a sheet: plain CSV, Muse, Emotiv, OpenBCI, BrainFlow and VSCapture."""
 
 import math
-from datetime import timedelta
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from config.errors import InputError
 from config.names.channels import is_marker_label
-from recordings.formats.common.contents import (
-    Contents,
-    Group,
-    check_shape,
-    required_rate,
-    unix_date,
-)
-from recordings.formats.common.sample_map import SampleMap
+from drivers.source import Event
+from dsp.arrays import Floats
+from recordings.formats.common.contents import Contents, Group, check_shape, required_rate
 from recordings.formats.common.spool import Spool
-from recordings.formats.common.stamps import lost_by_counter, timing_from_stamps
-from recordings.formats.text.columns import Columns, holds_clock, interpret_columns
+from recordings.formats.common.stamps import lost_by_counter
+from recordings.formats.text import packed
+from recordings.formats.text.columns import MIND_MONITOR, Columns, interpret_columns, row_rate_hz
+from recordings.formats.text.row_times import RowTimes
 from recordings.formats.text.rows import Convert, RowParser
-from recordings.tables.cells import MISSING, Clock, is_number, parse_number, seconds_per_unit
+from recordings.overrides import Overrides
+from recordings.tables.cells import MISSING, is_number, parse_number
 from recordings.tables.layout import Layout, detect_layout
 
+_SUMMARY_HZ = 20
 _MAX_MARKER_TEXTS = 100_000
 
 
@@ -49,79 +49,105 @@ class _Codes:
         return self._by_cell[cell]
 
 
-def read(path: Path, rate: float | None) -> Contents:
-    layout = detect_layout(path)
+def read(path: Path, overrides: Overrides) -> Contents:
+    layout = detect_layout(path, overrides.renames)
     columns = interpret_columns(layout)
     if not columns.channels:
         raise InputError(f"{path} has no column of EEG samples.")
     check_shape(path, len(columns.channels), columns.stated_hz or 1.0)
-    if columns.time is None:
-        required_rate(path, columns.stated_hz or rate)  # Refuse before reading it all.
-    converters: dict[int, Convert] = {}
+    if columns.time is None:  # Refuse before reading it all.
+        required_rate(path, columns.stated_hz or overrides.given_hz)
+    if (
+        columns.format_name == MIND_MONITOR
+        and (row_rate_hz(layout, columns) or math.inf) < _SUMMARY_HZ
+    ):
+        raise InputError(
+            f"{path} is a Mind Monitor file with a row now and then, not with every sample; "
+            "set the app's recording interval to Constant."
+        )
+    contents = Contents(
+        groups=[],
+        format_name=columns.format_name,
+        started=columns.started,
+        simulated=columns.simulated,
+        full_scale=columns.full_scale,
+        unused=columns.unused,
+        is_renamed=any(layout.names),
+        warnings=list(layout.remarks),
+    )
+    times = RowTimes(layout, columns, overrides, contents)
+    if in_a_row := packed.packed_columns(layout, columns):
+        _read_packed(layout, columns, in_a_row, times, contents)
+    else:
+        _read_samples(layout, columns, times, contents)
+    return contents
+
+
+def _read_samples(layout: Layout, columns: Columns, times: RowTimes, contents: Contents) -> None:
+    converters: dict[int, Convert] = dict(times.converters)
     marker_texts: dict[int, list[str]] = {}
+    channels = list(columns.channels.values())
     for position, (column, channel) in enumerate(columns.channels.items()):
         if is_marker_label(channel.label):
             codes = _Codes(decimal_comma=layout.decimal_comma)
             converters[column] = codes.number
             marker_texts[position] = codes.texts
-    clock = None
-    if columns.time is not None and holds_clock(layout, columns.time):
-        clock = Clock(layout.names[columns.time])
-        converters[columns.time] = clock.seconds
     timing_columns = [column for column in (columns.time, columns.counter) if column is not None]
-    order = [*columns.channels, *timing_columns]
-    parser = RowParser(layout, order, converters)
-    spool, timing_spool = Spool(len(columns.channels)), Spool(len(timing_columns))
-    sampled = [at for at, column in enumerate(columns.channels) if column not in converters]
-    for block in parser.blocks():
+    parser = RowParser(layout, [*columns.channels, *timing_columns], converters)
+    spool, timing_spool = Spool(len(channels)), Spool(len(timing_columns))
+    sampled = [at for at in range(len(channels)) if at not in marker_texts]
+    between: list[tuple[int, int, str]] = []
+    for block in times.corrected(parser.blocks(), len(channels)):
         if columns.has_event_rows:
-            block = block[np.isfinite(block[:, sampled]).any(axis=1)]
-        spool.append(block[:, : len(columns.channels)])
-        timing_spool.append(block[:, len(columns.channels) :])
+            is_sample = np.isfinite(block[:, sampled]).sum(axis=1) > 0
+            between += _event_rows(block, is_sample, marker_texts, spool.count)
+            block = block[is_sample]
+        spool.append(block[:, : len(channels)])
+        timing_spool.append(block[:, len(channels) :])
     if not spool.count:
-        raise InputError(f"{path} holds no samples.")
-    if len(columns.channels) > max(spool.count, 64) and not any(layout.names):
-        raise InputError(f"{path} has more columns than rows; time must run down the rows.")
-    contents = Contents(
-        groups=[],
-        format_name=columns.format_name,
-        simulated=columns.simulated,
-        full_scale=columns.full_scale,
-        warnings=parser.warnings,
-    )
-    sample_map = _sample_map(layout, columns, timing_spool, clock, rate, contents)
-    contents.groups.append(
-        Group(list(columns.channels.values()), sample_map, spool.read, marker_texts)
-    )
-    return contents
+        raise InputError(f"{layout.path} holds no samples.")
+    if len(channels) > max(spool.count, 64) and not any(layout.names):
+        raise InputError(f"{layout.path} has more columns than rows; time must run down the rows.")
+    contents.warnings += parser.warnings
+    lost = {} if columns.counter is None else lost_by_counter(timing_spool.column(-1), spool.count)
+    sample_map = times.sample_map(timing_spool.column(0), spool.count, lost)
+    contents.events += [
+        Event(text, at_s=sample_map.seconds(sample), channel=channels[position].label)
+        for sample, position, text in between
+    ]
+    contents.groups.append(Group(channels, sample_map, spool.read, marker_texts))
 
 
-def _sample_map(
-    layout: Layout,
-    columns: Columns,
-    spool: Spool,
-    clock: Clock | None,
-    rate: float | None,
-    contents: Contents,
-) -> SampleMap:
-    """Place the rows by their time, the spool's first column, and their counter, its last."""
-    lost = {} if columns.counter is None else lost_by_counter(spool.column(-1), spool.count)
-    if columns.time is None:
-        return SampleMap.of(
-            required_rate(layout.path, columns.stated_hz or rate), spool.count, lost
-        )
-    timing = timing_from_stamps(
-        layout.path,
-        spool.column(0),
-        spool.count,
-        unit_s=1.0 if clock else seconds_per_unit(layout.names[columns.time]),
-        stated_hz=columns.stated_hz,
-        given_hz=rate,
-        lost=lost,
+def _event_rows(
+    block: Floats, is_sample: NDArray[np.bool_], texts: dict[int, list[str]], first: int
+) -> Iterator[tuple[int, int, str]]:
+    """The markers in rows of their own: the next sample, the channel and the text of each."""
+    following = first + np.cumsum(is_sample)
+    for position, own in texts.items():
+        for row in np.flatnonzero(~is_sample & (block[:, position] > 0)).tolist():
+            text = own[int(block[row, position]) - 1]
+            if not text.startswith("/muse/"):  # The headband's own guesses at blinks.
+                yield int(following[row]), position, text
+
+
+def _read_packed(
+    layout: Layout, columns: Columns, in_a_row: list[int], times: RowTimes, contents: Contents
+) -> None:
+    tag, codes = packed.tag_column(layout), _Codes(decimal_comma=layout.decimal_comma)
+    converters = times.converters | ({} if tag is None else {tag: codes.number})
+    others = [column for column in (columns.time, tag) if column is not None]
+    parser = RowParser(layout, [*in_a_row, *others], converters)
+    blocks = times.corrected(parser.blocks(), len(in_a_row))
+    unit = columns.channels[in_a_row[0]].unit
+    for channel, spool in packed.unpack(layout, blocks, len(in_a_row), codes.texts):
+        sample_map = times.sample_map(spool.column(1), spool.count, {})
+        contents.groups.append(Group([channel._replace(unit=unit)], sample_map, spool.read))
+    contents.unused += [one for at, one in columns.channels.items() if at not in (*in_a_row, tag)]
+    contents.unused = [
+        one for one in contents.unused if tag is None or one.label != layout.names[tag]
+    ]
+    contents.warnings += parser.warnings
+    contents.warnings.append(
+        f"Each row of {layout.path.name} is taken as {len(in_a_row)} successive samples "
+        "of one channel."
     )
-    contents.warnings += timing.warnings
-    if clock is None:
-        contents.started = unix_date(timing.first_s)
-    elif len(clock.midnights) == 1:
-        contents.started = clock.midnights[0] + timedelta(seconds=timing.first_s)
-    return timing.sample_map

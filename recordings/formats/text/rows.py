@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from config.errors import InputError
 from recordings.formats.common.contents import cut_off
 from recordings.tables.cells import parse_number
-from recordings.tables.layout import Layout, is_value
+from recordings.tables.layout import COMMA_AND_SPACE, Layout, is_value
 
 Convert = Callable[[str], float]
 
@@ -87,6 +87,8 @@ class RowParser:
     def _parse_quickly(self, text: str) -> NDArray[np.float64] | None:
         """NumPy's parser, for blocks in which every line is a regular row."""
         separator = self._layout.separator
+        if separator == COMMA_AND_SPACE:
+            text, separator = text.replace(separator, ";"), ";"
         if self._layout.decimal_comma:
             if separator == "," or _GROUPING_POINT.search(text):
                 return None
@@ -100,20 +102,22 @@ class RowParser:
         if cell_count > len(lines) * len(self._layout.sample[0]):
             return None
         with contextlib.suppress(ValueError):
-            return self._load(lines)
+            return self._load(lines, separator)
         text = f"\n{text}\n"
         if separator is None or f"\n{separator}" in text or '"' in text:
             return None
         for _ in range(2):
             text = text.replace(separator * 2, f"{separator}nan{separator}")
         with contextlib.suppress(ValueError):
-            return self._load(text.replace(f"{separator}\n", f"{separator}nan\n").split("\n"))
+            return self._load(
+                text.replace(f"{separator}\n", f"{separator}nan\n").split("\n"), separator
+            )
         return None
 
-    def _load(self, lines: list[str]) -> NDArray[np.float64]:
+    def _load(self, lines: list[str], separator: str | None) -> NDArray[np.float64]:
         return np.loadtxt(
             lines,
-            delimiter=self._layout.separator,
+            delimiter=separator,
             usecols=self._columns,
             converters=self._converters or None,
             comments=None,

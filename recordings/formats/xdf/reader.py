@@ -1,7 +1,7 @@
 """XDF, as LabRecorder writes it: one stream is the EEG, and others give markers and vitals."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,28 +10,32 @@ import numpy as np
 from config.errors import InputError
 from config.names.channels import Role, assign_roles, is_marker_label, microvolts_per
 from config.names.electrodes import electrode_name
-from config.names.vital_names import identify_quantity
 from drivers.source import Event
 from dsp.arrays import Floats
-from recordings.formats.common.contents import BLOCK_VALUES, Contents, Group, cut_off
-from recordings.formats.common.notes import marker_events, quantity_note
+from recordings.formats.common.contents import BLOCK_VALUES, Contents, Group, cut_off, unix_date
+from recordings.formats.common.notes import marker_events
 from recordings.formats.common.sample_map import SampleMap
-from recordings.formats.common.spool import Column
+from recordings.formats.common.spool import Column, Spool
 from recordings.formats.common.stamps import timing_from_stamps
 from recordings.formats.xdf.streams import Stream, read_streams
+from recordings.overrides import Overrides
+from recordings.signs import Series, is_sign
 
 _CLOCK_JUMP_S = 1.0
 _SMOOTHING_S = 5.0
 _SLOW_HZ = 20.0
+_OVERLAP_S = 0.5
 
 
-def read(path: Path, rate: float | None) -> Contents:
+def read(path: Path, overrides: Overrides) -> Contents:
+    rate = overrides.given_hz
     streams, is_whole = read_streams(path)
     candidates = [stream for stream in streams if stream.values.count and not _is_markers(stream)]
     if not candidates:
         problem = "has no stream of samples" if is_whole else "is cut off before its first samples"
         raise InputError(f"{path} {problem}.")
-    eeg = max(candidates, key=_likeness_to_eeg)
+    runs = _runs_of(max(candidates, key=_likeness_to_eeg), candidates)
+    eeg = runs[0] if len(runs) == 1 else _joined(runs)
     stamps = _on_recorder_clock(eeg)
     timing = timing_from_stamps(
         path, stamps, eeg.values.count, stated_hz=eeg.rate_hz or None, given_hz=rate
@@ -39,14 +43,20 @@ def read(path: Path, rate: float | None) -> Contents:
     contents = Contents(
         groups=[Group(eeg.channels, timing.sample_map, eeg.values.read)],
         format_name="XDF file",
+        started=unix_date(timing.first_s),
         simulated="SIMULATED" in eeg.name,
         warnings=timing.warnings + [cut_off(path)] * (not is_whole),
     )
+    if len(runs) > 1:
+        contents.warnings.append(
+            f"The stream '{eeg.name}' of {path.name} was started {len(runs)} times; "
+            "its runs are joined."
+        )
     to_timeline = _time_map(stamps, timing.sample_map)
     unused = [
         stream.name
         for stream in streams
-        if stream is not eeg
+        if not any(stream is run for run in runs)
         and stream.stamps.count
         and not _add_notes(stream, to_timeline, contents)
     ]
@@ -55,6 +65,42 @@ def read(path: Path, rate: float | None) -> Contents:
             f"The EEG of {path.name} is its stream '{eeg.name}'; left out: {', '.join(unused)}."
         )
     return contents
+
+
+def _runs_of(eeg: Stream, streams: list[Stream]) -> list[Stream]:
+    """A sender that is restarted makes a new stream. One that overlaps is another amplifier's."""
+
+    def span(stream: Stream) -> tuple[float, float]:
+        stamps, count = _on_recorder_clock(stream), stream.stamps.count
+        return float(stamps(0, 1)[0]), float(stamps(count - 1, count)[0])
+
+    runs = [eeg]
+    for stream in streams:
+        first, last = span(stream)
+        is_alike = (stream.name, stream.rate_hz, stream.channels) == (
+            eeg.name,
+            eeg.rate_hz,
+            eeg.channels,
+        )
+        is_apart = all(
+            first > high - _OVERLAP_S or last < low + _OVERLAP_S for low, high in map(span, runs)
+        )
+        if stream is not eeg and is_alike and is_apart:
+            runs.append(stream)
+    return sorted(runs, key=span)
+
+
+def _joined(runs: list[Stream]) -> Stream:
+    rows = range(len(runs[0].channels))
+    joined = replace(runs[0], values=Spool(len(rows)), stamps=Spool(1), offsets=[])
+    step = max(1, BLOCK_VALUES // len(rows))
+    for run in runs:
+        stamps = _on_recorder_clock(run)
+        for start in range(0, run.values.count, step):
+            stop = min(start + step, run.values.count)
+            joined.values.append(run.values.read(rows, start, stop).T)
+            joined.stamps.append(stamps(start, stop))
+    return joined
 
 
 def _is_markers(stream: Stream) -> bool:
@@ -146,10 +192,21 @@ def _time_map(stamps: Column, sample_map: SampleMap) -> Callable[[Floats], Float
     return lambda times: times + np.interp(times, clock, shifts)
 
 
+def _keeps_rate(stamps: Column, count: int, rate_hz: float) -> bool:
+    head = stamps(0, min(count, BLOCK_VALUES))
+    return bool(
+        count > 2
+        and np.median(np.diff(head)) * rate_hz < 2
+        and np.ptp(head) * rate_hz < 10 * len(head)
+    )
+
+
 def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents: Contents) -> bool:
     """Take markers or vital signs from a stream; False if it has neither."""
     stamps, count = _on_recorder_clock(stream), stream.stamps.count
-    if stream.rate_hz > _SLOW_HZ and stream.value_bytes:
+    # Senders of markers declare any rate, so the stamps have to tell how often they come.
+    is_sampled = stream.rate_hz > 0 and _keeps_rate(stamps, count, stream.rate_hz)
+    if is_sampled and stream.rate_hz > _SLOW_HZ and stream.value_bytes:
         if not _is_markers(stream):
             return False
         levels = Group(stream.channels, SampleMap.of(1.0, count), stream.values.read)
@@ -158,19 +215,19 @@ def _add_notes(stream: Stream, to_timeline: Callable[[Floats], Floats], contents
             at_s = float(to_timeline(stamps(sample, sample + 1))[0])
             contents.events.append(Event(event.text, at_s=at_s, channel=stream.name))
         return True
-    times = to_timeline(stamps(0, count)).tolist()
+    times = to_timeline(stamps(0, count))
     used = False
     for position, (label, unit, _) in enumerate(stream.channels if stream.value_bytes else ()):
-        if quantity := identify_quantity(label or stream.name, unit):
-            values = stream.values.column(position)(0, count).tolist()
-            contents.notes += map(partial(quantity_note, quantity), values, times)
+        if is_sign(label or stream.name, unit):
+            values = stream.values.column(position)(0, count)
+            contents.series.append(Series(label or stream.name, unit, times, values))
             used = True
     if used or not (_is_markers(stream) or (not stream.rate_hz and len(stream.channels) == 1)):
         return used
     texts = stream.texts or [f"{code:.10g}" for code in stream.values.column(0)(0, count)]
     contents.events += [
         Event(text, at_s=at_s, channel=stream.name)
-        for text, at_s in zip(texts, times, strict=True)
-        if text and not (text == "0" and stream.rate_hz)
+        for text, at_s in zip(texts, times.tolist(), strict=True)
+        if text and not (text == "0" and is_sampled)
     ]
     return True

@@ -83,10 +83,10 @@ def test_any_encoding_is_read(tmp_path, encoding):
     assert_reads_as_clean(open_text(tmp_path, text, encoding=encoding))
 
 
-def test_the_start_is_known_only_from_an_unambiguous_date(tmp_path):
+def test_an_ambiguous_date_is_taken_day_first_and_says_so(tmp_path):
     assert open_text(tmp_path, SPELLINGS["German dates"]).started == BEFORE_MIDNIGHT
     one_day = "".join(SPELLINGS["day first"].splitlines(keepends=True)[:100])
-    assert open_text(tmp_path, one_day).started is None
+    assert "day first, as 2024-02-01" in open_text(tmp_path, one_day).warnings[0]
 
 
 def test_units_in_headings_are_converted_and_scale_replaces_them(tmp_path):
@@ -115,7 +115,7 @@ def test_a_time_that_counts_rows_is_ambiguous(tmp_path):
     assert_reads_as_clean(open_text(tmp_path, text, rate=250))
 
 
-def test_the_rate_of_the_file_wins_over_the_option_with_a_warning(tmp_path):
+def test_the_option_replaces_the_rate_of_the_file_with_a_warning(tmp_path):
     recording = open_text(tmp_path, CLEAN, rate=125)
     assert recording.info.rate_hz == 250
     assert "--rate 125 is ignored" in recording.warnings[0]

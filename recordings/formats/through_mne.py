@@ -1,9 +1,10 @@
-"""Continuous FIF recordings, through MNE-Python."""
+"""FIF and the makers' own formats, through MNE-Python."""
 
 import warnings
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,31 +18,65 @@ from recordings.formats.common.assembly import assemble
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.edf.header import GAP_ANNOTATION
+from recordings.formats.identify import MNE_FORMATS
+from recordings.overrides import Overrides
 from recordings.recording import Recording
+
+_FORMATS = MNE_FORMATS | {
+    ".eeg": "Nihon Kohden",
+    ".data": "Nicolet",
+    ".dat": "Curry or BCI2000",
+    ".raw": "EGI",
+    ".egi": "EGI",
+    ".vhdr": "BrainVision",
+}
+
+
+def _format(path: Path) -> str:
+    """A `Raw` that is already open has no ending, and counts as FIF."""
+    return _FORMATS.get(path.suffix.lower(), "FIF")
 
 
 @contextmanager
 def _refusing(path: Path) -> Iterator[None]:
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except Exception as error:  # For some damage, MNE raises nothing more specific.
+        if _format(path) == "FIF":
+            raise InputError(
+                f"{path} is damaged, or is not a continuous recording; for averages and epochs, "
+                "use anesmon sources."
+            ) from error
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200].rstrip(".")
         raise InputError(
-            f"{path} is damaged, or is not a continuous recording; for averages and epochs, "
-            "use anesmon sources."
+            f"MNE cannot read {path} as a {_format(path)} file ({cause}); check that all its "
+            "files are there and whole, or export it as EDF from the maker's software."
         ) from error
 
 
-def read(path: Path, rate: float | None) -> Contents:
-    mne = import_extra("mne", extra="mne", purpose="Reading a FIF file")
-    with _refusing(path), warnings.catch_warnings(action="ignore"):
-        raw = mne.io.read_raw_fif(path, allow_maxshield="yes", verbose="critical")
-    return _contents(path, raw)
+def read(path: Path, overrides: Overrides) -> Contents:
+    name = _format(path)
+    mne = import_extra("mne", extra="mne", purpose=f"Reading a {name} file")
+    reader = {
+        "FIF": partial(mne.io.read_raw_fif, allow_maxshield="yes"),
+        "Nicolet": partial(mne.io.read_raw_nicolet, ch_type="eeg"),
+        "Nihon Kohden": mne.io.read_raw_nihon,
+        "EGI": mne.io.read_raw_egi,
+    }.get(name, mne.io.read_raw)
+    with _refusing(path):
+        raw = reader(path, verbose="critical")
+    contents = _contents(path, raw)
+    if contents.started and name not in ("FIF", "EGI", "Blackrock", "MEF", "KIT"):
+        # These formats hold the time on the wall, which MNE labels as UTC.
+        contents.started = contents.started.replace(tzinfo=None)
+    return contents
 
 
 def recording_of_raw(raw: Any) -> Recording:
     """A `Raw` that is already open, read as its file would be."""
     name = Path("The Raw")
-    return assemble(name, _contents(name, raw), rate=None, scale=None)
+    return assemble(name, _contents(name, raw), Overrides())
 
 
 def _contents(path: Path, raw: Any) -> Contents:
@@ -49,7 +84,9 @@ def _contents(path: Path, raw: Any) -> Contents:
         kinds = raw.get_channel_types()
     rate_hz, count = float(raw.info["sfreq"]), int(raw.n_times)
     check_shape(path, len(raw.ch_names), rate_hz)
-    contents = Contents(groups=[], format_name="FIF file", started=raw.info["meas_date"])
+    contents = Contents(
+        groups=[], format_name=f"{_format(path)} file", started=raw.info["meas_date"]
+    )
 
     def samples(chosen: Sequence[int], start: int, stop: int) -> NDArray[np.float64]:
         with _refusing(path):

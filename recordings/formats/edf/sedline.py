@@ -1,0 +1,46 @@
+"""Masimo SedLine's EDF export, whose rate, range and steps follow the monitor's screen."""
+
+import re
+from itertools import pairwise
+from pathlib import Path
+
+from config.errors import InputError
+from recordings.formats.edf.header import Header, read_header
+
+_LABEL = re.compile(r"EEG [LR][12] ?\((Fp[12]|F[78])\)", re.IGNORECASE)
+_FILE_NAME = re.compile(r"EEG_\d{6}_\d{6}\.edf", re.IGNORECASE)
+_LONGEST_PAUSE_S = 600
+
+
+def is_sedline(header: Header) -> bool:
+    return any(_LABEL.fullmatch(signal.label) for signal in header.signals)
+
+
+def rate_warning(name: str, rate_hz: float) -> str:
+    return (
+        f"{name} is a SedLine export, whose true rate follows the screen's sweep speed and may not "
+        f"be the {rate_hz:.4g} Hz that it states. At a wrong rate, anesthesia reads as awake: "
+        "compare its length with the clock, and give the true rate with --rate."
+    )
+
+
+def session_files(folder: Path) -> list[Path]:
+    """A folder's EDF files by their start, if all are the pieces of one SedLine case."""
+    try:
+        files = [path for path in folder.iterdir() if path.suffix.lower() == ".edf"]
+        starts = {}
+        for path in files:
+            header = read_header(path)
+            if header.started is None or not (
+                is_sedline(header) or _FILE_NAME.fullmatch(path.name)
+            ):
+                return []
+            starts[path] = header.started, header.record_count * header.record_s
+    except (InputError, OSError):
+        return []
+    files.sort(key=starts.__getitem__)
+    for (before, length_s), (after, _) in pairwise(map(starts.__getitem__, files)):
+        # At twice the true rate, a header gives half the true length.
+        if not length_s / 4 < (after - before).total_seconds() < 2 * length_s + _LONGEST_PAUSE_S:
+            return []
+    return files if len(files) > 1 or all(_FILE_NAME.fullmatch(one.name) for one in files) else []

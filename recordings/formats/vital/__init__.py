@@ -1,0 +1,1 @@
+"""The .vital files of Vital Recorder and VitalDB."""
