@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
+from config.names import anesthetics
+from config.names.drugs import parse_dose
 from drivers.pacing import PacedSource
-from drivers.source import Item, Note, Vital
+from drivers.source import Event, Item, Note, StreamInfo, Vital
 from drivers.stream_clock import StreamClock
 from recordings.recording import Recording
 
@@ -20,13 +22,31 @@ class ReplaySource(PacedSource):
 
 def with_vitals(items: Iterable[Item], vitals: Sequence[Vital]) -> Iterator[Item]:
     """A stream with further vital signs, sorted by `at_s`, in place of its own of those names."""
-    names, clock, waiting = {vital.name for vital in vitals}, StreamClock(), list(vitals)[::-1]
+    names = {vital.name for vital in vitals}
+    kept = (item for item in items if not (isinstance(item, Vital) and item.name in names))
+    return _with_notes(kept, vitals)
+
+
+def with_doses(items: Iterable[Item], doses: Sequence[Event]) -> Iterator[Item]:
+    """A stream with further doses, sorted by `at_s`, in place of its own of those drugs."""
+    drugs = {_drug(dose) for dose in doses} - {None}
+    kept = (item for item in items if not (isinstance(item, Event) and _drug(item) in drugs))
+    return _with_notes(kept, doses)
+
+
+def _drug(event: Event) -> str | None:
+    dose = parse_dose(event.text) if event.kind == "drug" else None
+    return (anesthetics.named(dose.drug) or dose.drug) if dose else None
+
+
+def _with_notes(items: Iterable[Item], notes: Iterable[Note]) -> Iterator[Item]:
+    clock, waiting = StreamClock(), iter(notes)
+    note = next(waiting, None)
     for item in items:
-        if isinstance(item, Vital) and item.name in names:
-            continue
         clock.advance(item)
-        while waiting and (waiting[-1].at_s or 0.0) < clock.time_s:
-            yield waiting.pop()
+        while note and not isinstance(item, StreamInfo) and (note.at_s or 0.0) < clock.time_s:
+            yield note
+            note = next(waiting, None)
         yield item
 
 

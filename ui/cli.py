@@ -17,6 +17,8 @@ _COMMANDS = {
     "ward": "Show every monitor that publishes on the network.",
     "devices": "List serial ports, LSL streams and wireless boards.",
     "emulate": "Play a device's side of its protocol.",
+    "inspect": "Show how a file is understood.",
+    "fetch": "Download public operations from VitalDB.",
     "analyze": "Compute the readings of recordings, as CSV.",
     "connectivity": "All-pairs transfer entropy and envelope correlation.",
     "evaluate": "Score the index against a reference.",

@@ -24,6 +24,10 @@ _NOT_EEG = re.compile(
     r"|sample|index|refeeg|hsi|headband|valid|delta|theta|alpha|beta|gamma|sqi|sef|bsr).*"
     r"|[xyz]|loc|roc|hr|hl|sr|ref|gnd|cms|drl|ii?i?|av[rlf]"
 )
+# What follows an electrode's name, or a pressure port's, in a column that is not its EEG.
+_DERIVED = re.compile(
+    r"[\dz](quality|cq|imped\w*|delta|theta|alpha|beta\w?|gamma|power|temp|hr|mean|sys\w*|dia\w*)$"
+)
 _NEUTRAL = re.compile(
     r"(ch|chan|channel|e|electrode|exgchannel|signal|raw|[am])\d+|left|right|frontal"
 )
@@ -87,7 +91,7 @@ def _role(channel: Channel) -> Role:
     if kind == "misc":
         return Role.OTHER if _NOT_EEG.fullmatch(word) else Role.UNSURE
     if electrode_name(channel.label):
-        return Role.EEG
+        return Role.OTHER if _DERIVED.search(word) else Role.EEG
     if _NOT_EEG.fullmatch(re.sub("^(eeg|pol)", "", word)):
         return Role.OTHER
     # The spare inputs of BioSemi and Nihon Kohden are mostly used for eyes and heart.

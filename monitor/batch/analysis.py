@@ -16,16 +16,28 @@ from monitor.pipeline import Pipeline
 from monitor.pipeline.batching import join_chunks
 from monitor.reading import BaselineState
 from monitor.status import explain
-from recordings.playback import with_vitals
+from recordings.playback import with_doses, with_vitals
 from recordings.recording import Recording
 from recordings.safe_write import replacing
+from recordings.tables.doses import read_doses
+from recordings.tables.timing import Warn
 from recordings.tables.vitals import read_vitals_csv
 
 
-def task_items(task: Task, recording: Recording) -> Iterator[Item]:
-    if task.vitals is None:
-        return recording.items()
-    return with_vitals(recording.items(), read_vitals_csv(task.vitals, started=recording.started))
+def task_items(task: Task, recording: Recording, warn: Warn) -> Iterator[Item]:
+    """The recording, with the task's tables of vital signs and doses."""
+    items = recording.items()
+    context: dict[str, Any] = {
+        "started": recording.started,
+        "duration_s": recording.duration_s,
+        "renames": task.overrides.renames,
+        "warn": warn,
+    }
+    if task.vitals is not None:
+        items = with_vitals(items, read_vitals_csv(task.vitals, **context))
+    if task.doses is not None:
+        items = with_doses(items, read_doses(task.doses, **context))
+    return items
 
 
 def analyze_into(task: Task, *, folder: Path) -> dict[str, Any]:
@@ -40,10 +52,13 @@ def write_readings(
     *,
     out: Path,
     on_progress: Callable[[float], None] = lambda share: None,
+    on_item: Callable[[Item], None] = lambda item: None,
 ) -> list[str]:
     """Write all the rows or none, and return what the user should be told."""
     if recording.duration_s < 1:
         raise InputError(f"{task.path} holds less than a second of signal.")
+    remarks = list(recording.warnings)
+    items = task_items(task, recording, remarks.append)
     pipeline = Pipeline(settings)
     notes: dict[str, None] = {}
     withheld: Counter[tuple[str, str]] = Counter()
@@ -55,7 +70,8 @@ def write_readings(
         tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as spool,
     ):
         rows = RowWriter(spool)
-        for item in join_chunks(task_items(task, recording)):
+        for item in join_chunks(items):
+            on_item(item)
             if readings := pipeline.push(item):
                 rows.write(readings)
                 notes.update(dict.fromkeys(readings[-1].notes))
@@ -66,7 +82,7 @@ def write_readings(
         spool.seek(0)
         with scratch.open("w", encoding="utf-8", newline="") as file:
             shutil.copyfileobj(spool, file)
-    remarks = [*recording.warnings, *notes]
+    remarks += notes
     if withheld.total() > recording.duration_s / 2:
         (status, detail), _ = withheld.most_common(1)[0]
         remarks.append(f"The index is withheld for most of the recording ({status}). {detail}")

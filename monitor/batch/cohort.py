@@ -1,24 +1,23 @@
-"""Runs one job per recording: here, on every core, or on a Dask cluster."""
+"""Runs one job per recording, carries on past failures, and resumes."""
 
 import json
-import multiprocessing
-import os
-import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
-from contextlib import contextmanager
-from dataclasses import dataclass
+from concurrent.futures import BrokenExecutor
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from config.errors import InputError, import_extra
+from config.errors import InputError
 from monitor.batch.tasks import Task
+from monitor.batch.workers import Workers as Workers
 from recordings.safe_write import replacing
 
 Value = TypeVar("Value")
 
-_CONNECT_TIMEOUT_S = 10
 _RECEIPTS = ".finished"
+_READINGS_BEGIN = b"time_s,index,status,"
 
 
 @dataclass(frozen=True)
@@ -29,64 +28,20 @@ class Outcome(Generic[Value]):
     value: Value | None = None
     problem: str | None = None
     skipped: bool = False
-
-
-@dataclass(frozen=True)
-class Workers:
-    """`count` None is one process per core. `scheduler` is the address of a Dask scheduler."""
-
-    count: int | None = None
-    scheduler: str | None = None
-
-    @contextmanager
-    def executor(self, jobs: int) -> Iterator[Executor | None]:
-        """None where the work is best done in this process."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        count = min(self.count or cores or 1, jobs)
-        if self.scheduler is not None and jobs:
-            with _dask_client(self.scheduler) as client:
-                yield client.get_executor(pure=False)
-        elif count > 1:
-            # Forking would copy this process's threads and locks in whatever state they are.
-            context = multiprocessing.get_context("spawn")
-            pool = ProcessPoolExecutor(count, context, initializer=_end_quietly_on_interrupt)
-            try:
-                yield pool
-            finally:
-                pool.shutdown(cancel_futures=True)
-        else:
-            yield None
-
-
-def _end_quietly_on_interrupt() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _dask_client(address: str) -> Any:
-    distributed = import_extra("distributed", extra="cluster", purpose="--scheduler")
-    try:
-        return distributed.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}.") from error
+    outdated: bool = False
+    """It failed, and the result of an earlier run was set aside."""
 
 
 def run_cohort(
     job: Callable[[Task], Value], tasks: Sequence[Task], workers: Workers
 ) -> Iterator[Outcome[Value]]:
     """Outcomes as they finish. One that fails does not stop the others."""
-    with workers.executor(len(tasks)) as executor:
-        if executor is None:
-            yield from (_attempt(job, task) for task in tasks)
-            return
-        futures = {executor.submit(_attempt, job, task): task for task in tasks}
-        for future in as_completed(futures):
-            task = futures.pop(future)
-            if future.cancelled() or future.exception() is not None:
-                ended = future.cancelled() or isinstance(future.exception(), BrokenExecutor)
-                cause = "it was stopped" if ended else future.exception()
-                yield Outcome(task, problem=f"The worker on {task.path} failed: {cause}.")
-            else:
-                yield future.result()
+    for task, result in workers.run(partial(_attempt, job), tasks):
+        if isinstance(result, BaseException):
+            cause = "it was stopped" if isinstance(result, BrokenExecutor) else result
+            yield Outcome(task, problem=f"The worker on {task.path} failed: {cause}.")
+        else:
+            yield replace(result, task=task)
 
 
 def _attempt(job: Callable[[Task], Value], task: Task) -> Outcome[Value]:
@@ -118,13 +73,30 @@ def resume_cohort(
         else:
             waiting.append(task)
     for outcome in run_cohort(job, waiting, workers):
+        task, readings = outcome.task, folder / f"{outcome.task.name}.csv"
+        if outcome.problem is None and not readings.is_file():
+            problem = f"The worker did not write {readings} here; give --out a folder that all see."
+            outcome = Outcome(task, problem=problem)
         if outcome.problem is None:
-            task = outcome.task
             receipt = {"fingerprint": fingerprints[task], "value": outcome.value}
-            receipt["size"] = (folder / f"{task.name}.csv").stat().st_size
+            receipt["size"] = readings.stat().st_size
             with replacing(folder / _RECEIPTS / f"{task.name}.json") as scratch:
                 scratch.write_text(json.dumps(receipt), "utf-8")
+        elif _set_aside(readings, task):
+            problem = f"{outcome.problem} The earlier result is now {readings.name}.outdated."
+            outcome = replace(outcome, problem=problem, outdated=True)
         yield outcome
+
+
+def _set_aside(readings: Path, task: Task) -> bool:
+    """An earlier run's readings must not pass for this one's. Any other file is left alone."""
+    with suppress(OSError):
+        with readings.open("rb") as file:
+            are_readings = file.read(len(_READINGS_BEGIN)) == _READINGS_BEGIN
+        if are_readings and not any(one.exists() and readings.samefile(one) for one in task.inputs):
+            readings.replace(readings.with_name(f"{readings.name}.outdated"))
+            return True
+    return False
 
 
 def _read_receipt(folder: Path, task: Task) -> dict[str, Any]:

@@ -1,20 +1,45 @@
 """Scores the index of recordings against their references."""
 
 import csv
+import math
 import statistics
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from config.settings import Settings
 from dsp.agreement import Agreement, Figures, agreement, confidence_intervals, figures
 from dsp.arrays import Floats
 from monitor.batch.analysis import write_readings
 from monitor.batch.delay import splice_delays
+from monitor.batch.groups import AGE_GROUPS, UNKNOWN, DrugTally, age_group
 from monitor.batch.tasks import Task
+from recordings.digest import digest
+from recordings.recording import Recording
 from recordings.tables.reference import ReferenceTrack, read_reference
+from recordings.tables.timing import Warn
+
+LEAST_PATIENTS = 3
+"""For an interval. Resampling two patients gives only their own two values and the mean."""
+
+
+class Traits(NamedTuple):
+    """What a case is grouped by."""
+
+    patient: str = ""
+    """Empty for a patient who has this case only."""
+    age: float | None = None
+    drug: str = UNKNOWN
+    fitted_on: bool = False
+    """The model that is being scored has seen it."""
+
+    @classmethod
+    def of(cls, recording: Recording, settings: Settings, drugs: DrugTally) -> "Traits":
+        return cls(recording.patient.id, settings.age, recording.patient.drug or drugs.main)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +51,7 @@ class ScoredCase:
     track: ReferenceTrack
     delays_s: tuple[float | None, float | None] = (None, None)
     simulated: bool = False
+    traits: Traits = field(default_factory=Traits)
 
     @property
     def paired_index(self) -> Floats:
@@ -36,12 +62,22 @@ class ScoredCase:
         return agreement(self.paired_index, self.track.values, states_only=self.track.periods)
 
 
+def task_reference(task: Task, recording: Recording, lag_s: float, warn: Warn) -> ReferenceTrack:
+    renames = task.overrides.renames
+    return read_reference(recording, task.reference, lag_s=lag_s, renames=renames, warn=warn)
+
+
 def evaluate_into(task: Task, *, folder: Path, lag_s: float) -> dict[str, Any]:
     """A cohort's job: write the readings, and return what else `load_case` needs."""
     recording, settings = task.open()
-    track = read_reference(recording, task.reference, lag_s=lag_s)
+    remarks: list[str] = []
+    track = task_reference(task, recording, lag_s, remarks.append)
+    drugs, out = DrugTally(), folder / f"{task.name}.csv"
+    remarks += write_readings(task, recording, settings, out=out, on_item=drugs.add)
+    fitted_on = digest(recording) in settings.model.fitted_on
     return {
-        "remarks": write_readings(task, recording, settings, out=folder / f"{task.name}.csv"),
+        "remarks": remarks,
+        "traits": Traits.of(recording, settings, drugs)._replace(fitted_on=fitted_on),
         "track": [track.seconds.tolist(), track.values.tolist(), track.periods],
         "delays_s": splice_delays(recording, track, settings),
         "simulated": recording.info.simulated,
@@ -53,7 +89,14 @@ def load_case(name: str, result: dict[str, Any], *, folder: Path) -> ScoredCase:
         index = np.array([float(row["index"] or "nan") for row in csv.DictReader(file)])
     seconds, values, periods = result["track"]
     track = ReferenceTrack(np.array(seconds), np.array(values), periods)
-    return ScoredCase(name, index, track, tuple(result["delays_s"]), result["simulated"])
+    return ScoredCase(
+        name,
+        index,
+        track,
+        tuple(result["delays_s"]),
+        result["simulated"],
+        Traits(*result["traits"]),
+    )
 
 
 def case_row(case: ScoredCase) -> dict[str, Any]:
@@ -65,6 +108,9 @@ def case_row(case: ScoredCase) -> dict[str, Any]:
         "median_index": np.median(shown) if len(shown) else None,
         "delay_waking_s": case.delays_s[0],
         "delay_asleep_s": case.delays_s[1],
+        "age": case.traits.age,
+        "drug": case.traits.drug,
+        "fitted_on": case.traits.fitted_on,
     }
 
 
@@ -72,22 +118,66 @@ def summarize(cases: Sequence[ScoredCase]) -> dict[str, Any]:
     """The cohort's figures. Where there are both kinds of reference, periods are scored apart."""
     valued = [case for case in cases if not case.track.periods]
     summary = _summarize(valued or cases)
+    summary["fitted_on"] = [case.name for case in cases if case.traits.fitted_on]
+    by_age = _groups(valued or cases, lambda traits: age_group(traits.age))
+    summary["groups"] = {
+        "age": {name: by_age[name] for name in (*AGE_GROUPS, UNKNOWN) if name in by_age},
+        "drug": _groups(valued or cases, lambda traits: traits.drug),
+    }
     if 0 < len(valued) < len(cases):
         summary["periods"] = _summarize([case for case in cases if case.track.periods])
     return summary
 
 
+def _groups(cases: Sequence[ScoredCase], group_of: Callable[[Traits], str]) -> dict[str, Any]:
+    """Nothing if no case has a known group."""
+    groups = defaultdict(list)
+    for case in cases:
+        groups[group_of(case.traits)].append(case)
+    return (
+        {}
+        if set(groups) == {UNKNOWN}
+        else {name: _summarize(groups[name]) for name in sorted(groups)}
+    )
+
+
+def _patients(cases: Sequence[ScoredCase]) -> list[Agreement]:
+    """The recordings of one person count as one."""
+    people = defaultdict(list)
+    for number, case in enumerate(cases):
+        people[case.traits.patient or number].append(case)
+    return [
+        agreement(
+            np.concatenate([case.paired_index for case in own]),
+            np.concatenate([case.track.values for case in own]),
+            states_only=own[0].track.periods,
+        )
+        for own in people.values()
+    ]
+
+
+def _intervals(patients: Sequence[Agreement]) -> dict[str, list[float]]:
+    """NaN for a figure that too few patients have."""
+    counts = np.isfinite([figures([patient]) for patient in patients]).sum(axis=0)
+    counts[Figures._fields.index("pk")] = len(patients)  # It compares across patients, too.
+    limits = zip(Figures._fields, counts, *confidence_intervals(patients), strict=True)
+    return {
+        name: [low, high] if count >= LEAST_PATIENTS else [math.nan] * 2
+        for name, count, low, high in limits
+    }
+
+
 def _summarize(cases: Sequence[ScoredCase]) -> dict[str, Any]:
-    patients = [case.agreement for case in cases]
-    limits = zip(Figures._fields, *confidence_intervals(patients), strict=True)
+    patients = _patients(cases)
     waking, asleep = (
         [delay for case in cases if (delay := case.delays_s[way]) is not None] for way in (0, 1)
     )
     return {
         "cases": len(cases),
+        "patients": len(patients),
         "simulated": any(case.simulated for case in cases),
         **figures(patients)._asdict(),
         "delay_waking_s": statistics.median(waking) if waking else None,
         "delay_asleep_s": statistics.median(asleep) if asleep else None,
-        "ci95": {name: [low, high] for name, low, high in limits},
+        "ci95": _intervals(patients),
     }

@@ -3,7 +3,9 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from importlib.metadata import version
 from pathlib import Path
 
@@ -11,12 +13,16 @@ from config.errors import InputError
 from config.options import SettingsOptions
 from config.settings import Settings
 from recordings.case import stored_settings
-from recordings.formats import SUFFIXES, open_recording
+from recordings.formats import open_recording, open_with
+from recordings.formats.identify import files_of, identify, is_one_recording, recordings_in
+from recordings.overrides import Overrides
 from recordings.recording import Recording
+from recordings.tables.participants import FILE_NAMES, patient_of
 
-REFERENCE_SUFFIX = ".reference.csv"
-
-_NOT_RECORDINGS = (".", "license", "licence", "readme")
+_TABLE_KINDS = ("reference", "vitals", "doses")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+_TABLE_ENDINGS = tuple(f".{kind}{suffix}" for kind in _TABLE_KINDS for suffix in _TABLE_SUFFIXES)
+_NOT_RECORDINGS = (".", "license", "licence", "readme", *FILE_NAMES)
 
 
 @dataclass(frozen=True)
@@ -30,30 +36,51 @@ class Task:
     scale: float | None = None
     reference: Path | None = None
     vitals: Path | None = None
+    doses: Path | None = None
+    overrides: Overrides = field(default_factory=Overrides)
+    """All but the rate and the scale."""
+    settings: Settings | None = field(default=None, compare=False, repr=False)
+    """`setup` as it was loaded where the command runs: a worker need not see the same files."""
 
     def open(self) -> tuple[Recording, Settings]:
         """A case file brings its own settings, under those that the user gave."""
-        recording = open_recording(self.path, rate=self.rate, scale=self.scale)
-        return recording, self.setup.load(stored_settings(recording))
+        recording = open_with(self.path, replace(self.overrides, rate=self.rate, scale=self.scale))
+        settings = self.settings or self.setup.load(stored_settings(recording))
+        known = {
+            name: getattr(recording.patient, name)
+            for name in ("age", "sex", "weight_kg", "height_cm")
+            if getattr(settings, name) is None
+        }
+        return recording, settings.model_copy(update=known)
 
     @property
     def inputs(self) -> list[Path]:
-        return [path for path in (self.path, self.reference, self.vitals) if path is not None]
+        tables = (self.reference, self.vitals, self.doses)
+        return [*files_of(self.path), *filter(None, tables)]
 
     def fingerprint(self, *others: object) -> str:
         """Changes whenever a finished result would be out of date."""
-        stamps = [
-            (path.stat().st_size, path.stat().st_mtime_ns) for path in self.inputs if path.exists()
-        ]
-        facts = (version("anesmon"), self, stamps, self.setup.load().model_dump_json(), others)
+        stamps: list[object] = []
+        for path in self.inputs:
+            with suppress(OSError):
+                status = path.stat()
+                stamps.append((path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        with suppress(InputError, OSError):
+            stamps.append(patient_of(self.path))
+        settings = (self.settings or self.setup.load()).model_dump_json()
+        facts = (version("anesmon"), self, stamps, settings, others)
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 
+def is_cohort_folder(path: Path) -> bool:
+    return path.is_dir() and not is_one_recording(path)
+
+
 def find_recordings(paths: Iterable[Path]) -> dict[str, Path]:
-    """Files as given and the recordings directly inside folders, by a name for each."""
+    """Files as given and the recordings inside folders, by a name for each."""
     found: list[Path] = []
     for path in paths:
-        inside = sorted(filter(_is_recording, _entries(path))) if path.is_dir() else [path]
+        inside = _recordings_in(path) if is_cohort_folder(path) else [path]
         if not inside:
             raise InputError(f"There is no recording in {path}.")
         found += inside
@@ -75,49 +102,92 @@ def make_tasks(
     rate: float | None,
     scale: float | None,
     scales: Mapping[str, float],
+    rates: Mapping[str, float] | None = None,
     reference: Path | None = None,
+    overrides: Overrides | None = None,
 ) -> list[Task]:
-    """`scales` replaces `scale` for the recordings named; `reference` is a table or a folder."""
+    """`scales` and `rates` are by name or pattern; `reference` is a table or a folder.
+
+    `rate` replaces that of a single recording. Among several, it serves those that give none.
+    """
+    paths = list(paths)
     named = find_recordings(paths)
     reference = reference and reference.absolute()
-    if unknown := scales.keys() - named.keys():
-        raise InputError(f"--scale-of names '{min(unknown)}', which is not among the recordings.")
-    if reference is not None and not reference.is_dir() and len(named) > 1:
+    overrides = overrides or Overrides()
+    if len(paths) > 1 or any(map(is_cohort_folder, paths)):
+        rate, overrides = None, replace(overrides, default_rate=rate)
+    if len(named) > 1 and reference is not None and not reference.is_dir():
         raise InputError("For several recordings, --reference is a folder of <name>.csv files.")
+    if len(named) > 1 and overrides.started is not None:
+        raise InputError("--started goes with one recording, not with several.")
+    own_scales, own_rates = (
+        _by_name("--scale-of", scales, named),
+        _by_name("--rate-of", rates or {}, named),
+    )
+    settings = setup.load()  # A bad setting is one error, not one for each recording.
     return [
         Task(
-            path.absolute(),
-            name,
-            setup,
-            rate,
-            scales.get(name, scale),
-            _reference_of(path.absolute(), name, reference),
+            path=(path := given.absolute()),
+            name=name,
+            setup=setup,
+            rate=own_rates.get(name, rate),
+            scale=own_scales.get(name, scale),
+            reference=_reference_of(path, name, reference),
+            vitals=_table_beside(path, "vitals"),
+            doses=_table_beside(path, "doses"),
+            overrides=overrides,
+            settings=_settings_of(path, setup, settings),
         )
-        for name, path in named.items()
+        for name, given in named.items()
     ]
+
+
+def _by_name(option: str, values: Mapping[str, float], names: Iterable[str]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for pattern, value in values.items():
+        matches = [name for name in names if name == pattern or fnmatchcase(name, pattern)]
+        if not matches:
+            raise InputError(f"{option} names '{pattern}', which is not among the recordings.")
+        found |= dict.fromkeys(matches, value)
+    return found
+
+
+def _settings_of(path: Path, setup: SettingsOptions, usual: Settings) -> Settings | None:
+    """None for a case file that cannot be opened, which its job then reports."""
+    try:
+        is_case = path.is_file() and identify(path)[1] == "case"
+        return setup.load(stored_settings(open_recording(path))) if is_case else usual
+    except (InputError, OSError):
+        return None
 
 
 def _reference_of(path: Path, name: str, given: Path | None) -> Path | None:
     if given is not None and not given.is_dir():
         return given
-    places = [given / f"{name}{REFERENCE_SUFFIX}", given / f"{name}.csv"] if given else []
-    places.append(path.with_name(_stem(path) + REFERENCE_SUFFIX))
-    return next((place for place in places if place.is_file() and place != path), None)
+    endings = [kind + suffix for kind in (".reference", "") for suffix in _TABLE_SUFFIXES]
+    places = [given / f"{name}{ending}" for ending in endings] if given else []
+    found = next((place for place in places if place.is_file() and place != path), None)
+    return found or _table_beside(path, "reference")
 
 
-def _entries(folder: Path) -> list[Path]:
+def _table_beside(path: Path, kind: str) -> Path | None:
+    places = (path.parent / f"{_stem(path)}.{kind}{suffix}" for suffix in _TABLE_SUFFIXES)
+    return next(filter(Path.is_file, places), None)
+
+
+def _recordings_in(folder: Path) -> list[Path]:
     try:
-        return list(folder.iterdir())
+        found = recordings_in(folder)
     except OSError as error:
         raise InputError(f"Cannot read {folder}: {error.strerror}.") from error
-
-
-def _is_recording(path: Path) -> bool:
-    name = path.name.lower()
-    if name.startswith(_NOT_RECORDINGS) or name.endswith(REFERENCE_SUFFIX):
-        return False
-    return name.endswith(SUFFIXES) and not path.is_dir()
+    return [
+        path
+        for path in found
+        if not path.name.lower().startswith(_NOT_RECORDINGS)
+        and not path.name.lower().endswith(_TABLE_ENDINGS)
+    ]
 
 
 def _stem(path: Path) -> str:
+    path = path.resolve() if path.name in ("", "..") else path
     return Path(path.stem).stem if path.suffix.lower() == ".gz" else path.stem

@@ -1,7 +1,7 @@
 """Recordings, measured once, so that any number of models can be fitted and tried on them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from config.settings import Settings
 from drivers.source import Item
 from dsp.arrays import Floats
 from monitor.batch.analysis import task_items
-from monitor.batch.evaluation import ScoredCase
+from monitor.batch.evaluation import ScoredCase, Traits, task_reference
+from monitor.batch.groups import DrugTally
 from monitor.batch.tasks import Task
 from monitor.pipeline.batching import join_chunks
 from monitor.pipeline.combiner import Combiner
@@ -18,7 +19,8 @@ from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.suppression import WINDOW_S
 from monitor.status import OK
-from recordings.tables.reference import ReferenceTrack, awake_track, read_reference
+from recordings.digest import digest
+from recordings.tables.reference import ReferenceTrack, awake_track
 
 _LONGEST_BRIDGE_S = 30
 _MOST_QUIET = 0.2
@@ -38,6 +40,9 @@ class MeasuredCase:
     extra: bool = False
     """It only shows what wakefulness looks like, and is no patient with a course."""
     scored: bool = True
+    traits: Traits = field(default_factory=Traits)
+    digest: str | None = None
+    remarks: tuple[str, ...] = ()
 
     def examples(self) -> tuple[Floats, Floats]:
         """Inputs and reference at each second that has both, outside burst suppression."""
@@ -61,7 +66,13 @@ class MeasuredCase:
         combiner = Combiner(settings)
         judgements = [combiner.update(one) for one in self.measurements]
         index = np.array([judgement.index for judgement in judgements], np.float64)
-        return ScoredCase(self.name, index, self.track, simulated=self.measurements[-1].simulated)
+        return ScoredCase(
+            self.name,
+            index,
+            self.track,
+            simulated=self.measurements[-1].simulated,
+            traits=self.traits,
+        )
 
 
 def measure(items: Iterable[Item], settings: Settings) -> list[Measurement]:
@@ -72,12 +83,26 @@ def measure(items: Iterable[Item], settings: Settings) -> list[Measurement]:
 def measure_patient(task: Task, *, lag_s: float) -> list[MeasuredCase]:
     """A cohort's job."""
     recording, settings = task.open()
-    track = read_reference(recording, task.reference, lag_s=lag_s)
-    measurements = measure(task_items(task, recording), settings)
-    case = MeasuredCase(task.name, task.name, measurements, track)
+    remarks, drugs = list(recording.warnings), DrugTally()
+    track = task_reference(task, recording, lag_s, remarks.append)
+    measurements = measure(drugs.watch(task_items(task, recording, remarks.append)), settings)
+    case = MeasuredCase(
+        task.name,
+        recording.patient.id or task.name,
+        measurements,
+        track,
+        traits=Traits.of(recording, settings, drugs),
+        digest=digest(recording),
+        remarks=tuple(remarks),
+    )
     if not len(case.examples()[1]):
         raise InputError(f"{task.path} has no usable EEG at its reference's times; check its unit.")
     return [case]
+
+
+def digest_of(task: Task) -> str | None:
+    """A cohort's job."""
+    return digest(task.open()[0])
 
 
 def measure_awake(task: Task) -> list[MeasuredCase]:
@@ -87,7 +112,17 @@ def measure_awake(task: Task) -> list[MeasuredCase]:
     if not len(track.seconds):
         raise InputError(f"{task.path} holds less than a second of signal.")
     measurements = measure(recording.items(), settings)
-    cases = [MeasuredCase(task.name, task.name, measurements, track, _INDEX_WEIGHT, extra=True)]
+    cases = [
+        MeasuredCase(
+            task.name,
+            task.name,
+            measurements,
+            track,
+            _INDEX_WEIGHT,
+            extra=True,
+            digest=digest(recording),
+        )
+    ]
     montage = build_montage(recording.info.labels, settings)
     frontal = montage.index[:_MOST_SIGNALS]
     others = [signal for signal in range(len(montage.electrodes)) if signal not in frontal]

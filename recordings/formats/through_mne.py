@@ -64,6 +64,11 @@ def read(path: Path, overrides: Overrides) -> Contents:
         "Nihon Kohden": mne.io.read_raw_nihon,
         "EGI": mne.io.read_raw_egi,
     }.get(name, mne.io.read_raw)
+    if name == "Persyst" and not _has_patient_section(path):
+        raise InputError(
+            f"{path} is a Persyst layout without the [Patient] section that MNE needs; add one "
+            "with the lines TestDate=1985.01.01, TestTime=00:00:00 and BirthDate=, or export EDF."
+        )
     with _refusing(path):
         raw = reader(path, verbose="critical")
     contents = _contents(path, raw)
@@ -71,6 +76,11 @@ def read(path: Path, overrides: Overrides) -> Contents:
         # These formats hold the time on the wall, which MNE labels as UTC.
         contents.started = contents.started.replace(tzinfo=None)
     return contents
+
+
+def _has_patient_section(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"[patient]" in file.read(1 << 24).lower()
 
 
 def recording_of_raw(raw: Any) -> Recording:

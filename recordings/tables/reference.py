@@ -1,5 +1,6 @@
 """What an index is compared with: another monitor's values, or periods of a known state."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from config.names.labels import simplify
 from config.names.vital_names import REFERENCE, index_name, is_index_quality
 from recordings.overrides import Renames
 from recordings.recording import Recording
-from recordings.signs import Series, interpret
+from recordings.signs import Series, Track, interpret
 from recordings.tables.table import LOG, Table, read_table
 from recordings.tables.timing import Warn
 
@@ -84,6 +85,15 @@ def _from_table(table: Table, path: Path, recording: Recording, lag_s: float) ->
     state = table.find("state", "label")
     if start is not None and end is not None and state is not None:
         return _from_periods(table, path, recording, (start, end, state))
+    track = reference_values(table, started=recording.started, duration_s=recording.duration_s)
+    return _from_values(track.times - lag_s, track.values, recording)
+
+
+def reference_values(
+    table: Table, *, started: datetime | None, duration_s: float | None = None
+) -> Track:
+    """The best index that a table has, at its times in a recording."""
+    path = table.layout.path
     headings = {at: name for at, name in enumerate(table.names) if index_name(name)}
     if not headings and (plain := table.find(*_VALUE_NAMES)) is not None:
         headings = {plain: "BIS"}
@@ -92,7 +102,7 @@ def _from_table(table: Table, path: Path, recording: Recording, lag_s: float) ->
         raise InputError(
             f"{path} needs the columns time and bis (or PSI, or Entropy), or start, end and state."
         )
-    times = _seconds(table, (time,), recording)
+    times = table.seconds(time, started=started, duration_s=duration_s, required=True)
     headings |= {at: name for at, name in enumerate(table.names) if is_index_quality(name)}
     series = [Series(name, "", times, table.numbers(at)) for at, name in headings.items()]
     track = interpret(series, path.name).tracks.get(REFERENCE)
@@ -106,19 +116,19 @@ def _from_table(table: Table, path: Path, recording: Recording, lag_s: float) ->
                 "a reference is 0-100."
             )
     _tell_index(index_name(track.label), table.warn)
-    return _from_values(track.times - lag_s, track.values, recording)
-
-
-def _seconds(table: Table, columns: tuple[int, ...], recording: Recording) -> NDArray[np.float64]:
-    return table.seconds(
-        *columns, started=recording.started, duration_s=recording.duration_s, required=True
-    )
+    return track
 
 
 def _from_periods(
     table: Table, path: Path, recording: Recording, columns: tuple[int, int, int]
 ) -> ReferenceTrack:
-    starts, ends = _seconds(table, columns[:2], recording).reshape(-1, 2).T
+    starts, ends = (
+        table.seconds(
+            *columns[:2], started=recording.started, duration_s=recording.duration_s, required=True
+        )
+        .reshape(-1, 2)
+        .T
+    )
     seconds = np.arange(1, int(recording.duration_s) + 1)
     values = np.full(len(seconds), np.nan)
     rows = zip(table.line_numbers, starts, ends, table.texts(columns[2]), strict=True)

@@ -30,6 +30,8 @@ class VitalTable(Sequence[Vital]):
     """Values in time order. They stay in arrays, since a table may hold millions."""
 
     def __init__(self, tracks: Sequence[tuple[str, Track]]) -> None:
+        self.sources = {name: track.label for name, track in tracks}
+        """The heading of each sign."""
         self._names = [name for name, _ in tracks]
         times = np.concatenate([track.times for _, track in tracks])
         order = np.argsort(times, kind="stable")
@@ -63,7 +65,7 @@ def read_vitals_csv(
     duration_s: float | None = None,
     renames: Renames = (),
     warn: Warn = LOG,
-) -> Sequence[Vital]:
+) -> VitalTable:
     """The values in time order, in the units of `VITAL_KINDS`. An empty cell gives nothing.
 
     `started` and `duration_s` are the recording's. `warn` is told what was left out or assumed.

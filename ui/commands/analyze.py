@@ -1,6 +1,5 @@
 """`anesmon analyze`."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +7,9 @@ import click
 
 from config.errors import InputError
 from ui.commands.common.cohorts import (
+    DOSES,
     FORCE,
+    VITALS,
     Cohort,
     cohort_options,
     follow,
@@ -21,19 +22,21 @@ from ui.progress import progress_bar
 
 @click.command("analyze")
 @click.option("--out", type=PATH, required=True, help="A CSV file, or a folder of <name>.csv.")
-@click.option("--vitals", type=PATH, metavar="FILE.csv", help="Vital signs, for one recording.")
+@VITALS
+@DOSES
 @FORCE
 @cohort_options
-def command(cohort: Cohort, out: Path, vitals: Path | None, force: bool) -> None:
+def command(
+    cohort: Cohort, out: Path, vitals: Path | None, doses: Path | None, force: bool
+) -> None:
     """Compute the readings of recordings or folders of them, one row per second."""
     from monitor.batch.analysis import analyze_into, write_readings
     from monitor.batch.cohort import resume_cohort
     from recordings.results import check_folder
 
-    tasks = [replace(task, vitals=vitals) for task in cohort.tasks()]
-    if vitals is not None and len(tasks) > 1:
-        raise InputError("--vitals goes with one recording, not with several.")
-    several = len(cohort.paths) > 1 or cohort.paths[0].is_dir()
+    tasks = cohort.tasks(vitals=vitals, doses=doses)
+    names_a_file = out.suffix.lower() == ".csv" and len(tasks) == 1
+    several = len(cohort.paths) > 1 or (cohort.paths[0].is_dir() and not names_a_file)
     if not (several or out.is_dir() or cohort.workers.scheduler):
         with progress_bar("Analysing") as show:
             remarks = write_readings(tasks[0], *tasks[0].open(), out=out, on_progress=show)

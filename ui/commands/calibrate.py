@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -18,8 +19,9 @@ from ui.commands.common.cohorts import (
     cohort_options,
     follow,
     refuse_if_any_failed,
+    tell_each_once,
 )
-from ui.commands.common.options import PATH, split_names
+from ui.commands.common.options import PATH, split_names, warn
 from ui.progress import progress_bar
 
 if TYPE_CHECKING:
@@ -55,6 +57,12 @@ if TYPE_CHECKING:
 )
 @click.option("--steps", type=click.IntRange(100, 100_000), default=3000, show_default=True)
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+@click.option("--skip-failed", is_flag=True, help="Fit without the recordings that cannot be used.")
+@click.option(
+    "--only-digests",
+    is_flag=True,
+    help="Fit nothing: note in the model at --out that it was fitted on these recordings.",
+)
 @REFERENCE
 @LAG
 @cohort_options
@@ -70,6 +78,8 @@ def command(
     members: int,
     steps: int,
     seed: int,
+    skip_failed: bool,
+    only_digests: bool,
     reference: Path | None,
     lag: float,
 ) -> None:
@@ -95,8 +105,12 @@ def command(
     tasks = cohort.tasks(reference=reference)
     sources = [path for task in tasks for path in task.inputs]
     settings = cohort.setup.load()
+    people = _awake_people(cohort, awake)
+    if only_digests:
+        _note_digests(cohort, [*tasks, *people], out)
+        return
     with replacing(out, inputs=sources) as scratch:
-        cases = _measure(cohort, tasks, awake, lag)
+        cases = _measure(cohort, tasks, people, lag, skip_failed=skip_failed)
         turns = [] if no_validation else list(fitting.folds(cases, folds))
         scored = []
         with progress_bar("Fitting") as show:
@@ -109,43 +123,81 @@ def command(
                 ]
                 show(turn / (len(turns) + 1))
             model = fitting.fit_model(cases, recipe)
-        description = f"Fitted on {len(tasks)} patients and {len(awake)} awake people, seed {seed}."
+        patients = len({case.patient for case in cases if not case.extra})
+        description = f"Fitted on {patients} patients and {len(awake)} awake people, seed {seed}."
         if any(case.measurements[-1].simulated for case in cases):
             description += " The recordings were SIMULATED."
-        model = model.model_copy(update={"description": description, "range": fit_range(scored)})
+        digests = _distinct(case.digest for case in cases)
+        model = model.model_copy(
+            update={"description": description, "range": fit_range(scored), "fitted_on": digests}
+        )
         scratch.write_text(_readable(model), "utf-8")
     if scored:
         click.echo(f"Held out in {len(turns)} folds of whole patients.")
         report_scores(sorted(scored, key=lambda case: case.name), report, inputs=sources)
 
 
+def _awake_people(cohort: Cohort, awake: tuple[Path, ...]) -> "dict[Task, str]":
+    from monitor.batch.tasks import make_tasks
+
+    setup = replace(cohort.setup, channels=None, awake_until_s=None)
+    return {
+        task: f"awake {person}"
+        for person, given in enumerate(awake)
+        for task in make_tasks([given], setup=setup, rate=None, scale=None, scales={})
+    }
+
+
 def _measure(
-    cohort: Cohort, tasks: "list[Task]", awake: tuple[Path, ...], lag_s: float
+    cohort: Cohort,
+    tasks: "list[Task]",
+    people: "dict[Task, str]",
+    lag_s: float,
+    *,
+    skip_failed: bool,
 ) -> "list[MeasuredCase]":
     from monitor.batch.cohort import run_cohort
-    from monitor.batch.tasks import Task, find_recordings
     from monitor.calibration.patients import measure_awake, measure_patient
 
-    people = {
-        Task(
-            path.absolute(), name, replace(cohort.setup, channels=None, awake_until_s=None)
-        ): f"awake {person}"
-        for person, given in enumerate(awake)
-        for name, path in find_recordings([given]).items()
-    }
     cases = []
     for job, chosen in (
         (partial(measure_patient, lag_s=lag_s), tasks),
         (measure_awake, list(people)),
     ):
         outcomes = follow(run_cohort(job, chosen, cohort.workers), count=len(chosen))
-        refuse_if_any_failed(outcomes)
+        if not skip_failed or all(outcome.problem for outcome in outcomes):
+            refuse_if_any_failed(outcomes)
+        for outcome in outcomes:
+            if outcome.problem:
+                warn(f"{outcome.task.name} is left out: {outcome.problem}")
         cases += [
             replace(case, patient=people.get(outcome.task, case.patient))
             for outcome in outcomes
             for case in outcome.value or ()
         ]
+    tell_each_once({case.name: case.remarks for case in cases if not case.extra})
     return cases
+
+
+def _note_digests(cohort: Cohort, tasks: "list[Task]", out: Path) -> None:
+    from config.documents import read_document, validate
+    from config.model import Model
+    from monitor.batch.cohort import run_cohort
+    from monitor.calibration.patients import digest_of
+    from recordings.safe_write import replacing
+
+    model = validate(Model, read_document(out), origin=str(out))
+    outcomes = list(run_cohort(digest_of, tasks, cohort.workers))
+    refuse_if_any_failed(outcomes)
+    digests = _distinct([*model.fitted_on, *(outcome.value for outcome in outcomes)])
+    with replacing(out) as scratch:
+        noted = model.model_copy(update={"version": max(model.version, 2), "fitted_on": digests})
+        scratch.write_text(_readable(noted), "utf-8")
+    click.echo(f"{out} now knows {len(digests)} recordings that it was fitted on.")
+
+
+def _distinct(digests: Iterable[str | None]) -> tuple[str, ...]:
+    return tuple(sorted(set(filter(None, digests))))
 
 
 def _readable(model: "Model") -> str:

@@ -24,10 +24,21 @@ def rate_warning(name: str, rate_hz: float) -> str:
     )
 
 
+def _is_of_a_cohort(path: Path) -> bool:
+    """Another kind of recording, or a table that goes with one file alone."""
+    return (
+        path.suffix.lower() not in (".edf", ".csv", ".txt", ".db", ".ini")
+        or ".reference." in path.name
+    )
+
+
 def session_files(folder: Path) -> list[Path]:
     """A folder's EDF files by their start, if all are the pieces of one SedLine case."""
     try:
-        files = [path for path in folder.iterdir() if path.suffix.lower() == ".edf"]
+        entries = [path for path in folder.iterdir() if not path.name.startswith(".")]
+        files = [path for path in entries if path.suffix.lower() == ".edf"]
+        if any(_is_of_a_cohort(path) for path in entries):
+            return []
         starts = {}
         for path in files:
             header = read_header(path)

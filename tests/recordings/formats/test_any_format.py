@@ -28,7 +28,7 @@ def written(suffix, count):
     return samples.csv_text({"time": times, "Fp1": eeg[0], "Fp2": eeg[1]}).encode()
 
 
-@pytest.mark.parametrize("suffix", sorted(set(SUFFIXES) - {".r2a"}))
+@pytest.mark.parametrize("suffix", sorted(set(SUFFIXES) - {".r2a", ".r4a", ".nxe"}))  # No header.
 @pytest.mark.parametrize("content", [None, b"", b"Dear colleague,\n", bytes(range(256)) * 9])
 def test_a_missing_empty_or_wrong_file_is_refused_by_name(tmp_path, suffix, content):
     path = tmp_path / f"wrong{suffix}"

@@ -117,8 +117,8 @@ def test_a_time_that_counts_rows_is_ambiguous(tmp_path):
 
 def test_the_option_replaces_the_rate_of_the_file_with_a_warning(tmp_path):
     recording = open_text(tmp_path, CLEAN, rate=125)
-    assert recording.info.rate_hz == 250
-    assert "--rate 125 is ignored" in recording.warnings[0]
+    assert recording.info.rate_hz == 125
+    assert "--rate 125 replaces the 250 Hz" in recording.warnings[0]
 
 
 def test_missing_rows_and_cells_stay_missing(tmp_path):

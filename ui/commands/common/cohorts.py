@@ -1,14 +1,15 @@
 """The options and the reporting of the commands that take many recordings."""
 
 import functools
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from config.errors import InputError
+from recordings.overrides import Overrides
 from ui.commands.common.options import (
     PATH,
     POSITIVE,
@@ -16,15 +17,16 @@ from ui.commands.common.options import (
     Handler,
     Number,
     SettingsOptions,
-    file_options,
+    override_options,
     settings_options,
     warn,
 )
 from ui.progress import progress_bar
 
 if TYPE_CHECKING:
-    from monitor.batch.cohort import Outcome, Workers
+    from monitor.batch.cohort import Outcome
     from monitor.batch.tasks import Task
+    from monitor.batch.workers import Workers
 
 Value = TypeVar("Value")
 
@@ -34,6 +36,10 @@ REFERENCE = click.option(
     type=PATH,
     metavar="FILE.csv|DIR",
     help="Times and values, or awake and unconscious periods.  [default: BIS in the recording]",
+)
+VITALS = click.option("--vitals", type=PATH, metavar="FILE.csv", help="A table of vital signs.")
+DOSES = click.option(
+    "--doses", type=PATH, metavar="FILE.csv", help="A table of time_s, drug, amount and unit."
 )
 LAG = click.option(
     "--lag",
@@ -53,20 +59,39 @@ class Cohort:
     setup: SettingsOptions
     files: FileOptions
     scales: dict[str, float]
+    rates: dict[str, float]
     workers: "Workers"
 
-    def tasks(self, *, reference: Path | None = None) -> "list[Task]":
+    def tasks(
+        self,
+        *,
+        reference: Path | None = None,
+        vitals: Path | None = None,
+        doses: Path | None = None,
+    ) -> "list[Task]":
         from monitor.batch.tasks import make_tasks
 
-        self.setup.load()  # A bad setting is one error, not one for each recording.
-        return make_tasks(
+        files = self.files
+        tasks = make_tasks(
             self.paths,
             setup=self.setup,
-            rate=self.files.rate,
-            scale=self.files.scale,
+            rate=files.rate,
+            scale=files.scale,
             scales=self.scales,
+            rates=self.rates,
             reference=reference,
+            overrides=Overrides(started=files.started, zone=files.zone, renames=files.renames),
         )
+        for kind, table in (("vitals", vitals), ("doses", doses)):
+            if table is not None and len(tasks) > 1:
+                raise InputError(
+                    f"--{kind} goes with one recording, not with several; "
+                    f"put <name>.{kind}.csv beside each."
+                )
+        vitals, doses = vitals and vitals.absolute(), doses and doses.absolute()
+        return [
+            replace(one, vitals=vitals or one.vitals, doses=doses or one.doses) for one in tasks
+        ]
 
 
 def cohort_options(handler: Handler) -> Handler:
@@ -74,29 +99,37 @@ def cohort_options(handler: Handler) -> Handler:
 
     @click.argument("paths", type=PATH, nargs=-1, required=True, metavar="FILE...")
     @settings_options
-    @file_options
+    @override_options
     @click.option(
         "--scale-of", multiple=True, metavar="NAME=SCALE", help="--scale for one recording only."
+    )
+    @click.option(
+        "--rate-of", multiple=True, metavar="NAME=HZ", help="Replaces one recording's rate."
     )
     @click.option("--jobs", type=click.IntRange(1), metavar="N", help="[default: all cores]")
     @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     @functools.wraps(handler)
     def bundle(
         *, paths: tuple[Path, ...], setup: SettingsOptions, files: FileOptions,
-        scale_of: tuple[str, ...], jobs: int | None, scheduler: str | None, **others: Any,
+        scale_of: tuple[str, ...], rate_of: tuple[str, ...], jobs: int | None,
+        scheduler: str | None, **others: Any,
     ) -> Any:  # fmt: skip
-        from monitor.batch.cohort import Workers
+        from monitor.batch.workers import Workers
 
-        scales = {}
-        for name, _, value in (entry.rpartition("=") for entry in scale_of):
-            if not name:
-                raise InputError(f"--scale-of takes NAME=SCALE, not '{value}'.")
-            scales[name] = POSITIVE.convert(value, None, None)
-        return handler(
-            cohort=Cohort(paths, setup, files, scales, Workers(jobs, scheduler)), **others
-        )
+        scales, rates = _by_name("--scale-of", scale_of), _by_name("--rate-of", rate_of)
+        workers = Workers(jobs, scheduler, warn)
+        return handler(cohort=Cohort(paths, setup, files, scales, rates, workers), **others)
 
     return bundle
+
+
+def _by_name(option: str, entries: Iterable[str]) -> dict[str, float]:
+    numbers = {}
+    for name, _, value in (entry.rpartition("=") for entry in entries):
+        if not name:
+            raise InputError(f"{option} takes NAME=NUMBER, not '{value}'.")
+        numbers[name] = POSITIVE.convert(value, None, None)
+    return numbers
 
 
 def follow(outcomes: "Iterable[Outcome[Value]]", *, count: int) -> "list[Outcome[Value]]":
@@ -119,13 +152,17 @@ def follow(outcomes: "Iterable[Outcome[Value]]", *, count: int) -> "list[Outcome
 
 
 def tell_remarks(outcomes: "Sequence[Outcome[dict[str, Any]]]") -> None:
-    """Each remark once, with the recordings that it is about."""
+    tell_each_once({one.task.name: one.value["remarks"] if one.value else () for one in outcomes})
+
+
+def tell_each_once(remarks: Mapping[str, Iterable[str]]) -> None:
+    """Each remark once, with the names of the recordings that it is about."""
     about: dict[str, list[str]] = {}
-    for outcome in outcomes:
-        for remark in outcome.value["remarks"] if outcome.value else ():
-            about.setdefault(remark, []).append(outcome.task.name)
+    for name, own in remarks.items():
+        for remark in dict.fromkeys(own):
+            about.setdefault(remark, []).append(name)
     for remark, names in about.items():
-        warn(f"{'All' if len(names) == len(outcomes) > 1 else ', '.join(names)}: {remark}")
+        warn(f"{'All' if len(names) == len(remarks) > 1 else ', '.join(names)}: {remark}")
 
 
 def refuse_if_any_failed(outcomes: "Sequence[Outcome[Value]]") -> None:

@@ -4,13 +4,16 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 import click
 
 from config.errors import InputError, printable
 from config.options import SettingsOptions as SettingsOptions
+from recordings.overrides import Overrides
 
 if TYPE_CHECKING:
     from recordings.recording import Recording
@@ -48,17 +51,14 @@ def warn(sentence: str) -> None:
 
 
 @dataclass(frozen=True)
-class FileOptions:
-    """`--rate` and `--scale`."""
-
-    rate: float | None = None
-    scale: float | None = None
+class FileOptions(Overrides):
+    """`--rate`, `--scale` and, with `override_options`, the other ways to read a file."""
 
     def open(self, path: Path) -> "Recording":
         """Open a recording and pass its warnings on to the user."""
-        from recordings.formats import open_recording
+        from recordings.formats import open_with
 
-        recording = open_recording(path, rate=self.rate, scale=self.scale)
+        recording = open_with(path, self)
         for sentence in recording.warnings:
             warn(sentence)
         return recording
@@ -116,7 +116,9 @@ def settings_options(handler: Handler) -> Handler:
 def file_options(handler: Handler) -> Handler:
     """Add the options of whatever reads a recording; the handler gets them as `files`."""
 
-    @click.option("--rate", type=POSITIVE, metavar="HZ", help="For a file that gives no rate.")
+    @click.option(
+        "--rate", type=POSITIVE, metavar="HZ", help="Replaces any rate that the file gives."
+    )
     @click.option(
         "--scale",
         type=POSITIVE,
@@ -128,3 +130,53 @@ def file_options(handler: Handler) -> Handler:
         return handler(files=FileOptions(rate, scale), **others)
 
     return bundle
+
+
+def override_options(handler: Handler) -> Handler:
+    """As `file_options`, with those that replace the other guesses about a file and its tables."""
+
+    @file_options
+    @click.option("--started", metavar="'2024-03-15 09:00'", help="When the recording began.")
+    @click.option("--timezone", metavar="NAME", help="Of times that have none.  [default: local]")
+    @click.option(
+        "--rename",
+        multiple=True,
+        metavar="OLD=NEW",
+        help="Read a channel or column, or column #N, as NEW: Fp1, MAP (kPa), Marker, ignore.",
+    )
+    @functools.wraps(handler)
+    def bundle(
+        *, files: FileOptions, started: str | None, timezone: str | None, rename: tuple[str, ...],
+        **others: Any,
+    ) -> Any:  # fmt: skip
+        renames = tuple(_old_and_new(entry) for entry in rename)
+        files = FileOptions(files.rate, files.scale, _moment(started), _zone(timezone), renames)
+        return handler(files=files, **others)
+
+    return bundle
+
+
+def _old_and_new(entry: str) -> tuple[str, str]:
+    old, _, new = (part.strip() for part in entry.rpartition("="))
+    if not old or not new:
+        raise InputError(f"--rename takes OLD=NEW, not '{entry}'.")
+    return old, new
+
+
+def _moment(text: str | None) -> datetime | None:
+    try:
+        moment = None if text is None else datetime.fromisoformat(text.strip())
+    except ValueError:
+        moment = None
+    if text is not None and (moment is None or ":" not in text or not 1900 <= moment.year < 3000):
+        raise InputError(f"--started takes a date and time like '2024-03-15 09:00', not '{text}'.")
+    return moment
+
+
+def _zone(name: str | None) -> ZoneInfo | None:
+    try:
+        return None if name is None else ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"--timezone takes a name like Europe/Berlin or UTC, not '{name}'."
+        ) from None
