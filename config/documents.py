@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from config.encoding import decode
+from config.encoding import decode, detect_encoding, is_garbled
 from config.errors import InputError
 
 MAX_BYTES = 1_000_000
@@ -31,6 +31,9 @@ def read_document(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 1000} kB.")
     kind = "JSON" if path.suffix.lower() == ".json" else "TOML"
     text = decode(content)
+    if is_garbled(text, detect_encoding(content)):
+        raise InputError(f"{path} is in an unknown code page; save it as UTF-8.")
+    text = re.sub("(?m)^\xa0|\xa0(?==)|(?<==)\xa0", " ", text)  # As copied from a web page.
     if kind == "TOML" and _LONG_KEY.search(text):
         raise InputError(f"{path} has a key of more than the limit of {_MAX_KEY_PARTS} parts.")
     try:

@@ -15,6 +15,7 @@ _CODE_PAGES = ("cp1252", "gbk", "cp932", "cp949", "big5", "cp850", "mac_roman")
 _TELLTALE = re.compile(
     "°[CF]\\b|[℃℉]|[µμ](V|g)\\b|[时時][间間刻]|心[率拍]|[体體][温溫]|血[压圧壓氧]|시간"
 )
+_BEYOND_ASCII = re.compile("[^\0-\x7f]")
 
 
 def detect_encoding(head: bytes) -> str:
@@ -30,6 +31,10 @@ def detect_encoding(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
+        text = head.decode(errors="replace")
+        spoilt = text.count("\ufffd")
+        if len(_BEYOND_ASCII.findall(text)) - spoilt >= 2 * spoilt:  # A stray byte in UTF-8.
+            return "utf-8"
         return next((page for page in _CODE_PAGES if _makes_sense(head, page)), _CODE_PAGES[0])
     return "utf-8"
 
@@ -39,6 +44,11 @@ def _makes_sense(head: bytes, code_page: str) -> bool:
         return bool(_TELLTALE.search(codecs.getincrementaldecoder(code_page)().decode(head)))
     except UnicodeDecodeError:
         return False
+
+
+def is_garbled(text: str, encoding: str) -> bool:
+    """Western words have no long runs of accented letters; Cyrillic or Chinese read as such do."""
+    return encoding == _CODE_PAGES[0] and bool(re.search("[^\0-\x7f]{4}", text))
 
 
 def decode(content: bytes) -> str:

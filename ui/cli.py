@@ -2,6 +2,7 @@
 
 import gc
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -72,6 +73,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python's default collects so often that it takes a tenth of the time of loading libraries.
     gc.set_threshold(50_000)
+    # A file's words may not fit the terminal's code page.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     try:
         return _anesmon.main(arguments, prog_name="anesmon", standalone_mode=False) or 0
     except click.ClickException as error:

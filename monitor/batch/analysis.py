@@ -12,8 +12,6 @@ from config.settings import Settings
 from drivers.source import Item
 from monitor.batch.tasks import Task
 from monitor.outputs.csv import RowWriter
-from monitor.pipeline import Pipeline
-from monitor.pipeline.batching import join_chunks
 from monitor.reading import BaselineState
 from monitor.status import explain
 from recordings.playback import with_doses, with_vitals
@@ -59,6 +57,10 @@ def write_readings(
         raise InputError(f"{task.path} holds less than a second of signal.")
     remarks = list(recording.warnings)
     items = task_items(task, recording, remarks.append)
+    # Imported only now, so that a refusal does not wait for the numerics to load.
+    from monitor.pipeline import Pipeline
+    from monitor.pipeline.batching import join_chunks
+
     pipeline = Pipeline(settings)
     notes: dict[str, None] = {}
     withheld: Counter[tuple[str, str]] = Counter()

@@ -5,7 +5,6 @@ import numpy as np
 from config.settings import Settings
 from drivers.source import Samples
 from dsp.arrays import Floats
-from monitor.pipeline import Pipeline
 from recordings.recording import Recording
 from recordings.tables.reference import ReferenceTrack
 
@@ -23,6 +22,8 @@ def splice_delays(
     None where the reference does not stay in each state for a minute, or where the index is not
     on the right side of 70 at the splice.
     """
+    from monitor.pipeline import Pipeline
+
     awake, asleep = (_stretch(recording, track, *limits) for limits in (_AWAKE, _ANESTHETISED))
     if awake is None or asleep is None:
         return None, None

@@ -24,10 +24,14 @@ from recordings.formats.common.sample_map import SampleMap
 from recordings.overrides import Overrides
 
 _FORMATS = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
-# Some programs do not escape the commas in a description.
-_MARKER = re.compile(
-    r"([^,]*),(.*?), *(\d{1,15})(?:\.0*)? *(?:,[ \d]*(?:,[-+ \d]*(?:, *(\d{14,20}|0*) *)?)?)?,*"
-)
+# Some programs do not escape the commas in a description. A space follows those of prose.
+_MARKER_FORMS = [
+    re.compile(
+        rf"([^,]*),(.*?),{space}(\d{{1,15}})(?:\.0*)? *"
+        r"(?:,[ \d]*(?:,[-+ \d]*(?:, *(\d{14,20}|0*) *)?)?)?,*"
+    )
+    for space in ("", " *")
+]
 _MAX_TEXT_BYTES = 64 << 20
 
 
@@ -131,7 +135,9 @@ def _fields(entry: str) -> list[str]:
 def _markers(path: Path, contents: Contents) -> list[_Marker]:
     markers, unread = [], []
     for name, entry in _sections(path).get("marker infos", {}).items():
-        if match := _MARKER.fullmatch(entry[:2000]):
+        if match := next(
+            filter(None, (form.fullmatch(entry[:2000]) for form in _MARKER_FORMS)), None
+        ):
             kind, description = (text.replace("\\1", ",").strip() for text in match.group(1, 2))
             markers.append(_Marker(kind, description, max(int(match[3]) - 1, 0), _date(match[4])))
         else:

@@ -1,5 +1,7 @@
 """FIF and the makers' own formats, through MNE-Python."""
 
+import re
+import tempfile
 import warnings
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
@@ -11,10 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from config.encoding import decode
 from config.errors import InputError, import_extra
 from config.names.channels import Channel
 from drivers.source import Event
 from recordings.formats.common.assembly import assemble
+from recordings.formats.common.binary import companion
 from recordings.formats.common.contents import Blank, Contents, Group, check_shape, cut_off
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.edf.header import GAP_ANNOTATION
@@ -30,6 +34,7 @@ _FORMATS = MNE_FORMATS | {
     ".egi": "EGI",
     ".vhdr": "BrainVision",
 }
+_NO_PATIENT = "[Patient]\nTestDate=1985.01.01\nTestTime=00:00:00\nBirthDate=01/01/85\nSex=\nHand=\n"
 
 
 def _format(path: Path) -> str:
@@ -62,13 +67,9 @@ def read(path: Path, overrides: Overrides) -> Contents:
         "FIF": partial(mne.io.read_raw_fif, allow_maxshield="yes"),
         "Nicolet": partial(mne.io.read_raw_nicolet, ch_type="eeg"),
         "Nihon Kohden": mne.io.read_raw_nihon,
+        "Persyst": partial(_read_persyst, mne.io.read_raw_persyst),
         "EGI": mne.io.read_raw_egi,
     }.get(name, mne.io.read_raw)
-    if name == "Persyst" and not _has_patient_section(path):
-        raise InputError(
-            f"{path} is a Persyst layout without the [Patient] section that MNE needs; add one "
-            "with the lines TestDate=1985.01.01, TestTime=00:00:00 and BirthDate=, or export EDF."
-        )
     with _refusing(path):
         raw = reader(path, verbose="critical")
     contents = _contents(path, raw)
@@ -78,9 +79,25 @@ def read(path: Path, overrides: Overrides) -> Contents:
     return contents
 
 
-def _has_patient_section(path: Path) -> bool:
-    with path.open("rb") as file:
-        return b"[patient]" in file.read(1 << 24).lower()
+def _read_persyst(reader: Any, path: Path, **options: Any) -> Any:
+    """MNE needs each field of the patient, which an anonymised layout lacks: it gets a copy."""
+    text = decode(path.read_bytes())
+    stated = re.search(r"(?im)^file=(.*)$", text)
+    samples = companion(path, ".dat", stated[1].strip() if stated else "")
+    if samples is None:
+        raise FileNotFoundError(f"no {path.stem}.dat")
+    with tempfile.TemporaryDirectory() as folder:
+        layout = Path(folder, "copy.lay")
+        try:
+            layout.with_suffix(".dat").symlink_to(samples.absolute())
+        except OSError:  # Windows allows links only to some users.
+            return reader(path, **options)
+        layout.write_text(
+            _NO_PATIENT + re.sub(r"(?im)^file=.*$", "File=copy.dat", text), errors="replace"
+        )
+        raw = reader(layout, **options)
+        raw.filenames = [samples.absolute()]
+    return raw
 
 
 def recording_of_raw(raw: Any) -> Recording:

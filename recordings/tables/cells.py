@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 import re
+import unicodedata
 from datetime import UTC, date, datetime, timedelta, timezone
 
 from config.names.labels import simplify, split_unit
@@ -99,6 +100,8 @@ def is_clock(text: str) -> bool:
 def parse_number(text: str, *, decimal_comma: bool = False) -> float:
     """A cell's number, or NaN for one that is marked as missing. Raises ValueError."""
     text = text.strip()
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)  # Full-width digits.
     if text.lower() in MISSING:
         return math.nan
     if not is_number(text):

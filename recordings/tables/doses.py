@@ -1,6 +1,7 @@
 """Boluses and infusions from a table with the columns time_s, drug, amount and unit."""
 
 import math
+import unicodedata
 from datetime import datetime
 from pathlib import Path
 
@@ -64,6 +65,9 @@ def read_doses(
 
 
 def _dose(name: str, amount: float, unit_text: str) -> Dose | None:
+    name, unit_text = (
+        unicodedata.normalize("NFKC", text).strip(".\0") for text in (name, unit_text)
+    )
     unit = parse_unit(unit_text)
     dose = unit and Dose(drug_name(" ".join(name.split())), round(amount, 6), unit)
     return dose if dose and parse_dose(str(dose)) == dose else None

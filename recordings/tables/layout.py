@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TextIO
 
-from config.encoding import detect_encoding
+from config.encoding import detect_encoding, is_garbled
 from config.errors import InputError
 from config.names.labels import renamed, split_unit
 from recordings.overrides import Renames
@@ -102,6 +102,8 @@ def detect_layout(path: Path, renames: Renames = ()) -> Layout:
         workbook.sheet_text(path) if head.startswith(workbook.SIGNATURES) else (None, [])
     )
     encoding, lines = _first_lines(path, head if sheet is None else sheet.encode()[:_HEAD_BYTES])
+    if is_garbled("\n".join(lines), encoding):
+        remarks.append(f"The words in {path.name} are in an unknown code page; save it as UTF-8.")
     content = [(at, line) for at, line in enumerate(lines) if line.strip() and not is_comment(line)]
     separator = workbook.SEPARATOR if sheet else _separator([line for _, line in content])
     rows = [(at, cells) for at, line in content if any(cells := _split(line, separator))]

@@ -120,8 +120,9 @@ def _channel(heading: str) -> Channel:
 
 def _old_emotiv(layout: Layout, labels: list[str], preamble: str) -> Columns:
     """The title row holds the labels. The time stamps are split in two, and are not needed."""
-    if len(labels) != len(layout.names):
-        raise InputError(f"{layout.path} names {len(labels)} columns but has {len(layout.names)}.")
+    width = max((at for at, cell in enumerate(layout.sample[0], 1) if cell), default=0)
+    if not width <= len(labels) <= len(layout.names):
+        raise InputError(f"{layout.path} names {len(labels)} columns but has {width}.")
     columns = _by_headings(replace(layout, names=tuple(labels)))
     columns.format_name, columns.time = "Emotiv file", None
     if recorded := re.search(r"recorded:([\d. ]{17})", preamble):
@@ -171,7 +172,7 @@ def _counts(layout: Layout, column: int) -> bool:
     return len(steps) > 3 and max(np.mean(steps == 1), np.mean(steps == 2)) > 0.9
 
 
-def _is_unix_time(layout: Layout, column: int) -> bool:
+def is_unix_time(layout: Layout, column: int) -> bool:
     numbers = column_numbers(layout, column)
     return bool(numbers.size and numbers.min() > 9e8 and np.ptp(numbers) < 1e-3 * numbers.min())
 
@@ -188,9 +189,7 @@ def _by_headings(layout: Layout) -> Columns:
             columns.counter = column if columns.counter is None else columns.counter
         elif is_marker_label(label):
             columns.channels[column] = Channel(label)
-        elif sum(map(is_number, cells)) * 2 > len(cells) or (
-            not cells and label and simplify(label) != "simulated"
-        ):
+        elif _holds_numbers(heading, cells):
             label, unit, _ = _channel(heading)
             if re.fullmatch(r"raw_[a-z]+\d+", label.lower()):  # Mind Monitor, for the Muse.
                 label, columns.has_event_rows = label[4:], True
@@ -218,6 +217,14 @@ def _by_headings(layout: Layout) -> Columns:
     return columns
 
 
+def _holds_numbers(heading: str, cells: list[str]) -> bool:
+    """An electrode's column is read even if it is mostly spoilt, so that its faults are named."""
+    if not cells:
+        return simplify(heading) not in ("", "simulated")
+    numbers = sum(map(is_number, cells))
+    return 2 * numbers > len(cells) or bool(numbers and electrode_name(heading))
+
+
 def _is_fine(layout: Layout, column: int) -> bool:
     """Whether most rows have a time of their own."""
     cells = cells_of(layout, column)
@@ -236,7 +243,7 @@ def _is_ramp(layout: Layout, column: int) -> bool:
     steps = np.diff(column_numbers(layout, column))
     rises = steps[steps > 0]
     by_packets = len(rises) > 3 and steps.min() == 0 and np.ptp(rises) < 0.5 * np.median(rises)
-    return bool(by_packets) or _rises_evenly(layout, column) or _is_unix_time(layout, column)
+    return bool(by_packets) or _rises_evenly(layout, column) or is_unix_time(layout, column)
 
 
 def _old_openbci(layout: Layout, preamble: str) -> Columns:
@@ -245,7 +252,7 @@ def _old_openbci(layout: Layout, preamble: str) -> Columns:
     times = [
         column
         for column in range(width - 1, 0, -1)
-        if holds_clock(layout, column) or _is_unix_time(layout, column)
+        if holds_clock(layout, column) or is_unix_time(layout, column)
     ]
     stated = re.search(r"number of channels\W+(\d+)", preamble, re.IGNORECASE)
     room = width - 1 - len(times)
@@ -278,12 +285,12 @@ def _brainflow(layout: Layout) -> Columns:
 
 def _by_values(layout: Layout) -> Columns:
     width = len(layout.names)
-    if width > 3 and _is_unix_time(layout, width - 2) and not _is_unix_time(layout, 0):
+    if width > 3 and is_unix_time(layout, width - 2) and not is_unix_time(layout, 0):
         return _brainflow(layout)
     columns = Columns(channels={})
     for column in range(width):
         leads = not columns.channels and column < width - 1
-        if holds_clock(layout, column) or _is_unix_time(layout, column):
+        if holds_clock(layout, column) or is_unix_time(layout, column):
             columns.time = column if columns.time is None else columns.time
         elif leads and _counts(layout, column) and column_numbers(layout, column)[0] % 1 == 0:
             columns.counter = column

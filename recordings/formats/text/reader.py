@@ -92,7 +92,7 @@ def _read_samples(layout: Layout, columns: Columns, times: RowTimes, contents: C
             codes = _Codes(decimal_comma=layout.decimal_comma)
             converters[column] = codes.number
             marker_texts[position] = codes.texts
-    timing_columns = [column for column in (columns.time, columns.counter) if column is not None]
+    timing_columns = times.columns + ([] if columns.counter is None else [columns.counter])
     parser = RowParser(layout, [*columns.channels, *timing_columns], converters)
     spool, timing_spool = Spool(len(channels)), Spool(len(timing_columns))
     sampled = [at for at in range(len(channels)) if at not in marker_texts]
@@ -110,7 +110,8 @@ def _read_samples(layout: Layout, columns: Columns, times: RowTimes, contents: C
         raise InputError(f"{layout.path} has more columns than rows; time must run down the rows.")
     contents.warnings += parser.warnings
     lost = {} if columns.counter is None else lost_by_counter(timing_spool.column(-1), spool.count)
-    sample_map = times.sample_map(timing_spool.column(0), spool.count, lost)
+    stamps = [timing_spool.column(at) for at in range(len(times.columns))]
+    sample_map = times.sample_map(stamps, spool.count, lost)
     contents.events += [
         Event(text, at_s=sample_map.seconds(sample), channel=channels[position].label)
         for sample, position, text in between
@@ -135,12 +136,12 @@ def _read_packed(
 ) -> None:
     tag, codes = packed.tag_column(layout), _Codes(decimal_comma=layout.decimal_comma)
     converters = times.converters | ({} if tag is None else {tag: codes.number})
-    others = [column for column in (columns.time, tag) if column is not None]
+    others = times.columns + ([] if tag is None else [tag])
     parser = RowParser(layout, [*in_a_row, *others], converters)
     blocks = times.corrected(parser.blocks(), len(in_a_row))
     unit = columns.channels[in_a_row[0]].unit
     for channel, spool in packed.unpack(layout, blocks, len(in_a_row), codes.texts):
-        sample_map = times.sample_map(spool.column(1), spool.count, {})
+        sample_map = times.sample_map([spool.column(1)], spool.count, {})
         contents.groups.append(Group([channel._replace(unit=unit)], sample_map, spool.read))
     contents.unused += [one for at, one in columns.channels.items() if at not in (*in_a_row, tag)]
     contents.unused = [

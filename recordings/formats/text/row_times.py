@@ -1,6 +1,6 @@
 """The time column of a text recording: its start, its rate and its holes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,8 +9,8 @@ from dsp.arrays import Floats
 from recordings.formats.common.contents import Contents, required_rate, unix_date
 from recordings.formats.common.sample_map import SampleMap
 from recordings.formats.common.spool import Column
-from recordings.formats.common.stamps import timing_from_stamps
-from recordings.formats.text.columns import Columns, cells_of
+from recordings.formats.common.stamps import Timing, timing_from_stamps
+from recordings.formats.text.columns import Columns, cells_of, is_unix_time
 from recordings.formats.text.rows import Convert
 from recordings.overrides import Overrides
 from recordings.tables.cells import Clock, is_date, seconds_per_unit
@@ -18,6 +18,7 @@ from recordings.tables.layout import Layout
 from recordings.wall_time import UNKNOWN_DAY, WallClock
 
 _HOUR_S = 3600
+_ROUNDED_PERIOD = (0.01, 0.1)
 
 
 class RowTimes:
@@ -26,16 +27,18 @@ class RowTimes:
     ) -> None:
         self._layout, self._columns = layout, columns
         self._overrides, self._contents = overrides, contents
-        self._clock: Clock | None = None
         self._wall: WallClock | None = None
         self.converters: dict[int, Convert] = {}
+        self.columns = [] if columns.time is None else [columns.time]
+        """Those to read: the time and then, as a check on one that is not Unix time, the clock."""
         if columns.clock is None:
             return
         started = self._first_time(columns.clock)
         contents.started = contents.started or started
-        if columns.time == columns.clock:
-            self._clock = Clock(layout.names[columns.clock])
-            self.converters[columns.clock] = self._clock.seconds
+        if started and columns.time is not None and not is_unix_time(layout, columns.time):
+            self.columns = list(dict.fromkeys((columns.time, columns.clock)))
+        if columns.clock in self.columns:
+            self.converters[columns.clock] = Clock(layout.names[columns.clock]).seconds
             if started is not None and started.tzinfo is None:
                 midnight = started.replace(hour=0, minute=0, second=0, microsecond=0)
                 self._wall = WallClock(midnight, overrides.zone)
@@ -59,7 +62,8 @@ class RowTimes:
         return (midnight + timedelta(seconds=seconds)).replace(tzinfo=clock.zone)
 
     def corrected(self, blocks: Iterable[Floats], position: int) -> Iterator[Floats]:
-        """Blocks whose time, at this position, runs on where the clock was changed."""
+        """Blocks whose clock runs on where it was changed. `columns` begin at `position`."""
+        position += len(self.columns) - 1
         for block in blocks:
             if self._wall is not None:
                 block[:, position] = self._wall.elapsed(np.array(block[:, position]))
@@ -70,21 +74,44 @@ class RowTimes:
                 "taken to follow."
             )
 
-    def sample_map(self, stamps: Column, count: int, lost: dict[int, float]) -> SampleMap:
-        """`lost` holds the holes that a counter has shown."""
-        path, columns, given_hz = self._layout.path, self._columns, self._overrides.given_hz
+    def sample_map(self, stamps: Sequence[Column], count: int, lost: dict[int, float]) -> SampleMap:
+        """`stamps` are those of `columns`; `lost` holds the holes that a counter has shown."""
+        path, columns = self._layout.path, self._columns
         if columns.time is None:
-            return SampleMap.of(required_rate(path, columns.stated_hz or given_hz), count, lost)
-        timing = timing_from_stamps(
-            path,
+            rate_hz = required_rate(path, columns.stated_hz or self._overrides.given_hz)
+            return SampleMap.of(rate_hz, count, lost)
+        is_clock = columns.time == columns.clock
+        unit_s = 1.0 if is_clock else seconds_per_unit(self._layout.names[columns.time])
+        timing = self._timing(stamps[0], count, unit_s, lost)
+        if not is_clock:
+            self._contents.started = unix_date(timing.first_s) or self._contents.started
+        if len(stamps) > 1 and _disagree(timing.sample_map, stamps[1]):
+            timing = self._timing(stamps[1], count, 1.0, lost)
+            self._contents.warnings.append(
+                f"The two times in {path.name} run at different speeds; the time of day is used."
+            )
+        self._contents.warnings += timing.warnings
+        return timing.sample_map
+
+    def _timing(
+        self, stamps: Column, count: int, unit_s: float | None, lost: dict[int, float]
+    ) -> Timing:
+        return timing_from_stamps(
+            self._layout.path,
             stamps,
             count,
-            unit_s=1.0 if self._clock else seconds_per_unit(self._layout.names[columns.time]),
-            stated_hz=columns.stated_hz,
-            given_hz=given_hz,
+            unit_s=unit_s,
+            stated_hz=self._columns.stated_hz,
+            given_hz=self._overrides.given_hz,
             lost=lost,
         )
-        self._contents.warnings += timing.warnings
-        if self._clock is None:
-            self._contents.started = unix_date(timing.first_s) or self._contents.started
-        return timing.sample_map
+
+
+def _disagree(sample_map: SampleMap, clock: Column) -> bool:
+    """VSCapture counts 8 ms for each sample at 128 Hz."""
+    count = sample_map.stored_count
+    first, last = clock(0, 1)[0], clock(count - 1, count)[0]
+    step_s = 1.0 if first % 1 == last % 1 == 0 else 0.25
+    length_s = sample_map.sample_count / sample_map.rate_hz
+    low, high = (share * length_s for share in _ROUNDED_PERIOD)
+    return bool(max(low, step_s) < abs(last - first - length_s) < high)

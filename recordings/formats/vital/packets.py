@@ -14,8 +14,8 @@ from config.errors import InputError
 DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, struct.error)
 
 _ALWAYS_ALLOWED_BYTES = 32 << 20
-_MAX_EXPANSION = 40  # Recordings expand 3 to 10 times.
-_ALWAYS_ALLOWED_PACKETS = 200_000
+_MAX_EXPANSION = 40
+_MOST_PACKETS_AHEAD = 300_000
 _MAX_PACKET_BYTES = 256 << 20
 """A packed file stores each wave in one packet."""
 _PIECE_BYTES = 1 << 16
@@ -54,7 +54,7 @@ class Packets:
         _check_expansion(path)
 
     def __iter__(self) -> Iterator[tuple[int, memoryview]]:
-        count = 0
+        room, position = _MOST_PACKETS_AHEAD, 0
         with self._path.open("rb") as file, gzip.open(file) as stream:
             stream.seek(self._start)
             buffer = bytearray()
@@ -68,14 +68,15 @@ class Packets:
                 if len(buffer) < _HEAD.size + length:
                     continue
                 # A packet's time alone takes more than a byte, however well it is packed.
-                most = _ALWAYS_ALLOWED_PACKETS + file.tell()
+                room = min(room + file.tell() - position, _MOST_PACKETS_AHEAD)
+                position = file.tell()
                 view, at = memoryview(buffer), 0
                 while at + _HEAD.size <= len(view):
                     kind, length = _HEAD.unpack_from(view, at)
                     if at + _HEAD.size + length > len(view):
                         break
-                    count += 1
-                    if count > most:
+                    room -= 1
+                    if room < 0:
                         raise InputError(
                             f"{self._path} holds more packets than bytes; it is no recording."
                         )

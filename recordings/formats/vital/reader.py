@@ -200,8 +200,8 @@ class _Parser:
         span_s = abs(time_s - (track.first_s or 0)) + count / track.rate_hz
         if span_s > MAX_DURATION_S:
             raise InputError(
-                f"The EEG in {self._path} spans {span_s / 86400:.3g} days; anesmon reads up to "
-                f"{MAX_DURATION_S / 86400:g}."
+                f"The EEG in {self._path} spans more than the limit of "
+                f"{MAX_DURATION_S / 86400:g} days."
             )
         if not count:
             self._count_stray()

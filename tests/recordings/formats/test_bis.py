@@ -22,3 +22,14 @@ def test_raw_eeg_comes_with_the_index_of_the_trend_file(tmp_path):
     assert recording.read(5, 6)[:, 0] == pytest.approx([51.1315, -1675.42688])
     assert [(n.at_s, n.value) for n in recording.reference] == [(0, None), (1, 44.8), (2, 45)]
     assert recording.started == datetime(2024, 1, 2, 8)
+
+
+@pytest.mark.parametrize(("suffix", "channels"), [(".r2a", 2), (".r4a", 4)])
+def test_the_trend_is_found_by_heading_and_placed_by_the_start_file(tmp_path, suffix, channels):
+    np.zeros(128 * 30 * channels, "<i2").tofile(tmp_path / f"L{suffix}")
+    (tmp_path / "L.t_a").write_text("01/02/2024 08:00:00\r\n")
+    rows = "01/02/2024 08:00:20|50|90|44|90|\r\n01/02/2024 08:00:21|50|90|0|0|\r\n"
+    (tmp_path / "L.spa").write_text("S_HDR3|\r\nTime|DB13U01|SQI10|DB13U01|SQI10|\r\n" + rows)
+    recording = open_recording(tmp_path / f"L{suffix}")
+    assert (len(recording.info.labels), recording.duration_s) == (channels, 30)
+    assert [(note.at_s, note.value) for note in recording.reference] == [(20, 44), (21, None)]

@@ -3,6 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from config.errors import InputError
+from config.names.drugs import parse_dose
 from recordings.formats import open_recording
 from tests.recordings.formats.samples import gaps, signal, vital_file, vital_record, vital_track
 
@@ -60,3 +61,34 @@ def test_a_cut_off_file_gives_what_it_has(tmp_path):
 def test_a_file_without_eeg_says_so(tmp_path):
     with pytest.raises(InputError, match="no EEG wave"):
         open_packets(tmp_path, [vital_record(2, START, COUNTS)])
+
+
+def test_pumps_give_doses_when_their_rate_changes_and_what_is_unused_is_listed(tmp_path):
+    names = {11: "PPF20_RATE", 12: "RFTN20_RATE", 13: "RFTN50_RATE", 14: "CVP"}
+    tracks = [vital_track(number, name, "mL/h", 2, "f") for number, name in names.items()]
+    rates = [(11, 0, 0), (11, 1, 15), (11, 2, 15), (12, 2, 20), (13, 3, 2), (11, 4, 0), (14, 4, 8)]
+    records = [vital_record(track, START + at, value) for track, at, value in rates]
+    recording = open_packets(tmp_path, [*tracks, *records, *seconds_of_eeg(range(9))])
+    assert [
+        (event.at_s, event.kind, str(parse_dose(event.text))) for event in recording.events
+    ] == [
+        (1, "drug", "Propofol 300 mg/h"),
+        (2, "drug", "Remifentanil 400 µg/h"),
+        (3, "drug", "Remifentanil 500 µg/h"),
+        (4, "drug", "Propofol 0 mg/h"),
+    ]
+    assert "CVP" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("packets", "message"),
+    [
+        (lambda: [vital_record(1, START, np.zeros(20_000_000, "<i2"))], "unpacks to more"),
+        (lambda: [bytes(1_000_000)], "empty"),
+        (lambda: [vital_record(2, START, COUNTS[:1])] * 500_000, "more packets than bytes"),
+        (lambda: [vital_record(1, START + at, COUNTS) for at in (0, 365 * 86400)], "31 days"),
+    ],
+)
+def test_what_is_no_recording_is_refused_before_it_is_unpacked(tmp_path, packets, message):
+    with pytest.raises(InputError, match=message):
+        open_packets(tmp_path, packets())

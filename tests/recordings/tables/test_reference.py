@@ -46,3 +46,20 @@ def test_periods_are_not_shifted(tmp_path):
 def test_a_table_that_cannot_be_meant_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["BIS/BIS", "NOM_EEG_BISPECTRAL_INDEX", "DB13U01", "PSi", "EEG_Entropy", "Bx50/ENT_SE"],
+)
+def test_any_monitors_index_is_found_by_its_heading(tmp_path, heading):
+    assert read(tmp_path, f"Time,EMG,{heading}\n30,28,45\n").values.tolist() == [45]
+
+
+def test_the_index_with_values_is_chosen_and_state_entropy_before_response_entropy(tmp_path):
+    assert read(tmp_path, "Time,BIS,EMG_Entropy,EEG_Entropy\n30,-,50,45\n").values.tolist() == [45]
+
+
+def test_an_index_without_signal_is_no_value_but_a_true_zero_is(tmp_path):
+    track = read(tmp_path, "Time,BIS,SQI\n30,42,95\n31,0,0\n32,0,90\n33,50,10\n")
+    assert (track.seconds.tolist(), track.values.tolist()) == ([10, 12], [42, 0])

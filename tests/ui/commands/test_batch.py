@@ -110,6 +110,38 @@ def test_a_cohort_carries_on_past_a_bad_file_and_skips_what_is_finished(anesmon,
     assert "skipped" not in anesmon("analyze", cohort, "--out", out, "--jobs", 1, "--age", 80).err
 
 
+def test_a_changed_part_is_redone_and_a_failed_rerun_leaves_no_old_result(anesmon, tmp_path):
+    (folder := tmp_path / "in").mkdir()
+    (folder / "a.vhdr").write_text(
+        "[Common Infos]\nDataFile=other.eeg\nDataFormat=BINARY\nNumberOfChannels=1\n"
+        "SamplingInterval=4000\n[Binary Infos]\nBinaryFormat=INT_16\n[Channel Infos]\nCh1=Fp1\n"
+    )
+    command = ("analyze", folder / "a.vhdr", "--out", tmp_path)
+    for seconds in (2, 3):
+        np.zeros(250 * seconds, "<i2").tofile(folder / "other.eeg")
+        anesmon(*command)
+        assert len(rows_of(tmp_path / "a.csv")) == seconds
+    (folder / "other.eeg").unlink()
+    assert "a.csv.outdated" in anesmon(*command).err
+    assert not (tmp_path / "a.csv").exists()
+
+
+def test_among_several_recordings_the_rate_replaces_only_that_of_those_named(
+    anesmon, cohort, tmp_path
+):
+    options = ("--rate", 2 * RATE, "--rate-of", f"b={2 * RATE}", "--jobs", 1)
+    anesmon("analyze", cohort, "--out", tmp_path / "out", *options)
+    assert [len(rows_of(tmp_path / "out" / f"{name}.csv")) for name in "ab"] == [180, 90]
+
+
+def test_doses_and_the_table_of_participants_give_a_concentration(anesmon, tmp_path):
+    source = write_edf(tmp_path / "a.edf", simulated(30, 4))
+    (tmp_path / "participants.csv").write_text("id,age,sex,weight,height\na,40,m,70,175\n")
+    (tmp_path / "d.csv").write_text("time_s,drug,amount,unit\n-60,propofol,150,mg\n")
+    anesmon("analyze", source, "--doses", tmp_path / "d.csv", "--out", tmp_path / "rows.csv")
+    assert 1 < float(rows_of(tmp_path / "rows.csv")[-1]["ce_propofol"]) < 10
+
+
 def test_evaluate_scores_the_readings_against_the_lagged_reference(anesmon, cohort, tmp_path):
     out = tmp_path / "scores"
     result = anesmon("evaluate", cohort, "--out", out, "--jobs", 1)
@@ -149,6 +181,11 @@ def test_calibrate_repeats_itself_and_settings_select_its_model(anesmon, cohort,
         "analyze", cohort / "c.edf", "--config", tmp_path / "mine.toml", "--out", tmp_path / "c.csv"
     )
     assert float(rows_of(tmp_path / "c.csv")[-1]["index"]) == pytest.approx(52, abs=5)
+    (cohort / "a.edf").rename(tmp_path / "renamed.edf")
+    reference = ("--reference", cohort / "a.reference.csv")
+    scoring = ("evaluate", tmp_path / "renamed.edf", *reference)
+    assert "fitted on 1 of the 1" in anesmon(*scoring, "--config", tmp_path / "mine.toml").err
+    assert "fitted on" not in anesmon(*scoring).err
     refusal = anesmon("calibrate", *quick, "--inputs", "ste", "--out", tmp_path / "ste.json")
     assert "too little of the input 'ste'" in refusal.err
 
@@ -180,9 +217,9 @@ def test_a_dask_cluster_finishes_the_cohort_though_a_worker_is_killed(anesmon, c
     distributed = pytest.importorskip("distributed")
     processes = []
 
-    def start(module, *arguments):
+    def start(module, *arguments, **options):
         command = [sys.executable, "-m", module, *map(str, arguments)]
-        processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        processes.append(subprocess.Popen(command, **{"stderr": subprocess.DEVNULL} | options))
         return processes[-1]
 
     loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
@@ -192,18 +229,21 @@ def test_a_dask_cluster_finishes_the_cohort_though_a_worker_is_killed(anesmon, c
         wait_for(lambda: card.exists() and card.read_text().endswith("}"))
         address = json.loads(card.read_text())["address"]
         worker = ("distributed.cli.dask_worker", address, *loopback, "--no-nanny", "--nthreads", 1)
+        # The workers' folder has no such file of settings.
+        (tmp_path / "mine.toml").write_text("channels = ['Fp1']")
+        options = ("--out", "far", "--config", "mine.toml", "--scheduler", address)
+        with (tmp_path / "said").open("w") as said:
+            run = start("ui", "analyze", cohort, *options, cwd=tmp_path, stderr=said)
+        wait_for(lambda: "Waiting for workers" in (tmp_path / "said").read_text())
         workers = {name: start(*worker, "--name", name) for name in ("one", "two")}
         with distributed.Client(address) as client:
-            client.wait_for_workers(2, timeout=120)
-            names = {at: info["name"] for at, info in client.scheduler_info()["workers"].items()}
-            run = start("ui", "analyze", cohort, "--out", tmp_path / "far", "--scheduler", address)
             busy = wait_for(lambda: [at for at, jobs in client.processing().items() if jobs])
-            workers[names[busy[0]]].kill()
+            workers[client.run(lambda dask_worker: dask_worker.name, workers=busy)[busy[0]]].kill()
         assert run.wait(timeout=120) == 0
     finally:
         for process in processes:
             process.kill()
             process.wait()
-    anesmon("analyze", cohort, "--out", tmp_path / "near", "--jobs", 1)
+    anesmon("analyze", cohort, "--out", tmp_path / "near", "--jobs", 1, "--channels", "Fp1")
     for name in ("a.csv", "b.csv", "c.csv"):
         assert (tmp_path / "far" / name).read_text() == (tmp_path / "near" / name).read_text()

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+
+from tests.recordings.formats.samples import csv_text, signal
+
+
+@pytest.fixture
+def recording(tmp_path):
+    kept = np.r_[0:400, 600:1000]
+    columns = {"time_s": kept / 100, "Fp1 (mV)": signal(1, 800)[0] / 1000, "X9": signal(1, 800)[0]}
+    columns |= {"HR": [70] * 800, "PSI": [35] * 800, "Marker": [""] * 100 + ["cut"] + [""] * 699}
+    (tmp_path / "a.csv").write_text(csv_text(columns))
+    return tmp_path / "a.csv"
+
+
+def words(result):
+    assert result.status == 0, result.err
+    return " ".join(result.out.split())
+
+
+def test_it_shows_how_a_recording_is_understood(anesmon, recording):
+    shown = words(anesmon("inspect", recording))
+    for part in (
+        *("Rate 100 Hz", "Start unknown", "Fp1 Fp1 in mV, typically ±13", "4.000 to 6.000 s"),
+        *("1.000 s marker: cut", "median 70 /min, from HR", "values of PSI", "Left out X9"),
+    ):
+        assert part in shown
+
+
+def test_options_replace_each_guess(anesmon, recording, tmp_path):
+    (tmp_path / "v.csv").write_text("Time,P2_Mean\n2024-07-01T07:00:05Z,75\n")
+    options = (
+        "--rate",
+        50,
+        "--rename",
+        "X9=Fp2 (uV)",
+        "--rename",
+        "P2_Mean=MAP",
+        "--rename",
+        "#4=ignore",
+    )
+    clock = ("--started", "2024-07-01 09:00", "--timezone", "Europe/Berlin")
+    shown = words(anesmon("inspect", recording, *options, *clock, "--vitals", tmp_path / "v.csv"))
+    for part in (
+        *("Length 20 s", "2.000 s marker: cut", "EEG channels (2)", "09:00:00 UTC+02:00"),
+        *("Vital signs: none", "ART mean 1 values from 5 to 5 s"),
+    ):
+        assert part in shown
+
+
+def test_it_shows_a_table_by_itself(anesmon, tmp_path):
+    (tmp_path / "v.csv").write_text("time_s;HR;BIS;CVP\n0;70,5;40;8\n5;71;42;8\n")
+    shown = words(anesmon("inspect", tmp_path / "v.csv"))
+    for part in ("decimal comma", "70.5 to 71", "2 values of BIS", "Not used from v.csv: BIS, CVP"):
+        assert part in shown
+
+
+@pytest.mark.parametrize(
+    "option",
+    [("--timezone", "Mars/../x"), ("--started", "noon"), ("--rename", "Fp1"), ("--rate", 1e9)],
+)
+def test_a_bad_option_is_one_sentence(anesmon, recording, option):
+    result = anesmon("inspect", recording, *option)
+    assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
