@@ -98,6 +98,7 @@ def interpret(series: Sequence[Series], source: str) -> Signs:
 def _named(series: Sequence[Series], source: str, signs: Signs) -> Iterable[tuple[str, Series]]:
     """Each series with the name of its sign; "the agent" is split by agent."""
     namer = next((one for one in series if one.texts and vital_names.names_agent(one.label)), None)
+    is_named = any(vital_names.quantity_name(one.label) in vital_names.AGENTS for one in series)
     for one in series:
         unit = vital_names.unnamed_agent_unit(one.label)
         if unit is None:
@@ -109,7 +110,7 @@ def _named(series: Sequence[Series], source: str, signs: Signs) -> Iterable[tupl
             for agent in vital_names.AGENTS:
                 values = np.where(words == agent[:3], one.values, np.nan)
                 yield agent, one._replace(unit=one.unit or unit, values=values)
-        elif (one.values > 0).any():
+        elif not is_named and (one.values > 0).any():
             signs.remarks.append(
                 f"{source} does not say which agent {one.label} is; "
                 f"name it, as with --rename {one.label}=Sevo."

@@ -4,7 +4,6 @@ from array import array
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +20,7 @@ from recordings.formats.common.contents import BLOCK_VALUES
 from recordings.formats.identify import identify
 from recordings.overrides import Overrides
 from recordings.recording import ChannelUse, Recording
+from recordings.tables.context import table_context
 from recordings.tables.doses import read_doses
 from recordings.tables.layout import detect_layout
 from recordings.tables.reference import read_reference, reference_values
@@ -205,14 +205,14 @@ def _vitals(vitals: Iterable[Vital], sources: dict[str, str]) -> list[str]:
 def _vitals_table(
     path: Path, recording: Recording | None, overrides: Overrides, said: list[str]
 ) -> list[str]:
-    vitals = read_vitals_csv(path, **_context(recording, overrides, said.append))
+    vitals = read_vitals_csv(path, **table_context(recording, overrides, said.append))
     return _section(f"Vital signs in {path.name}", _vitals(vitals, vitals.sources))
 
 
 def _doses_table(
     path: Path, recording: Recording | None, overrides: Overrides, said: list[str]
 ) -> list[str]:
-    doses = read_doses(path, **_context(recording, overrides, said.append))
+    doses = read_doses(path, **table_context(recording, overrides, said.append))
     return _section(f"Doses in {path.name}", _events(doses))
 
 
@@ -225,17 +225,6 @@ def _reference_table(path: Path, _: None, overrides: Overrides, said: list[str])
     what = f"values of {index_name(track.label)}"
     summary = _values(what, track.times[known].tolist(), track.values[known].tolist())
     return _section(f"Reference in {path.name}", [summary])
-
-
-def _context(
-    recording: Recording | None, overrides: Overrides, warn: Callable[[str], None]
-) -> dict[str, Any]:
-    return {
-        "started": recording.started if recording else overrides.started,
-        "duration_s": recording.duration_s if recording else None,
-        "renames": overrides.renames,
-        "warn": warn,
-    }
 
 
 def _table_alone(path: Path, overrides: Overrides) -> list[str]:

@@ -43,7 +43,7 @@ _FIRST_CHOICE = {
     **_pressures("nibp", _CUFF),
     "spo2": r"(pleth|spo2)?s[pa][o0]2|osat|(o2|oxygen|pleth|pulsoxim)?sat(uration)?(o2)?|血氧",
     "rr": r"(co2|away|aw|resp)?(rr|resp(iration|iratory)?rate)(co2)?",
-    "etco2": r"(p?et|endtidal|exp)co2|((conc)?away)?co2(et|exp|etco2)",
+    "etco2": r"(p?et|endtidal|exp)co2|((conc)?away)?co2(et|exp|etco2|conc)",
     "temp": r"(body|core|t1)?temp(erature?)?(core|body|rect(al)?|o?esoph|(gen)?1)?|bt1?|tcore|体温",
     "sevoflurane": _end_tidal("sevo?(fl(urane?)?)?"),
     "desflurane": _end_tidal("des(fl(urane?)?)?"),

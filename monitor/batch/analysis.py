@@ -17,6 +17,7 @@ from monitor.status import explain
 from recordings.playback import with_doses, with_vitals
 from recordings.recording import Recording
 from recordings.safe_write import replacing
+from recordings.tables.context import table_context
 from recordings.tables.doses import read_doses
 from recordings.tables.timing import Warn
 from recordings.tables.vitals import read_vitals_csv
@@ -25,12 +26,7 @@ from recordings.tables.vitals import read_vitals_csv
 def task_items(task: Task, recording: Recording, warn: Warn) -> Iterator[Item]:
     """The recording, with the task's tables of vital signs and doses."""
     items = recording.items()
-    context: dict[str, Any] = {
-        "started": recording.started,
-        "duration_s": recording.duration_s,
-        "renames": task.overrides.renames,
-        "warn": warn,
-    }
+    context = table_context(recording, task.overrides, warn)
     if task.vitals is not None:
         items = with_vitals(items, read_vitals_csv(task.vitals, **context))
     if task.doses is not None:

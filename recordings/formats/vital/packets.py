@@ -7,7 +7,9 @@ import gzip
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from config.errors import InputError
 
@@ -15,9 +17,8 @@ DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, struct.error)
 
 _ALWAYS_ALLOWED_BYTES = 32 << 20
 _MAX_EXPANSION = 40
-_MOST_PACKETS_AHEAD = 300_000
-_MAX_PACKET_BYTES = 256 << 20
-"""A packed file stores each wave in one packet."""
+_CHECKED_PACKETS = 100_000
+_FIRST_BYTES = 1 << 14
 _PIECE_BYTES = 1 << 16
 _HEAD = struct.Struct("<BI")
 
@@ -39,49 +40,47 @@ def _check_expansion(path: Path) -> None:
 
 
 class Packets:
-    """Iterating gives each packet's type and content, and raises one of `DAMAGE` at a cut."""
+    """Iterating gives each packet's type and first bytes, and raises one of `DAMAGE` at a cut."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, file: BinaryIO, stream: gzip.GzipFile) -> None:
+        self._path, self._file, self._stream = path, file, stream
+        self._unread = 0
         try:
-            with gzip.open(path) as stream:
-                signature, _, length, self.minutes_west = struct.unpack("<4sIHh", stream.read(12))
+            signature, _, length, self.minutes_west = struct.unpack("<4sIHh", stream.read(12))
+            stream.read(max(length - 2, 0))
         except DAMAGE:
             signature = b""
         if signature != b"VITA":
             raise InputError(f"{path} is not a .vital file.")
-        self._start = 10 + max(length, 2)
-        _check_expansion(path)
 
-    def __iter__(self) -> Iterator[tuple[int, memoryview]]:
-        room, position = _MOST_PACKETS_AHEAD, 0
-        with self._path.open("rb") as file, gzip.open(file) as stream:
-            stream.seek(self._start)
-            buffer = bytearray()
-            while piece := stream.read1(_PIECE_BYTES):
-                buffer += piece
-                if len(buffer) < _HEAD.size:
-                    continue
-                length = _HEAD.unpack_from(buffer)[1]
-                if length > _MAX_PACKET_BYTES:
-                    raise EOFError
-                if len(buffer) < _HEAD.size + length:
-                    continue
+    def __iter__(self) -> Iterator[tuple[int, bytes]]:
+        count = position = 0
+        while head := self._stream.read(_HEAD.size):
+            kind, self._unread = _HEAD.unpack(head)
+            yield kind, self.more(min(self._unread, _FIRST_BYTES))
+            while self._unread:
+                self.more(min(self._unread, _PIECE_BYTES))
+            count += 1
+            if count % _CHECKED_PACKETS == 0:
                 # A packet's time alone takes more than a byte, however well it is packed.
-                room = min(room + file.tell() - position, _MOST_PACKETS_AHEAD)
-                position = file.tell()
-                view, at = memoryview(buffer), 0
-                while at + _HEAD.size <= len(view):
-                    kind, length = _HEAD.unpack_from(view, at)
-                    if at + _HEAD.size + length > len(view):
-                        break
-                    room -= 1
-                    if room < 0:
-                        raise InputError(
-                            f"{self._path} holds more packets than bytes; it is no recording."
-                        )
-                    yield kind, view[at + _HEAD.size : at + _HEAD.size + length]
-                    at += _HEAD.size + length
-                buffer = buffer[at:]
-            if buffer:
-                raise EOFError
+                if self._file.tell() - position < _CHECKED_PACKETS // 2:
+                    raise InputError(
+                        f"{self._path} holds more packets than bytes; it is no recording."
+                    )
+                position = self._file.tell()
+
+    def more(self, size: int) -> bytes:
+        """The next bytes of the current packet: a packed file stores a whole wave in one."""
+        content = self._stream.read(size) if size <= self._unread else b""
+        if len(content) < size:
+            raise EOFError
+        self._unread -= size
+        return content
+
+
+@contextmanager
+def open_packets(path: Path) -> Iterator[Packets]:
+    with path.open("rb") as file, gzip.GzipFile(fileobj=file) as stream:
+        packets = Packets(path, file, stream)
+        _check_expansion(path)
+        yield packets

@@ -4,6 +4,7 @@ import io
 import math
 import struct
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta, timezone
 from pathlib import Path
@@ -27,7 +28,7 @@ from recordings.formats.common.contents import (
 )
 from recordings.formats.common.spool import Spool
 from recordings.formats.common.stamps import timing_from_stamps
-from recordings.formats.vital.packets import DAMAGE, Packets
+from recordings.formats.vital.packets import DAMAGE, open_packets
 from recordings.overrides import Overrides, Renames
 from recordings.signs import Series, is_sign
 
@@ -62,12 +63,13 @@ class _Track:
 
 def read(path: Path, overrides: Overrides) -> Contents:
     contents = Contents(groups=[], format_name="VitalDB file", is_renamed=True)
-    packets, parser = Packets(path), _Parser(path, overrides.renames)
-    try:
-        for kind, packet in packets:
-            parser.add(kind, packet)
-    except DAMAGE:
-        contents.warnings.append(cut_off(path))
+    with open_packets(path) as packets:
+        parser = _Parser(path, overrides.renames, packets.more)
+        try:
+            for kind, packet in packets:
+                parser.add(kind, packet)
+        except DAMAGE:
+            contents.warnings.append(cut_off(path))
     tracks = [track for track in parser.tracks.values() if track.first_s is not None]
     waves = [(track, track.spool) for track in tracks if track.spool and track.spool.count]
     if not waves:
@@ -114,13 +116,13 @@ def _string(stream: io.BytesIO) -> str:
 
 
 class _Parser:
-    def __init__(self, path: Path, renames: Renames) -> None:
+    def __init__(self, path: Path, renames: Renames, more: Callable[[int], bytes]) -> None:
         self.tracks: dict[int, _Track] = {}
         self._devices: dict[int, str] = {}
-        self._path, self._renames = path, renames
+        self._path, self._renames, self._more = path, renames, more
         self._strays = self._declarations = self._waves = 0
 
-    def add(self, kind: int, packet: memoryview) -> None:
+    def add(self, kind: int, packet: bytes) -> None:
         if kind == _RECORD and len(packet) > _RECORD_HEAD.size:
             self._add_record(packet)
         elif (
@@ -128,7 +130,7 @@ class _Parser:
         ):
             self._declarations += 1
             # All fields after the name are optional.
-            fields = io.BytesIO(bytes(packet[: 1 << 16]) + bytes(48))
+            fields = io.BytesIO(packet + bytes(48))
             (self._add_track if kind == _TRACK else self._add_device)(fields)
         elif kind not in (_COMMAND, _RAW) or not packet:
             self._count_stray()
@@ -170,7 +172,7 @@ class _Parser:
         is_text = kind == _TEXT and (name == "EVENT" or names_agent(name))
         track.is_wanted = bool(track.spool or is_number or is_text)
 
-    def _add_record(self, packet: memoryview) -> None:
+    def _add_record(self, packet: bytes) -> None:
         info_length, time_s, id_ = _RECORD_HEAD.unpack_from(packet)
         track = self.tracks.get(id_)
         if track is None or not math.isfinite(time_s):
@@ -192,11 +194,10 @@ class _Parser:
             track.values.append(struct.unpack_from("<" + track.code, packet, at)[0])
         track.times.append(time_s)
 
-    def _add_wave(self, track: _Track, spool: Spool, time_s: float, content: memoryview) -> None:
+    def _add_wave(self, track: _Track, spool: Spool, time_s: float, content: bytes) -> None:
         (count,) = struct.unpack_from("<I", content)
         dtype = np.dtype("<" + track.code)
-        if 4 + count * dtype.itemsize > len(content):
-            raise EOFError
+        content = content[4:]
         span_s = abs(time_s - (track.first_s or 0)) + count / track.rate_hz
         if span_s > MAX_DURATION_S:
             raise InputError(
@@ -207,7 +208,8 @@ class _Parser:
             self._count_stray()
         for start in range(0, count, _PIECE_SAMPLES):
             size = min(_PIECE_SAMPLES, count - start)
-            stored = np.frombuffer(content, dtype, size, 4 + start * dtype.itemsize)
+            content += self._more(max(size * dtype.itemsize - len(content), 0))
+            stored, content = np.frombuffer(content, dtype, size), content[size * dtype.itemsize :]
             values = stored.astype(np.float64)
             if dtype.kind != "f":
                 missing = np.iinfo(dtype).min if dtype.kind == "i" else np.iinfo(dtype).max
