@@ -20,7 +20,7 @@ _FIRST_PORT = r"(p1|ibp1|invp1)"
 _CUFF = r"(nibp|nbp|nib|cuff|pressbldnoninv|presscuff|noninvasive(bp)?)"
 _PRESSURES = {
     "sys": r"(sys|syst|systolic|sbp|sap|s)",
-    "dia": r"(dia|dias|diast|diastolic|dbp|dap|d)",
+    "dia": r"(dia|dias|diast|diastolic|disatolic|dbp|dap|d)",  # With a misspelling of VSCapture.
     "mean": r"(mean|map|mbp|m)",
 }
 

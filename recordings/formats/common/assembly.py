@@ -60,7 +60,7 @@ def assemble(path: Path, contents: Contents, overrides: Overrides) -> Recording:
         (group.sample_map for group, _ in parts if group.sample_map.rate_hz == rate_hz),
         key=lambda line: line.sample_count,
     )
-    true_hz = overrides.rate or rate_hz
+    true_hz = float(overrides.rate or rate_hz)
     check_shape(path, len(channels), true_hz)
     _check_length(path, replace(sample_map, rate_hz=true_hz))
 
