@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
 
@@ -33,6 +33,9 @@ class Patient(NamedTuple):
     drug: str = ""
 
 
+_NOBODY = Patient()
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
     """EEG on an unbroken timeline, read on demand. Notes are sorted and all have `at_s`."""
@@ -50,7 +53,7 @@ class Recording:
     channels: tuple[ChannelUse, ...] = ()
     reference_name: str = ""
     """Whose index `reference` is, such as BIS or PSI, where the file says."""
-    patient: Patient = field(default_factory=Patient)
+    patient: Patient = _NOBODY
 
     @property
     def duration_s(self) -> float:

@@ -157,7 +157,7 @@ def _scan(recording: Recording) -> tuple[list[tuple[int, int]], list[float]]:
         is_gap = np.isnan(data).all(axis=0)
         edges += (start + np.flatnonzero(np.diff(is_gap, prepend=len(edges) % 2 == 1))).tolist()
         for own, row in zip(sizes, data, strict=True):
-            if (row := row[np.isfinite(row)]).size:
+            if (row := row[np.abs(row) < 1e100]).size:
                 own.append(float(np.median(np.abs(row - np.median(row)))))
     gaps = list(zip(edges[::2], [*edges[1::2], count], strict=False))
     return gaps, [float(np.median(own)) if own else 0.0 for own in sizes]

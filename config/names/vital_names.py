@@ -127,7 +127,7 @@ def meaning_of(heading: str) -> Meaning | None:
     for label, unit in ((heading, ""), split_unit(heading)):
         word, glued = _words(label)
         for name, rank, form in _SPELLINGS:
-            if name in (REFERENCE, *VITAL_KINDS) and re.fullmatch(form, word):
+            if re.fullmatch(form, word):
                 return Meaning(name, rank, unit or glued)
     return None
 

@@ -71,7 +71,7 @@ def open_with(path: Path, overrides: Overrides) -> Recording:
             case = open_case(path)
             if overrides.rate or overrides.scale or overrides.started:
                 unused = f"{path.name} is a case file; its own rate, unit and start are used."
-                return replace(case, warnings=(*case.warnings, unused))
+                vars(case)["warnings"] = (*case.warnings, unused)  # A copy would load all notes.
             return case
         # The numbers in a damaged file overflow on their way to the checks that refuse them.
         with np.errstate(all="ignore"):

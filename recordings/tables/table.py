@@ -38,6 +38,7 @@ _MAX_BYTES = 64 << 20
 _MAX_CELLS = 10_000_000
 _BLOCK_CHARACTERS = 1 << 19
 _IRREGULAR_LINE = re.compile(r"\n(?![-+]?\d)")
+_LARGEST = 1e100  # So that sums of them stay finite.
 _SHIFT = 0.1
 _FEW_SHIFTED = 0.05
 
@@ -175,7 +176,7 @@ class Table:
             values[row : row + len(cells)] = list(map(known.get, cells))
             row += len(cells)
         values[np.isinf(values)] = np.nan
-        return values
+        return values.clip(-_LARGEST, _LARGEST, out=values)
 
     def _bad_cell(self, row: int, column: int, error: ValueError) -> InputError:
         where = f"{self.layout.path}, line {self.line_numbers[row]}"

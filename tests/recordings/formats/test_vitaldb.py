@@ -80,6 +80,19 @@ def test_pumps_give_doses_when_their_rate_changes_and_what_is_unused_is_listed(t
     assert "CVP" in recording.warnings[0]
 
 
+def test_a_pumps_concentrations_are_vital_signs(tmp_path):
+    tracks = [
+        vital_track(11, "PPF20_CE", "mcg/mL", 2, "f"),
+        vital_track(12, "RFTN50_CE", "ng/mL", 2, "f"),
+    ]
+    records = [vital_record(11, START, 3.5), vital_record(12, START, 4), *seconds_of_eeg(range(3))]
+    vitals = open_packets(tmp_path, tracks + records).vitals
+    assert {vital.name: vital.value for vital in vitals} == {
+        "ce_propofol": 3.5,
+        "ce_remifentanil": 4,
+    }
+
+
 @pytest.mark.parametrize(
     ("packets", "message"),
     [

@@ -1,3 +1,6 @@
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -46,6 +49,14 @@ def test_options_replace_each_guess(anesmon, recording, tmp_path):
         *("Vital signs: none", "ART mean 1 values from 5 to 5 s"),
     ):
         assert part in shown
+
+
+def test_a_case_file_keeps_its_own_rate_and_settings(anesmon, tmp_path):
+    case = shutil.copy(Path(__file__).parents[2] / "release/587ee75/case.anesmon", tmp_path)
+    shown = words(anesmon("inspect", case, "--rate", 100))
+    assert ("Length 24 s" in shown, "its own rate" in shown) == (True, True)
+    assert anesmon("analyze", case, "--out", tmp_path).status == 0
+    assert "skipped" in anesmon("analyze", case, tmp_path / "absent.edf", "--out", tmp_path).err
 
 
 def test_it_shows_a_table_by_itself(anesmon, tmp_path):
