@@ -165,6 +165,11 @@ NOT_FRONTAL = _define(
 LATE = _define(
     "late", Kind.MONITOR, "This number was computed too late to be shown. It is not current."
 )
+COARSE = _define(
+    "coarse steps",
+    Kind.FAULT,
+    "The signal comes in steps of 4 µV or more, too coarse for an index.",
+)
 
 
 def of_kind(*kinds: Kind) -> frozenset[str]:

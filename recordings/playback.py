@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from config.names import anesthetics
 from config.names.drugs import parse_dose
@@ -10,14 +11,22 @@ from drivers.source import Event, Item, Note, StreamInfo, Vital
 from drivers.stream_clock import StreamClock
 from recordings.recording import Recording
 
+AnyItem = TypeVar("AnyItem", bound=Item)
+
 
 class ReplaySource(PacedSource):
     """Plays a recording at `speed` times real time; 0 is as fast as it is read."""
 
     def __init__(
-        self, recording: Recording, *, speed: float = 1.0, vitals: Sequence[Vital] = ()
+        self,
+        recording: Recording,
+        *,
+        speed: float = 1.0,
+        vitals: Sequence[Vital] = (),
+        doses: Sequence[Event] = (),
     ) -> None:
-        super().__init__(with_vitals(recording.items(chunk_s=10), vitals), speed=speed)
+        items = with_doses(with_vitals(recording.items(chunk_s=10), vitals), doses)
+        super().__init__(items, speed=speed)
 
 
 def with_vitals(items: Iterable[Item], vitals: Sequence[Vital]) -> Iterator[Item]:
@@ -29,9 +38,12 @@ def with_vitals(items: Iterable[Item], vitals: Sequence[Vital]) -> Iterator[Item
 
 def with_doses(items: Iterable[Item], doses: Sequence[Event]) -> Iterator[Item]:
     """A stream with further doses, sorted by `at_s`, in place of its own of those drugs."""
+    return _with_notes(without_drugs_of(items, doses), doses)
+
+
+def without_drugs_of(items: Iterable[AnyItem], doses: Sequence[Event]) -> Iterator[AnyItem]:
     drugs = {_drug(dose) for dose in doses} - {None}
-    kept = (item for item in items if not (isinstance(item, Event) and _drug(item) in drugs))
-    return _with_notes(kept, doses)
+    return (item for item in items if not (isinstance(item, Event) and _drug(item) in drugs))
 
 
 def _drug(event: Event) -> str | None:

@@ -31,6 +31,7 @@ PLAIN = {
     status.WRONG_UNIT: Plain(
         "Wrong signal size", "Check the electrodes, then the amplifier's unit and scale."
     ),
+    status.COARSE: Plain("Signal too coarse", "Raise the gain of the amplifier, or of its screen."),
     status.NOISE: Plain("Cautery or noise", f"If no cautery is in use: {_PRESS.lower()}"),
     status.LOST_SAMPLES: Plain("Link unsteady", "Check the cable, or bring the receiver closer."),
     status.CAUTERY: Plain("Cautery", _WAIT),

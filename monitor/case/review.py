@@ -27,7 +27,7 @@ from monitor.status import ANALYSING, NOT_RECORDED, explain
 from recordings.case import Case, stored_settings
 from recordings.case.database import CaseDatabase
 from recordings.corrections import standing
-from recordings.playback import with_vitals
+from recordings.playback import with_doses, with_vitals, without_drugs_of
 from recordings.recording import Recording
 from recordings.review_notes import REVIEW_NOTE, add_note, read_notes
 
@@ -51,6 +51,7 @@ class Review:
         speed: float = 1.0,
         duration_s: float | None = None,
         vitals: Sequence[Vital] = (),
+        doses: Sequence[Event] = (),
         path: Path | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
@@ -65,7 +66,11 @@ class Review:
         self._closes_at_end = duration_s is not None
         self._clock = clock
         self._case = recording if isinstance(recording, Case) else None
-        events = [*recording.events, *(read_notes(path) if path else ())]
+        events = [
+            *without_drugs_of(recording.events, doses),
+            *doses,
+            *(read_notes(path) if path else ()),
+        ]
         self._events = _in_order([e for e in events if (e.at_s or 0) <= self.duration_s])
         self._changes = [(0.0, settings)]
         self._log: list[LogEntry] = []
@@ -75,7 +80,7 @@ class Review:
         self._failure: Exception | None = None
         self._filled = threading.Event()
         self._lock = threading.RLock()
-        self.as_shown = settings == stored_settings(recording) and not vitals
+        self.as_shown = settings == stored_settings(recording) and not (vitals or doses)
         """Readings and alarms come from the case file, and are not computed again."""
         if self._case is not None and self.as_shown:
             self._database, self._changes = self._case.database, self._case.settings_changes()
@@ -84,7 +89,7 @@ class Review:
         else:
             check_stream(settings, info_at(recording, 0))
             self._database = CaseDatabase()
-            self._filling = self._analyse(vitals)
+            self._filling = self._analyse(vitals, doses)
         self.targets = targets_of(self._changes)
         self._thread = threading.Thread(target=self._fill, name="review", daemon=True)
 
@@ -244,10 +249,11 @@ class Review:
             self._failure = error
         self._filled.set()
 
-    def _analyse(self, vitals: Sequence[Vital]) -> Iterator[float]:
+    def _analyse(self, vitals: Sequence[Vital], doses: Sequence[Event]) -> Iterator[float]:
         pipeline = Pipeline(self.settings, details=True, matrices=True)
         alarms = AlarmLogic(self.settings, self._log.append)
-        for item in join_chunks(with_vitals(self.recording.items(chunk_s=30), vitals)):
+        items = with_doses(with_vitals(self.recording.items(chunk_s=30), vitals), doses)
+        for item in join_chunks(items):
             if isinstance(item, Event):
                 alarms.notice(item)
             readings = [one for one in pipeline.push(item) if one.time_s <= self.duration_s]

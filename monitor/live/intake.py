@@ -1,6 +1,7 @@
 """Joins EEG, vital signs and events from their threads into one ordered stream."""
 
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
@@ -27,7 +28,10 @@ class Intake:
         duration_s: float | None,
         live: bool,
         clock: Callable[[], float],
+        doses: Iterable[Event] = (),
     ) -> None:
+        self._doses = deque(doses)
+        """From a table. Each goes in once its time has come."""
         self.closed = False
         self._ring = ring
         self._recorder = recorder
@@ -93,7 +97,14 @@ class Intake:
                 self._recorder.add_item(item)
             if self._end_s is not None and stream.time_s >= self._end_s - 1e-9:
                 self.close()
+            while self._doses and not self.closed and (self._doses[0].at_s or 0.0) <= stream.time_s:
+                self._pass_on_dose(self._doses.popleft())
             return item
+
+    def _pass_on_dose(self, dose: Event) -> None:
+        self._ring.put(dose, now=self._now(), stream=self._stream)
+        if self._recorder is not None:
+            self._recorder.add_item(dose)
 
     def close(self) -> None:
         with self._lock:

@@ -66,6 +66,7 @@ class Monitor:
         on_readings: Callable[[Sequence[Reading]], None] | None = None,
         on_log: Callable[[LogEntry], None] | None = None,
         links: Sequence[str] = (),
+        doses: Sequence[Event] = (),
         ring: RingBuffer | None = None,
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
@@ -73,7 +74,13 @@ class Monitor:
         start_s = recorder.writer.start_s if recorder else 0
         self._ring = ring or RingBuffer()
         self._intake = Intake(
-            self._ring, recorder, start_s=start_s, duration_s=duration_s, live=live, clock=clock
+            self._ring,
+            recorder,
+            start_s=start_s,
+            duration_s=duration_s,
+            live=live,
+            clock=clock,
+            doses=doses,
         )
         self._recent_eeg = RecentEeg(start_s, values=_LOOK_BACK_VALUES if details else 0)
         self.state = MonitorState(

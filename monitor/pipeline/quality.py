@@ -51,6 +51,8 @@ class QualityJudge:
 
     def __init__(self, *, full_scale_uv: float | None) -> None:
         self._rail_uv = _RAIL_SHARE * full_scale_uv if full_scale_uv else None
+        # A SedLine exports the range of its screen, which can be narrower than the usual span.
+        self._clipping_span_uv = min(_CLIPPING_SPAN_UV, 2 * (self._rail_uv or math.inf))
         self.broadband = BroadbandJudge()
         self._huge: deque[bool] = deque(maxlen=_HUGE_WINDOW_S)
         self._recent_slow_db: deque[float] = deque(maxlen=9)
@@ -62,7 +64,8 @@ class QualityJudge:
         self.broadband.update(epoch)
         self._huge.append(_is_too_large(epoch))
         # An epoch spans two seconds, so what the converter did in the last one spoils it too.
-        converter, converter_before = _converter_artefact(epoch), self._converter_before
+        converter = _converter_artefact(epoch, self._clipping_span_uv)
+        converter_before = self._converter_before
         self._converter_before = converter
         # Strong muscle activity may well clip, and is the more telling cause.
         muscle = status.MUSCLE if self.broadband.too_much_muscle else None
@@ -91,7 +94,8 @@ class QualityJudge:
         if epoch.kept >= _LEAST_KEPT and epoch.rms_uv < _SILENT_UV:
             return status.WRONG_UNIT if epoch.rms_uv < _VOLTS_UV else status.FLAT
         if sum(self._huge) >= _HUGE_BEGINS_S:
-            return status.WRONG_UNIT
+            usual_size = epoch.step >= _COARSE_STEP and epoch.rhythm_db < _HUGE_COUNTS_DB
+            return status.COARSE if usual_size else status.WRONG_UNIT
         if self.broadband.in_noise:
             return status.NOISE
         return None
@@ -148,9 +152,9 @@ def _what_was_faded(epoch: Epoch) -> str:
     return status.LOST_SAMPLES if epoch.lost else status.SPIKES
 
 
-def _converter_artefact(epoch: Epoch) -> str | None:
+def _converter_artefact(epoch: Epoch, clipping_span_uv: float) -> str | None:
     allowed = _CLIPPED_BLINK_SHARE if epoch.blink else _CLIPPED_SHARE
-    if epoch.clipped > allowed and epoch.span > _CLIPPING_SPAN_UV:
+    if epoch.clipped > allowed and epoch.span > clipping_span_uv:
         return status.CLIPPED
     if epoch.frozen > _BRIEFLY_FROZEN:
         return status.SETTLING

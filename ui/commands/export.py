@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from config.errors import InputError
-from ui.commands.common.options import PATH, FileOptions, file_options, warn
+from ui.commands.common.options import PATH, FileOptions, override_options, warn
 
 
 @click.command("export")
@@ -18,7 +18,7 @@ from ui.commands.common.options import PATH, FileOptions, file_options, warn
     type=click.Choice(["readings", "eeg", "vitals", "events"], case_sensitive=False),
     help="What a CSV file holds.  [default: readings for a case file, else eeg]",
 )
-@file_options
+@override_options
 def command(case: Path, out: Path, table: str | None, files: FileOptions) -> None:
     """Write a case file or any recording as EDF+, BDF+ or CSV.
 

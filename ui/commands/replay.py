@@ -18,7 +18,8 @@ from ui.commands.common.options import (
     PATH,
     FileOptions,
     SettingsOptions,
-    file_options,
+    doses_option,
+    override_options,
     settings_options,
 )
 
@@ -27,14 +28,16 @@ from ui.commands.common.options import (
 @click.argument("file", type=PATH)
 @speed_option(default=1)
 @click.option("--vitals", type=PATH, metavar="FILE.csv", help="Vital signs from a table.")
+@doses_option
 @publish_option
 @showing_options
 @settings_options
-@file_options
+@override_options
 def command(
     file: Path,
     speed: float,
     vitals: Path | None,
+    doses: Path | None,
     publish: tuple[str, ...],
     showing: Showing,
     setup: SettingsOptions,
@@ -51,23 +54,28 @@ def command(
     from monitor.live.connections import open_output
     from recordings.case import stored_settings
     from recordings.playback import ReplaySource
-    from recordings.tables.vitals import read_vitals_csv
 
     settings = setup.load(stored_settings(recording))
-    signs = read_vitals_csv(vitals, started=recording.started) if vitals else ()
+    signs, given = files.vitals(vitals, recording), files.doses(doses, recording)
     showing.check()
     if showing.headless:
         with ExitStack() as cleanup:
             sinks = [
                 cleanup.enter_context(closing(open_output(one, replayed=True))) for one in publish
             ]
-            source = ReplaySource(recording, speed=speed, vitals=signs)
+            source = ReplaySource(recording, speed=speed, vitals=signs, doses=given)
             Session(source, settings, showing, live=False, sinks=sinks).run()
         return
     from ui.display.launch import show_review
 
     review = Review(
-        recording, settings, speed=speed, duration_s=showing.duration_s, vitals=signs, path=file
+        recording,
+        settings,
+        speed=speed,
+        duration_s=showing.duration_s,
+        vitals=signs,
+        doses=given,
+        path=file,
     )
     with stopping_on_signals(review.stop), review:
         show_review(review, screenshot=showing.screenshot)

@@ -9,7 +9,7 @@ from ui.commands.common.options import (
     PATH,
     FileOptions,
     SettingsOptions,
-    file_options,
+    override_options,
     settings_options,
     warn,
 )
@@ -19,7 +19,7 @@ from ui.commands.common.options import (
 @click.argument("case", type=PATH)
 @click.option("--out", type=PATH, required=True, metavar="FILE.pdf", help="The report to write.")
 @settings_options
-@file_options
+@override_options
 def command(case: Path, out: Path, setup: SettingsOptions, files: FileOptions) -> None:
     """Write a PDF of one or two pages about a case file or any recording.
 

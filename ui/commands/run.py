@@ -14,10 +14,11 @@ from ui.commands.common.monitoring import (
     publish_option,
     showing_options,
 )
-from ui.commands.common.options import PATH, SettingsOptions, settings_options, warn
+from ui.commands.common.options import PATH, SettingsOptions, doses_option, settings_options, warn
 
 if TYPE_CHECKING:
     from config.settings import Settings
+    from drivers.source import Event
     from recordings.case import Case
 
 
@@ -36,6 +37,7 @@ if TYPE_CHECKING:
     help="hl7://HOST:PORT (listen), s5:PORT, philips:PORT, philips://HOST, medibus:PORT, "
     "mindray://HOST, bbraun:PORT, bbraun://HOST, lsl:NAME or a CSV file. May be repeated.",
 )
+@doses_option
 @publish_option
 @click.option(
     "--record",
@@ -53,6 +55,7 @@ if TYPE_CHECKING:
 def command(
     source: str,
     vitals: tuple[str, ...],
+    doses: Path | None,
     publish: tuple[str, ...],
     record: Path | None,
     no_record: bool,
@@ -78,6 +81,7 @@ def command(
     settings = _continued_settings(case, setup) if case else setup.load()
     amplifier = open_source(source)
     monitors = [open_vitals(spec) for spec in beside_source(source, vitals)]
+    given = _doses(doses, case) if doses else []
     showing.check()
     with ExitStack() as cleanup:
         sinks = open_sinks(publish, cleanup)
@@ -98,6 +102,7 @@ def command(
             sinks=sinks,
             recorder=recorder,
             past=past,
+            doses=given,
             links=[
                 f"--source={source}",
                 *(f"--vitals={spec}" for spec in vitals),
@@ -118,6 +123,15 @@ def command(
 
         later_status = after_case(session.monitor, session.loss)
     return 1 if session.loss else later_status
+
+
+def _doses(path: Path, case: "Case | None") -> "list[Event]":
+    """Those that the case does not hold yet."""
+    from recordings.tables.doses import read_doses
+    from recordings.time_of_day import local_now
+
+    doses = read_doses(path, started=case.started if case else local_now(), warn=warn)
+    return [dose for dose in doses if case is None or dose not in case.events]
 
 
 def _continued_settings(case: "Case", setup: SettingsOptions) -> "Settings":

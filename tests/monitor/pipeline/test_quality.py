@@ -6,6 +6,7 @@ from benchmarks.stresses import column, heartbeats, readings
 from config import load_settings
 from drivers.source import Samples, StreamInfo
 from monitor.pipeline import Pipeline
+from tests.monitor.bedside import analysed
 from tests.monitor.signals import LABELS, RATE, simulated
 
 TIME = np.arange(30 * RATE) / RATE
@@ -133,3 +134,13 @@ def test_one_bad_channel_of_several_is_dropped_and_named(name):
     assert last.index == pytest.approx(without.index, abs=2)
     assert last.ste_xy is not None
     assert all("Fp1" not in pair for pair in last.pairs)
+
+
+def test_coarse_steps_and_clipping_in_a_narrow_range_are_each_named():
+    coarse = 8 * np.round(2 * simulated(30) / 8)
+    assert readings(coarse, RATE)[-1].status == "coarse steps"
+    narrow = [
+        StreamInfo(("Fp1",), RATE, full_scale_uv=20),
+        Samples((2 * simulated(30)).clip(-20, 20)),
+    ]
+    assert (analysed(narrow)[-1].index, analysed(narrow)[-1].status) == (None, "clipped")

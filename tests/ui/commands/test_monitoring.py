@@ -167,3 +167,15 @@ def test_a_run_that_lost_data_does_not_exit_with_0(anesmon, tmp_path, monkeypatc
     outcome = anesmon("run", "--source=sim?speed=0", "--headless", "--duration=3", "--record", case)
     assert (outcome.status, outcome.out.count("\n")) == (1, 4)
     assert "The end of the case is missing" in outcome.err
+
+
+def test_doses_from_a_table_count_once_in_a_run_its_continuation_and_a_replay(anesmon, tmp_path):
+    table, case = tmp_path / "doses.csv", tmp_path / "case.anesmon"
+    table.write_text("time_s,drug,amount,unit\n-60,propofol,150,mg\n2,propofol,600,mg/h\n")
+    patient = ("--age", 50, "--weight", 70, "--height", 170, "--sex", "male")
+    run = ("run", "--source=sim?speed=0", "--headless", "--duration=6", "--doses", table)
+    live = rows(anesmon(*run, *patient, "--record", case).out)
+    assert anesmon(*run, "--continue", case).status == 0
+    assert [event.at_s for event in open_case(case).events if event.kind == "drug"] == [-60, 2]
+    replayed = rows(anesmon("replay", case, *FAST, "--doses", table).out)
+    assert 3 < float(live[5]["ce_propofol"]) == float(replayed[5]["ce_propofol"])

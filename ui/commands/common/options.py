@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +16,7 @@ from config.options import SettingsOptions as SettingsOptions
 from recordings.overrides import Overrides
 
 if TYPE_CHECKING:
+    from drivers.source import Event, Vital
     from recordings.recording import Recording
 
 Handler = Callable[..., Any]
@@ -62,6 +63,18 @@ class FileOptions(Overrides):
         for sentence in recording.warnings:
             warn(sentence)
         return recording
+
+    def vitals(self, path: Path | None, recording: "Recording") -> "Sequence[Vital]":
+        from recordings.tables.context import table_context
+        from recordings.tables.vitals import read_vitals_csv
+
+        return read_vitals_csv(path, **table_context(recording, self, warn)) if path else ()
+
+    def doses(self, path: Path | None, recording: "Recording") -> "tuple[Event, ...]":
+        from recordings.tables.context import table_context
+        from recordings.tables.doses import read_doses
+
+        return read_doses(path, **table_context(recording, self, warn)) if path else ()
 
 
 def split_names(text: str | None) -> tuple[str, ...] | None:
@@ -111,6 +124,11 @@ def settings_options(handler: Handler) -> Handler:
         return handler(setup=setup, **others)
 
     return bundle
+
+
+doses_option = click.option(
+    "--doses", type=PATH, metavar="FILE.csv", help="A table with time_s, drug, amount and unit."
+)
 
 
 def file_options(handler: Handler) -> Handler:
