@@ -1,9 +1,12 @@
 """The one way in which kernels are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,8 +29,30 @@ def inner_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, *, fastmath: bool | set[str]) -> Function:
-    options = _OPTIONS | {"fastmath": fastmath}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the installation nor the user's cache folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(**_OPTIONS | {"fastmath": fastmath})(function)
+    # RuntimeError: neither the installation nor the user's cache folder is writable.
+    with suppress(RuntimeError, OSError):
+        compiled._cache = _OptionalCache(function)  # As `cache=True` does with numba's own class.
+    return cast(Function, compiled)
+
+
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """A full disk or a damaged file costs a compilation, and nothing else."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # noqa: BLE001 - a damaged file can raise anything
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)
+        except Exception:  # noqa: BLE001 - saving reads the index too
+            # The index is written first, and may now point at the code of an older source.
+            self._forget()
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            Path(self._cache_file._index_path).unlink()

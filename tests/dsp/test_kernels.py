@@ -1,0 +1,61 @@
+import errno
+import os
+import runpy
+
+import numba
+import pytest
+from numba.core.caching import IndexDataCacheFile
+
+from dsp.kernels import kernel
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    path = tmp_path / "scaling.py"
+    path.write_text("def scale(x):\n    return 2 * x\n")
+    return path
+
+
+def started(source):
+    """The kernel as a new process would have it."""
+    return kernel(runpy.run_path(str(source), run_name="math")["scale"])
+
+
+def refusing(code):
+    def refuse(*_, **__):
+        raise OSError(code, os.strerror(code))
+
+    return refuse
+
+
+@pytest.mark.parametrize("code", [errno.ENOSPC, errno.EROFS])
+@pytest.mark.parametrize("step", ["_save_index", "_save_data"])
+def test_a_kernel_runs_when_its_cache_cannot_be_written(source, monkeypatch, code, step):
+    monkeypatch.setattr(IndexDataCacheFile, step, refusing(code))
+    assert started(source)(21) == 42
+
+
+def test_a_kernel_runs_when_no_cache_folder_can_be_made(source, monkeypatch):
+    monkeypatch.setattr(os, "makedirs", refusing(errno.EROFS))
+    assert started(source)(21) == 42
+
+
+def test_a_save_that_fails_halfway_does_not_bring_back_older_code(source, monkeypatch):
+    assert started(source)(21) == 42
+    source.write_text("def scale(x):\n    return 10 * x\n")
+    with monkeypatch.context() as full:
+        full.setattr(IndexDataCacheFile, "_save_data", refusing(errno.ENOSPC))
+        assert started(source)(21) == 210
+    assert started(source)(21) == 210
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 40])
+def test_a_damaged_cache_file_is_replaced(source, suffix, kept):
+    started(source)(21)
+    [path] = source.parent.glob(f"cache/*/*.{suffix}")
+    path.write_bytes(path.read_bytes()[:kept])
+    assert started(source)(21) == 42
+    cached = started(source)
+    assert (cached(21), cached.stats.cache_hits.total()) == (42, 1)
