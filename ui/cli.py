@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import click
 
 from config.errors import InputError, printable
+from ui.examples import with_examples
 
 _COMMANDS = {
     "demo": "Monitor a simulated patient.",
@@ -43,7 +44,7 @@ class _LazyGroup(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"ui.commands.{cmd_name}").command
-        return command
+        return with_examples(cmd_name, command)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
