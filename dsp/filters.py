@@ -7,7 +7,7 @@ import scipy
 
 from dsp.arrays import Flags, Floats
 from dsp.butterworth import butterworth, settled_state
-from dsp.kernels import kernel
+from dsp.kernels import interpreted, kernel
 
 _NOTCH_WIDTH_HZ = 3.0
 
@@ -55,12 +55,13 @@ class StreamingFilter:
         self._state = np.zeros((channels, len(sections), 2))
         self._running = np.zeros(channels, dtype=np.bool_)
 
-    def process(self, data: Floats) -> Floats:
-        """Filter the next (channels, samples)."""
+    def process(self, data: Floats, *, compiled: bool = True) -> Floats:
+        """Filter the next (channels, samples). `compiled` changes only the speed."""
         if data.ndim != 2 or len(data) != len(self._running):
             raise ValueError(f"Expected {len(self._running)} channels, got shape {data.shape}.")
         filtered = np.array(data, dtype=np.float64, order="C")
-        _filter_in_place(self._sections, self._settled, self._state, self._running, filtered)
+        run = _filter_in_place if compiled else interpreted(_filter_in_place)
+        run(self._sections, self._settled, self._state, self._running, filtered)
         return filtered
 
 

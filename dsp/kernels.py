@@ -28,6 +28,11 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def interpreted(compiled: Function) -> Function:
+    """A kernel as plain Python: far slower, but it does not wait for the compiler."""
+    return cast(Function, getattr(compiled, "py_func", compiled))
+
+
 def _compile(function: Function, *, fastmath: bool | set[str]) -> Function:
     compiled = numba.njit(**_OPTIONS | {"fastmath": fastmath})(function)
     # RuntimeError: neither the installation nor the user's cache folder is writable.

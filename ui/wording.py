@@ -14,6 +14,7 @@ from recordings.review_notes import REVIEW_NOTE
 
 DISCLAIMER = "For research. Not a medical device."
 DASHES = "– –"
+PREPARING = "Preparing the analysis: no number and no alarms yet"
 SUPPRESSION_PERCENT = 10
 """From this suppression ratio on, the index follows the ratio."""
 
@@ -42,6 +43,11 @@ def state_in_words(index: float, bsr: float | None = None, *, words: Words = _SU
 def target_arrow(index: float, low: float, high: float) -> str:
     """Points up above the target and down below it; empty within it."""
     return "▲" if round(index) > high else "▼" if round(index) < low else ""
+
+
+def place_to_target(index: float, low: float, high: float) -> str:
+    place = {"▲": "▲ Above", "▼": "▼ Below", "": "In target"}[target_arrow(index, low, high)]
+    return f"{place} {low:g}–{high:g}"
 
 
 def number(value: float | None, form: str = ".0f") -> str:

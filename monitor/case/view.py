@@ -45,6 +45,17 @@ class Snapshot:
     device: DeviceState = field(default_factory=DeviceState)
     problems: tuple[str, ...] = ()
     """Sentences on why a patient monitor sends nothing."""
+    preparing: bool = False
+    """The kernels are being compiled or loaded. Calling one would have to wait for that."""
+
+    @property
+    def clock_s(self) -> float:
+        """The time to show: that of the reading, once there can be one."""
+        return self.time_s if self.preparing else self.reading.time_s
+
+    @property
+    def simulated(self) -> bool:
+        return self.reading.simulated or bool(self.info and self.info.simulated)
 
     @property
     def armed(self) -> bool:

@@ -12,12 +12,14 @@ class Freshness:
     """The DSP thread reports its progress here, and any thread can ask for the verdict."""
 
     def __init__(self, now: float, *, live: bool) -> None:
+        self.preparing = True
         self._live = live
         self._fresh_at = now + _COMPILING_S
         self._working_since: float | None = now + _COMPILING_S
 
     def ready(self, now: float) -> None:
         """The kernels are compiled."""
+        self.preparing = False
         self._fresh_at, self._working_since = now + _FIRST_READING_S, None
 
     def working(self, now: float, *, arrived: float) -> None:

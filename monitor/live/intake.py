@@ -17,6 +17,7 @@ class Intake:
     """Gives every note its time, and hands the very same items to the ring and the recorder.
 
     The recorder is fed here, so that EEG reaches the disk even while analysis is held up.
+    For the same reason `on_item` gets every item here; it must not block.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class Intake:
         live: bool,
         clock: Callable[[], float],
         doses: Iterable[Event] = (),
+        on_item: Callable[[Item], None],
     ) -> None:
         self._doses = deque(doses)
         """From a table. Each goes in once its time has come."""
@@ -39,6 +41,7 @@ class Intake:
         self._end_s = None if duration_s is None else start_s + duration_s
         self._live = live
         self._now = clock
+        self._on_item = on_item
         self._stream = StreamClock(start_s)
         self._overrunning = False
         self._lock = threading.RLock()
@@ -93,6 +96,7 @@ class Intake:
                 return item
             stream = self._stream
             item = self._ring.put(item, now=self._now(), stream=stream)
+            self._on_item(item)
             if self._recorder is not None:
                 self._recorder.add_item(item)
             if self._end_s is not None and stream.time_s >= self._end_s - 1e-9:

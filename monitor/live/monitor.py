@@ -73,15 +73,6 @@ class Monitor:
         past = past or ContinuedCase()
         start_s = recorder.writer.start_s if recorder else 0
         self._ring = ring or RingBuffer()
-        self._intake = Intake(
-            self._ring,
-            recorder,
-            start_s=start_s,
-            duration_s=duration_s,
-            live=live,
-            clock=clock,
-            doses=doses,
-        )
         self._recent_eeg = RecentEeg(start_s, values=_LOOK_BACK_VALUES if details else 0)
         self.state = MonitorState(
             settings,
@@ -93,6 +84,16 @@ class Monitor:
             on_log=on_log,
             clock=clock,
             present=lambda: self._intake.time_s,
+        )
+        self._intake: Intake = Intake(
+            self._ring,
+            recorder,
+            start_s=start_s,
+            duration_s=duration_s,
+            live=live,
+            clock=clock,
+            doses=doses,
+            on_item=self.state.show_arrival,
         )
         self.described = False
         """The source has named channels that the settings can use."""
@@ -241,7 +242,7 @@ class Monitor:
     def _analyse(self) -> None:
         state = self.state
         warm_up(state.settings)
-        state.freshness.ready(self._clock())
+        state.prepared()
         stream = StreamClock(state.start_s)
         while batch := self._ring.take():
             state.freshness.working(self._clock(), arrived=batch.arrived)
@@ -253,7 +254,7 @@ class Monitor:
                     if on_time and state.withheld_reading() is None:
                         self._publisher.publish(state.bulletin(reading))
                     readings.append(reading if on_time else _marked_late(reading))
-                state.show_item(item)
+                state.show_analysed(item)
             self._store_baseline()
             state.freshness.idle()
             if readings and self._on_readings is not None:

@@ -26,6 +26,7 @@ from recordings.case.writer import SettingsRow
 from recordings.time_of_day import local_now
 
 _PREPARING = "The analysis is being prepared."
+_COMPILING = "The first start compiles the analysis for this computer, which can take a minute."
 
 
 class MonitorState:
@@ -68,7 +69,7 @@ class MonitorState:
         self._clock = clock
         self._lock = threading.RLock()
         self._eeg = recent_eeg
-        self._reading = Reading(self.start_s, detail=_PREPARING)
+        self._reading = Reading(self.start_s, detail=_COMPILING)
         self._withheld = self._reading
         self._has_been_on_time = False
         self._info: StreamInfo | None = None
@@ -98,9 +99,10 @@ class MonitorState:
     def snapshot(self) -> Snapshot:
         with self._lock:
             now = self._clock()
+            withheld = self.withheld_reading()
             return Snapshot(
                 time_s=self._eeg.time_s,
-                reading=self.withheld_reading() or self._reading,
+                reading=withheld or self._reading,
                 info=self._info,
                 alarms=self._alarms.active,
                 missed=self._alarms.missed,
@@ -108,6 +110,7 @@ class MonitorState:
                 audio_paused_s=max(0.0, (self._paused_until or now) - now),
                 device=self._device,
                 problems=self.vitals_problems,
+                preparing=self.freshness.preparing and withheld is None,
             )
 
     def bulletin(self, reading: Reading) -> Bulletin:
@@ -173,6 +176,11 @@ class MonitorState:
             if self._recorder is not None:
                 self._recorder.add(SettingsRow(*self._changes[-1]))
 
+    def prepared(self) -> None:
+        with self._lock:
+            self.freshness.ready(self._clock())
+            self._reading = replace(self._reading, detail="")
+
     def finish(self) -> None:
         self._finished.set()
 
@@ -214,15 +222,20 @@ class MonitorState:
             return None if self.closing else (ENDED, explain(ENDED))
         return overdue
 
-    def show_item(self, item: Item) -> None:
+    def show_arrival(self, item: Item) -> None:
+        """The signal is shown as it comes, whether or not analysis has got there."""
         self._eeg.push(item)
         if isinstance(item, StreamInfo):
             with self._lock:
                 self._info, self._device = item, DeviceState()
-                self._reading = replace(self._reading, simulated=item.simulated)
+                simulated = item.simulated or self._reading.simulated
+                self._reading = replace(self._reading, simulated=simulated)
         elif isinstance(item, DeviceState):
             self._device = merged_state(self._device, item)
-        elif isinstance(item, Event):
+
+    def show_analysed(self, item: Item) -> None:
+        """Events act on the alarms, so they keep their place among the readings."""
+        if isinstance(item, Event):
             with self._lock:
                 self._events = tuple(sorted((*self._events, item), key=lambda e: e.at_s or 0.0))
                 self._alarms.notice(item)

@@ -87,3 +87,12 @@ def test_resampling_does_not_depend_on_the_chunks(rate, cuts):
     parts = [stream.process(part) for part in np.split(data, sorted(cuts), axis=1)]
     np.testing.assert_array_equal(np.hstack(parts), whole)
     assert whole.shape[1] == int(1000 * 200 / rate)
+
+
+def test_the_interpreted_filter_carries_on_into_the_compiled_one():
+    data = np.random.default_rng(0).normal(100, 20, (2, 300))
+    data[0, 40:45] = np.nan
+    sections = band_pass(0.5, 45, rate_hz=250)
+    mixed, compiled = (StreamingFilter(sections, channels=2) for _ in range(2))
+    parts = [mixed.process(data[:, :100], compiled=False), mixed.process(data[:, 100:])]
+    np.testing.assert_allclose(np.hstack(parts), compiled.process(data), atol=1e-9)

@@ -26,6 +26,8 @@ class EegBuffer:
     def __init__(self, info: StreamInfo, channels: tuple[int, ...], span_s: float) -> None:
         self.info, self.channels, self.span_s = info, channels, span_s
         self.end_s = -np.inf
+        self.compiled = True
+        """Whether the filter's kernel can be called without a wait."""
         self._data = np.full((len(channels), round((span_s + _GLANCE_S) * info.rate_hz)), np.nan)
         rate = info.rate_hz
         self._sections = np.vstack(
@@ -56,7 +58,8 @@ class EegBuffer:
     def _append(self, trace: EegWindow, count: int) -> None:
         self.end_s = trace.end_s
         if count:
-            fresh = self._filter.process(trace.data[self.channels, -count:].astype(np.float64))
+            raw = trace.data[self.channels, -count:].astype(np.float64)
+            fresh = self._filter.process(raw, compiled=self.compiled)
             self._data = np.hstack([self._data, fresh])[:, -self._data.shape[1] :]
 
     def between(self, start_s: float, stop_s: float) -> tuple[Floats, Floats]:

@@ -232,7 +232,9 @@ class EegPanel(QWidget):
             self.frame.faults = faults
             self.frame.update()
 
-    def advance(self, now_s: float, *, speed: float, force: bool = False) -> None:
+    def advance(
+        self, now_s: float, *, speed: float, force: bool = False, compiled: bool = True
+    ) -> None:
         """One frame. `speed` is how fast the signal runs against the clock; 0 is a pause."""
         traces, buffer = self._traces, self._traces.buffer
         speed = 0.0 if self.frame.caption else speed
@@ -242,6 +244,7 @@ class EegPanel(QWidget):
         if buffer is None or (resting and not force):
             return
         self._last_page_s = now_s
+        buffer.compiled = compiled
         jumped = buffer.follow(self._eeg)
         behind_s = buffer.end_s - traces.pen_s
         if not math.isfinite(behind_s) or not (behind_s or jumped or sweeping != traces.sweeping):

@@ -11,7 +11,7 @@ from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas, Panel
 from ui.plain_words import in_plain_words
 from ui.wall_clock import WallClock, elapsed
-from ui.wording import number
+from ui.wording import PREPARING, number
 
 # Plate, ink and flashes a second.
 _LOOKS = {
@@ -68,8 +68,7 @@ class IdentityPanel(StatePanel):
         self._battery: float | None = None
 
     def show_snapshot(self, snapshot: Snapshot, settings: Settings, mode: str) -> None:
-        info, time_s = snapshot.info, snapshot.reading.time_s
-        self._simulated = snapshot.reading.simulated or bool(info and info.simulated)
+        info, self._simulated, time_s = snapshot.info, snapshot.simulated, snapshot.clock_s
         source = (info.name or "EEG") if info else "Waiting for the amplifier"
         self._name = settings.label or ("" if self._simulated else source)
         age = "" if settings.age is None else f", {settings.age:g} y"
@@ -100,17 +99,17 @@ class AlarmBanner(StatePanel):
         self._clock = clock
         self._alarms: Sequence[Alarm] = ()
         self._missed: Sequence[Alarm] = ()
-        self._lit = False
+        self._lit = self._preparing = False
         self.all_clear = "No alarms"
 
     def show_alarms(self, snapshot: Snapshot, now_s: float) -> None:
         """`now_s` gives the phase of the flash; at 0 it is lit."""
         # What still waits for an answer comes first.
         self._alarms = sorted(snapshot.alarms, key=lambda alarm: alarm.acknowledged)
-        self._missed = snapshot.missed
+        self._missed, self._preparing = snapshot.missed, snapshot.preparing
         first = self._alarms[0] if self._alarms else None
         self._lit = bool(first and not first.acknowledged and is_lit(first.priority, now_s))
-        self.changed(self._alarms, self._missed, self._lit, self.all_clear)
+        self.changed(self._alarms, self._missed, self._lit, self._preparing, self.all_clear)
 
     def draw(self, canvas: Canvas) -> None:
         box = (0, 0, canvas.width, canvas.height)
@@ -127,6 +126,8 @@ class AlarmBanner(StatePanel):
         elif missed:
             below = " · ".join(["Not acknowledged", *missed[1:]])
             draw_alarm(canvas, box, missed[0], Priority.HIGH, lit=False, below=below)
+        elif self._preparing:
+            canvas.text(box, PREPARING, 14, theme.CAUTION, align=CENTRE)
         else:
             canvas.text(box, self.all_clear, 14, theme.MUTED, align=CENTRE)
 

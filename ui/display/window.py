@@ -132,7 +132,8 @@ class CaseWindow(ScaledWindow):
         self.show_state(snapshot, now_s)
         if fresh:
             self._show_reading(snapshot)
-        self.eeg.advance(now_s, speed=self.speed(snapshot, now_s), force=force)
+        speed = self.speed(snapshot, now_s)
+        self.eeg.advance(now_s, speed=speed, force=force, compiled=not snapshot.preparing)
         if force or now_s - self._page_at_s >= _PAGE_S:
             self._page_at_s = now_s
             self.show_page(self._stack.currentWidget() or self.trend, snapshot)

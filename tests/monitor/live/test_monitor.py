@@ -101,6 +101,20 @@ def test_a_stall_withholds_the_number_alarms_and_recovers(gate):
     assert source.closed
 
 
+def test_the_signal_is_shown_while_the_kernels_compile(monkeypatch):
+    compiled, source, items = threading.Event(), HandSource(), patient(40)
+    monkeypatch.setattr("monitor.live.monitor.warm_up", lambda _: compiled.wait())
+    with Monitor(source, SETTINGS, clock=Clock()) as monitor:
+        source.send(items)
+        early, trace = monitor.state.snapshot(), monitor.state.eeg(1)
+        compiled.set()
+        assert (early.preparing, early.info, early.clock_s) == (True, items[0], 40)
+        assert (early.reading.index, early.reading.simulated) == (None, True)
+        np.testing.assert_array_equal(trace.data, eeg(items)[-1].data)
+        later = reach(monitor, 40)
+        assert (later.preparing, later.time_s, later.reading.status) == (False, 40, "ok")
+
+
 def test_a_source_that_hangs_leaves_no_number_standing():
     clock, source = Clock(), HandSource()
     with Monitor(source, SETTINGS, clock=clock) as monitor:
