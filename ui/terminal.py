@@ -43,6 +43,9 @@ class Terminal:
         self._text.seek(0)
         self._text.truncate()
 
+    def print_line(self, line: str) -> None:
+        self._out.put(f"{line}\n")
+
     def print_entry(self, entry: LogEntry) -> None:
         mark = "ALARM " if entry.action == "raised" else ""
         self.say(f"{mark}at {entry.time_s:.0f} s: {entry.text}")

@@ -29,7 +29,7 @@ def command(
     Induction comes at 2 minutes, then cautery, a painful stimulus, burst suppression and emergence.
     """
     settings = setup.load()
-    showing.check()
+    showing = showing.or_terminal()
     from drivers.simulator import SimulatedPatient, SimulatedSource
     from monitor.pipeline import check_stream
 

@@ -57,8 +57,8 @@ def command(
 
     settings = setup.load(stored_settings(recording))
     signs, given = files.vitals(vitals, recording), files.doses(doses, recording)
-    showing.check()
-    if showing.headless:
+    showing = showing.or_terminal()
+    if not showing.windowed:
         with ExitStack() as cleanup:
             sinks = [
                 cleanup.enter_context(closing(open_output(one, replayed=True))) for one in publish

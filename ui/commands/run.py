@@ -82,7 +82,10 @@ def command(
     amplifier = open_source(source)
     monitors = [open_vitals(spec) for spec in beside_source(source, vitals)]
     given = _doses(doses, case) if doses else []
-    showing.check()
+    if sensor_check:
+        showing.check()
+    else:
+        showing = showing.or_terminal()
     with ExitStack() as cleanup:
         sinks = open_sinks(publish, cleanup)
         for monitor in monitors:

@@ -6,10 +6,9 @@ from monitor.status import OK
 from ui.display import theme
 from ui.display.canvas import CENTRE, PAD, RIGHT, Box, Canvas
 from ui.display.numerics import ReadingPanel
-from ui.plain_words import Plain, plain
-from ui.wording import DASHES, number, state_in_words, target_arrow
-
-_NO_BASELINE = Plain("No baseline", "Take one under Sensors, while the person is alert.")
+from ui.headline import headline
+from ui.plain_words import plain
+from ui.wording import DASHES, number, place_to_target, state_in_words, target_arrow
 
 
 def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool) -> None:
@@ -49,7 +48,7 @@ class IndexPanel(ReadingPanel):
 
     def draw(self, canvas: Canvas) -> None:
         reading, width, height = self.reading, canvas.width - 2 * PAD, canvas.height
-        title, value, (words, advice) = self._subject()
+        title, value, (words, advice) = headline(reading, self.settings)
         doubtful = value is not None and reading.status != OK
         canvas.title(title, width=width / 2 if self._has_reference else width)
         if self._has_reference:
@@ -80,20 +79,6 @@ class IndexPanel(ReadingPanel):
             canvas.bar(gauge, 0, value / 100, theme.FAINT if doubtful else theme.ACCENT)
             canvas.text((PAD, height - 21, width, 18), "Unvalidated", 12, theme.MUTED, align=CENTRE)
 
-    def _subject(self) -> tuple[str, float | None, Plain]:
-        """The title, the value, and its name or why there is none."""
-        reading, settings = self.reading, self.settings
-        if settings.display.number == "index":
-            title, value = settings.words.index, reading.index
-            ratio = reading.bsr if "bsr" in settings.display.tiles else None
-            name = state_in_words(value or 0.0, ratio, words=settings.words)
-        else:
-            title, value = "Drowsiness", reading.drowsiness
-            name = "Drowsy" if round(value or 0) > settings.alarms.drowsiness else "Alert"
-            if value is None and reading.index is not None:
-                return title, None, _NO_BASELINE
-        return title, value, plain(reading.status) if value is None else Plain(name, "")
-
     def _draw_gauge(self, canvas: Canvas, box: Box) -> None:
         reading, index = self.reading, self.reading.index or 0.0
         left, top, width, height = box
@@ -112,6 +97,5 @@ class IndexPanel(ReadingPanel):
             return
         x = left + width * index / 100
         canvas.polygon([(x - 7, top - 12), (x + 7, top - 12), (x, top)], ink)
-        arrow = target_arrow(index, low, high)
-        place = {"▲": "▲ Above", "▼": "▼ Below", "": "In target"}[arrow]
-        canvas.text(row, f"{place} {low:g}–{high:g}", 13, theme.TEXT if arrow else theme.TARGET)
+        colour = theme.TEXT if target_arrow(index, low, high) else theme.TARGET
+        canvas.text(row, place_to_target(index, low, high), 13, colour)

@@ -1,11 +1,12 @@
 """How the commands open a window."""
 
 import importlib
+import os
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ui.display.screen import working_screen
+from ui.display.screen import NoWindowError, working_screen
 
 if TYPE_CHECKING:
     from monitor.case.review import Review
@@ -21,9 +22,15 @@ def start_qt() -> None:
         application()
 
 
-def require_display() -> None:
-    """`start_qt`, ready for a monitor's window."""
-    start_qt()
+def require_display(*, for_picture: bool = False) -> None:
+    """`start_qt`, ready for a monitor's window. For a picture, it need not be on a screen."""
+    try:
+        start_qt()
+    except NoWindowError:
+        if not for_picture:
+            raise
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        start_qt()
     # Loaded now, the window need not share the interpreter with a monitor that is warming up.
     importlib.import_module("ui.display.bedside")
 

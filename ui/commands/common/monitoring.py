@@ -1,18 +1,18 @@
-"""What `demo`, `run` and `replay` share: their options, signals, and a window or rows."""
+"""What `demo`, `run` and `replay` share: their options, signals, and a window, text or rows."""
 
 import functools
 import signal
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from config.errors import InputError
-from ui.commands.common.options import PATH, POSITIVE, Handler, Number
+from ui.commands.common.options import PATH, POSITIVE, Handler, Number, warn
 
 if TYPE_CHECKING:
     from config.settings import Settings
@@ -31,6 +31,12 @@ class Showing:
     headless: bool = False
     duration_s: float | None = None
     screenshot: Path | None = None
+    no_window: str = ""
+    """Why the terminal stands in for the window, if it does."""
+
+    @property
+    def windowed(self) -> bool:
+        return not (self.headless or self.no_window)
 
     def check(self) -> None:
         """Refuse now what would otherwise fail only at the end."""
@@ -42,7 +48,20 @@ class Showing:
         if not self.headless:
             from ui.display.launch import require_display
 
-            require_display()
+            require_display(for_picture=picture is not None)
+
+    def or_terminal(self) -> "Showing":
+        """`check`, but where no window can open, the terminal stands in for it."""
+        from ui.display.screen import NoWindowError
+
+        try:
+            self.check()
+        except NoWindowError as error:
+            if self.screenshot is not None:
+                raise
+            reason = f"{error.cause}, so the monitor runs here. For the window, {error.remedy}."
+            return replace(self, no_window=reason)
+        return self
 
 
 def showing_options(handler: Handler) -> Handler:
@@ -115,7 +134,7 @@ def stop_requested() -> bool:
 
 
 class Session:
-    """A monitor with its window or its rows. `options` are those of `Monitor`."""
+    """A monitor with its window, its text or its rows. `options` are those of `Monitor`."""
 
     def __init__(
         self,
@@ -128,14 +147,17 @@ class Session:
     ) -> None:
         from monitor.live.monitor import Monitor
         from ui.terminal import Terminal
+        from ui.terminal_view import can_redraw
 
         self._showing = showing
+        self._redrawn = bool(showing.no_window) and can_redraw()
+        """The text is drawn over and over in one place, so nothing else may be printed."""
         self.ended_by_user = False
         """Its window was closed by hand."""
         self._announced: Path | None = None
         self._baseline: object = None
         self._terminal = Terminal(live=live, stopped=lambda: self.monitor.state.stopped)
-        looked_at = not showing.headless or options.get("recorder") is not None
+        looked_at = showing.windowed or options.get("recorder") is not None
         self.monitor = Monitor(
             source,
             settings,
@@ -144,13 +166,13 @@ class Session:
             details=looked_at,
             matrices=looked_at,
             on_readings=self._take,
-            on_log=self._terminal.print_entry if showing.headless else None,
+            on_log=None if showing.windowed or self._redrawn else self._terminal.print_entry,
             **options,
         )
 
     def _take(self, readings: "Sequence[Reading]") -> None:
         # Said only now, so that a refusal at the start stays the one sentence.
-        if self.monitor.case_path != self._announced:
+        if self.monitor.case_path != self._announced and not self._redrawn:
             self._announced = self.monitor.case_path
             self._terminal.say(f"Recording to {self.monitor.case_path}.")
         if self._showing.headless:
@@ -166,7 +188,11 @@ class Session:
         return self.monitor.loss or self._terminal.loss
 
     def run(self, *, sensor_check: bool = False) -> None:
+        from ui import terminal_view
+
         monitor, terminal = self.monitor, self._terminal
+        if self._showing.no_window:
+            warn(self._showing.no_window)
         with stopping_on_signals(monitor.stop), closing(terminal):
             with monitor:
                 if self._showing.headless:
@@ -174,6 +200,10 @@ class Session:
                         monitor.state.wait(_POLL_S) or monitor.state.stopped or terminal.useless
                     ):
                         pass
+                elif self._redrawn:
+                    terminal_view.redraw_until_end(monitor)
+                elif self._showing.no_window:
+                    terminal_view.print_until_end(monitor, terminal)
                 else:
                     from ui.display.launch import show_monitor
 
