@@ -15,6 +15,7 @@ from monitor.pipeline.adjustments import (
     largest_drop,
     ramp,
 )
+from monitor.pipeline.after_gap import AfterGap
 from monitor.pipeline.baseline import AwakeBaseline, BaselineWitness
 from monitor.pipeline.doubts import Doubts, IndexRange
 from monitor.pipeline.eeg import OUTAGE_S, EegMeasurement
@@ -88,7 +89,7 @@ class Combiner:
         self._nociception = Nociception(written.nociception)
         self._witness = ConnectivityWitness(self.settings)
         self._suppression = SuppressionTracker()
-        self._smoother = Smoother()
+        self._smoother, self._after_gap = Smoother(), AfterGap()
         self._doubts = Doubts(self.settings, self._smoother)
         self.baseline.start_afresh()
         self._spectral: float | None = None
@@ -115,6 +116,7 @@ class Combiner:
             word = self._renew(eeg, inputs, has_spectrum=has_spectrum)
         else:
             word = self._hold(cause, may_hold=not eeg.withhold)
+        word = self._after_gap.judge(word, sum(self._parts) if self._parts else None)
         self._nociception.update(
             measurement.time_s,
             inputs,
