@@ -1,6 +1,6 @@
 """Three days through the real threads, the recorder and the window, as fast as they go.
 
-    python benchmarks/endurance.py [--hours 72] [--channels 2] [--folder DIR]
+    python benchmarks/endurance.py [--hours 72] [--channels 8] [--folder DIR]
 
 The link fails every few minutes, and the wall clock jumps. 8 channels need 26 MB an hour.
 Set QT_QPA_PLATFORM=offscreen where there is no screen. Exits with 1 if anything is unaccounted for.
@@ -24,7 +24,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does, befor
 import psutil
 
 from config.loading import load_settings
-from drivers.gap_causes import LINK_CAUSES
+from drivers import gap_causes
 from drivers.pacing import PacedSource
 from drivers.simulator import SimulatedPatient
 from drivers.source import Gap, Item, Samples
@@ -40,8 +40,9 @@ from ui.display.launch import require_display
 from ui.display.sound import Speaker
 
 HOUR_S = 3600
+LINK_CAUSES = (gap_causes.DISCONNECTED, gap_causes.SILENT, gap_causes.GARBLED, gap_causes.LOST)
 
-Figure = tuple[str, str, str]
+Figure = tuple[str, str]
 
 
 def faulty_stream(seconds: float, channels: int) -> Iterator[Item]:
@@ -103,30 +104,30 @@ def play(path: Path, seconds: float, channels: int) -> Iterator[Figure]:
     window.timer.timeout.connect(note_frame)
     began = time.monotonic()
     with (
-        mock.patch("recordings.case.writer._now", wall_clock),
+        mock.patch("recordings.case.writer.local_now", wall_clock),
         mock.patch("time.time", wall_seconds),
         monitor,
     ):
         run_until_closed(window, done=lambda: monitor.state.finished)
     window.timer.stop()
     window.hide()
-    yield "Speed", f"{seconds / (time.monotonic() - began):.0f} × real time", ""
+    yield "Speed", f"{seconds / (time.monotonic() - began):.0f} × real time"
 
     def frame_ms(start_s: float) -> float:
         used_s = [used for at_s, used, _ in frames if start_s <= at_s <= start_s + HOUR_S]
         return 1000 * (used_s[-1] - used_s[0]) / (len(used_s) - 1)
 
     memory = [size / 1e6 for at_s, _, size in frames if at_s >= HOUR_S]
-    yield "Memory growth after the first hour", f"{max(memory) - memory[0]:.1f} MB", "under 20 MB"
+    yield "Memory growth after the first hour", f"{max(memory) - memory[0]:.1f} MB"
     figure = f"{frame_ms(HOUR_S):.1f} ms, {frame_ms(seconds - HOUR_S):.1f} ms"
-    yield "Mean frame time in the second hour, in the last", figure, "the same"
+    yield "Mean frame time in the second hour, in the last", figure
 
 
 def review(path: Path) -> Iterator[Figure]:
     began, case = time.monotonic(), open_case(path)
     with Review(case, case.settings) as player:
         player.wait()
-        yield "Opening the case with its whole trend", f"{time.monotonic() - began:.1f} s", ""
+        yield "Opening the case with its whole trend", f"{time.monotonic() - began:.1f} s"
         chance, slowest_s = random.Random(0), 0.0
         for _ in range(100):
             began = time.monotonic()
@@ -137,11 +138,11 @@ def review(path: Path) -> Iterator[Figure]:
             player.history.spectra(0, player.duration_s)
             slowest_s = max(slowest_s, time.monotonic() - began)
     case.database.close()
-    yield "Slowest of 100 seeks", f"{1000 * slowest_s:.0f} ms", "under 1 s"
+    yield "Slowest of 100 seeks", f"{1000 * slowest_s:.0f} ms"
 
 
-def measure(hours: float = 72, channels: int = 2, folder: Path | None = None) -> Iterator[Figure]:
-    """The work, the figure and the target of each row."""
+def measure(hours: float = 72, channels: int = 8, folder: Path | None = None) -> Iterator[Figure]:
+    """The work and the figure of each row."""
     seconds = hours * HOUR_S
     with tempfile.TemporaryDirectory(dir=folder) as name:
         path = Path(name) / "endurance.anesmon"
@@ -153,14 +154,14 @@ def measure(hours: float = 72, channels: int = 2, folder: Path | None = None) ->
         if recorded != sent or readings != sent[2]:
             sys.exit(f"Sent {sent}, but the case has {recorded} and {readings} readings.")
         figure = f"all {sent[0]:,} samples, bit for bit, and {readings:,} readings"
-        yield f"In the case file of {path.stat().st_size / 1e6:.0f} MB", figure, "all"
+        yield f"In the case file of {path.stat().st_size / 1e6:.0f} MB", figure
         yield from review(path)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--hours", type=float, default=72, help="of signal; at least 2")
-    parser.add_argument("--channels", type=int, default=2, help="at 250 Hz")
+    parser.add_argument("--channels", type=int, default=8, help="at 250 Hz")
     parser.add_argument("--folder", type=Path, help="for the case file while it runs")
     arguments = parser.parse_args()
     for row in measure(max(2, arguments.hours), arguments.channels, arguments.folder):

@@ -37,7 +37,7 @@ from ui.display.sound import Speaker
 SETTLE_S = 15
 """Left out at the start, until every analysis window is full."""
 
-Figure = tuple[str, str, str]
+Figure = tuple[str, str]
 
 
 def headless(
@@ -114,25 +114,24 @@ def windowed(folder: Path, *, seconds: int) -> Iterator[Figure]:
     latencies_ms = 1000 * np.array(list(stopwatch.latencies_s.values()))
     work = f"Live, 8 channels at 250 Hz, window of {window.width()}×{window.height()}"
     rate = (len(stopwatch.frames) - 1) / elapsed_s
-    yield work, f"{rate:.1f} frames/s, {100 * used_s / elapsed_s:.1f}% of a core", "30, under 40%"
+    yield work, f"{rate:.1f} frames/s, {100 * used_s / elapsed_s:.1f}% of a core"
     yield (
         f"Newest sample to the number on screen, {len(latencies_ms)} readings",
         f"median {np.median(latencies_ms):.0f} ms, "
         f"99th percentile {np.percentile(latencies_ms, 99):.0f} ms",
-        "under 250 ms",
     )
 
 
 def measure(seconds: int = 60) -> Iterator[Figure]:
-    """The work, the figure and the target of each row."""
+    """The work and the figure of each row."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         cpu, megabytes, _ = headless(folder, channels=8, rate_hz=250, seconds=seconds)
         figure = f"{cpu:.1f}% of a core, {megabytes:.0f} MB"
-        yield "Live, 8 channels at 250 Hz, headless", figure, "under 3%, 300 MB"
+        yield "Live, 8 channels at 250 Hz, headless", figure
         cpu, _, lost = headless(folder, channels=64, rate_hz=1000, seconds=seconds)
         figure = f"{cpu:.1f}% of a core, {lost} samples lost"
-        yield "Live, 64 channels at 1 kHz, all pairs each second", figure, "under 25%, none"
+        yield "Live, 64 channels at 1 kHz, all pairs each second", figure
         yield from windowed(folder, seconds=seconds)
 
 

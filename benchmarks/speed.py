@@ -81,22 +81,21 @@ def kernels():
     def entropy():
         return dsp.symbolic_transfer_entropy(real)
 
-    for work, ours, name, peer, tolerance, target in (
-        ("All-pairs STE", entropy, "pyinform", with_pyinform, 1e-9, "25 ×"),
-        ("All-pairs STE", entropy, "a plain numba loop", lambda: plain_loop(symbols, 10), 1e-9, ""),
+    for work, ours, name, peer, tolerance in (
+        ("All-pairs STE", entropy, "pyinform", with_pyinform, 1e-9),
+        ("All-pairs STE", entropy, "a plain numba loop", lambda: plain_loop(symbols, 10), 1e-9),
         (
             "All-pairs AEC",
             lambda: dsp.envelope_correlation(analytic),
             "mne-connectivity",
             with_mne,
             1e-4,
-            "10 ×",
         ),
     ):
         np.testing.assert_allclose(ours(), peer(), atol=tolerance, rtol=0)
         our_ms, peer_ms = best_ms(ours), best_ms(peer)
         figure = f"{our_ms:.1f} ms, {peer_ms / our_ms:.1f} × faster than {name} ({peer_ms:.0f} ms)"
-        yield f"{work}, 64 channels × 2,000 samples", figure, target
+        yield f"{work}, 64 channels × 2,000 samples", figure
 
 
 def process(*arguments, repeat=3):
@@ -116,7 +115,7 @@ def batch(data, folder):
         "-m", "ui", "analyze", data / "surgery" / "case12.mat", "--rate", 125, *out
     )
     speed = (len(out[1].read_text().splitlines()) - 1) / seconds
-    yield "`analyze` of case 12 (5.8 h), whole process", f"{speed:,.0f} × real time", "3,000 ×"
+    yield "`analyze` of case 12 (5.8 h), whole process", f"{speed:,.0f} × real time"
 
     patient = SimulatedPatient()
     operation = np.hstack([item.data for item in patient.items() if isinstance(item, Samples)])
@@ -131,21 +130,16 @@ def batch(data, folder):
         seconds, peak_kb = process(*command, "analyze", path, *out, repeat=3 if hours == 1 else 1)
         figure = f"{seconds:.1f} s, {3600 * hours / seconds:.0f} × real time"
         figure += f", {int(peak_kb) / 1000:.0f} MB" if peak_kb else ""
-        target = "500 ×" if hours == 1 else "11 × the time at most, no more memory"
-        yield f"`analyze` of {hours} h of 8 channels at 250 Hz, whole process", figure, target
+        yield f"`analyze` of {hours} h of 8 channels at 250 Hz, whole process", figure
 
 
 def start():
-    yield "`--help`", f"{process('-m', 'ui', '--help')[0]:.2f} s", "under 0.3 s"
-    yield (
-        "`demo` until its window is painted",
-        f"{process('-c', FIRST_PAINT)[0]:.1f} s",
-        "under 3 s",
-    )
+    yield "`--help`", f"{process('-m', 'ui', '--help')[0]:.2f} s"
+    yield "`demo` until its window is painted", f"{process('-c', FIRST_PAINT)[0]:.1f} s"
 
 
 def measure(data):
-    """The work, the figure and the target of each row."""
+    """The work and the figure of each row."""
     yield from kernels()
     with tempfile.TemporaryDirectory() as folder:
         yield from batch(data, Path(folder))
