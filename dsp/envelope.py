@@ -10,8 +10,9 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
-from dsp.arrays import Complexes, Floats
+from dsp.arrays import Complexes, Floats, Integers
 from dsp.kernels import fast_kernel
+from dsp.spectra import quick_length
 
 ENVELOPE_BANDS_HZ = {"theta": (4.0, 8.0), "alpha": (8.0, 13.0), "beta": (13.0, 30.0)}
 
@@ -72,11 +73,36 @@ def envelope_correlation(
     if not np.isfinite(signals).all():
         raise ValueError("The samples must be finite.")
     if (orthogonalize, correlation) == ("sample", "pearson"):
-        return _per_sample_pearson(signals)
+        matrix, pairs = np.zeros((len(signals), len(signals))), np.triu_indices(len(signals), 1)
+        matrix[pairs] = _per_sample_pearson(signals, *pairs)
+        return matrix + matrix.T
     matrix = one_way_correlation(
         signals, per_sample=orthogonalize == "sample", ranked=correlation == "rank"
     )
     return (matrix + matrix.T) / 2
+
+
+def pair_correlations(
+    windows: Complexes,
+    pairs: Sequence[tuple[int, int]],
+    *,
+    orthogonalize: Literal["sample", "regression"] = "sample",
+    correlation: Literal["pearson", "rank"] = "pearson",
+) -> Floats:
+    """(windows, channels, samples) -> (windows, pairs): cells of `envelope_correlation`."""
+    xs, ys = np.transpose(pairs)
+    if (orthogonalize, correlation) != ("sample", "pearson"):
+        return np.array(
+            [
+                envelope_correlation(one, orthogonalize=orthogonalize, correlation=correlation)
+                for one in windows
+            ]
+        )[:, xs, ys]
+    count, channels, samples = windows.shape
+    firsts = channels * np.arange(count)[:, None]
+    signals = np.ascontiguousarray(windows).reshape(-1, samples)
+    values = _per_sample_pearson(signals, (firsts + xs).ravel(), (firsts + ys).ravel())
+    return values.reshape(count, len(pairs))
 
 
 def one_way_correlation(
@@ -127,58 +153,67 @@ def _standard_scores(scores: Floats, ranked: bool) -> Floats:
     return np.asarray(scores / np.linalg.norm(scores, axis=-1, keepdims=True))
 
 
+def _per_sample_pearson(signals: Complexes, xs: Integers, ys: Integers) -> Floats:
+    """log|Y⊥|² = log|Y|² + log sin²(Δφ), and the last term serves both directions."""
+    count = signals.shape[1]
+    cosines, sines = np.empty((2, *signals.shape))
+    levels = np.empty(signals.shape, np.float32)
+    _polar(signals, cosines, sines, levels)
+    levels -= levels[:, :1].copy()  # So that a flat channel becomes exactly 0.
+    levels -= levels.mean(axis=1, keepdims=True)
+    spreads = np.einsum("ci,ci->c", levels, levels).astype(np.float64)
+    sums = np.empty((5, len(xs)))
+    _sum_terms(cosines, sines, levels, xs, ys, sums)
+    total, squares, with_x, with_y, product = sums
+    of_x, of_y, spread = spreads[xs], spreads[ys], squares - total**2 / count
+    with np.errstate(invalid="ignore", divide="ignore"):
+        forward = (product + with_x) / np.sqrt(of_x * (of_y + 2 * with_y + spread))
+        backward = (product + with_y) / np.sqrt(of_y * (of_x + 2 * with_x + spread))
+    values = np.where(total / count > 2 * math.log(_COLLINEAR), (forward + backward) / 2, 0.0)
+    return np.where(np.minimum(of_x, of_y) < count * _COLLINEAR**2, np.nan, values)
+
+
 @fast_kernel
-def _polar(signals: Complexes) -> tuple[Floats, Floats, NDArray[np.float32], Floats]:
-    """Cosines and sines of the phases, the centred log powers, and their sums of squares."""
+def _polar(signals: Complexes, cosines: Floats, sines: Floats, levels: NDArray[np.float32]) -> None:
+    """The phases, and the log powers against their mean, which fit single precision."""
     channels, count = signals.shape
-    cosines, sines = np.empty((channels, count)), np.empty((channels, count))
-    levels, spreads = np.empty((channels, count), dtype=np.float32), np.zeros(channels)
     for row in range(channels):
-        energy = total = 0.0
+        energy = 0.0
         for i in range(count):
-            energy += signals[row, i].real ** 2 + signals[row, i].imag ** 2
+            real, imaginary = signals[row, i].real, signals[row, i].imag
+            energy += real * real + imaginary * imaginary
         unit = 1 / math.sqrt(energy / count) if energy else 0.0
         for i in range(count):
             real, imaginary = signals[row, i].real * unit, signals[row, i].imag * unit
             power = np.float32(real * real + imaginary * imaginary + _SMALLEST)
-            scale = np.float32(1) / np.sqrt(power)
+            scale = np.float32(1) / math.sqrt(power)
             cosines[row, i], sines[row, i] = real * scale, imaginary * scale
             levels[row, i] = _log(power)
-            total += levels[row, i]
-        for i in range(count):
-            levels[row, i] -= np.float32(total / count)
-            spreads[row] += levels[row, i] * levels[row, i]
-    return cosines, sines, levels, spreads
 
 
 @fast_kernel
-def _per_sample_pearson(signals: Complexes) -> Floats:
-    """log|Y⊥|² = log|Y|² + log sin²(Δφ), and the last term serves both directions."""
-    cosines, sines, levels, spreads = _polar(signals)
-    channels, count = levels.shape
-    matrix = np.zeros((channels, channels))
-    for x in range(channels):
-        for y in range(x):
-            total = squares = with_x = with_y = product = np.float32(0.0)
-            for i in range(count):
-                sine = np.float32(sines[y, i] * cosines[x, i] - cosines[y, i] * sines[x, i])
-                term = _log(sine * sine + np.float32(_SMALLEST))
-                total += term
-                squares += term * term
-                with_x += term * levels[x, i]
-                with_y += term * levels[y, i]
-                product += levels[x, i] * levels[y, i]
-            if min(spreads[x], spreads[y]) < count * _COLLINEAR**2:
-                matrix[x, y] = np.nan
-            elif total / count > 2 * math.log(_COLLINEAR):
-                spread = squares - np.float64(total) ** 2 / count
-                rest_x = spreads[x] + 2 * with_x + spread
-                rest_y = spreads[y] + 2 * with_y + spread
-                forward = (product + with_x) / math.sqrt(spreads[x] * rest_y)
-                backward = (product + with_y) / math.sqrt(spreads[y] * rest_x)
-                matrix[x, y] = (forward + backward) / 2
-            matrix[y, x] = matrix[x, y]
-    return matrix
+def _sum_terms(
+    cosines: Floats,
+    sines: Floats,
+    levels: NDArray[np.float32],
+    xs: Integers,
+    ys: Integers,
+    sums: Floats,
+) -> None:
+    """Of log sin²(Δφ), its square, its product with each level, and the product of the levels."""
+    for pair in range(len(xs)):
+        x, y = xs[pair], ys[pair]
+        total = squares = with_x = with_y = product = np.float32(0.0)
+        for i in range(levels.shape[1]):
+            sine = np.float32(sines[y, i] * cosines[x, i] - cosines[y, i] * sines[x, i])
+            term = _log(sine * sine + np.float32(_SMALLEST))
+            total += term
+            squares += term * term
+            with_x += term * levels[x, i]
+            with_y += term * levels[y, i]
+            product += levels[x, i] * levels[y, i]
+        sums[0, pair], sums[1, pair], sums[2, pair] = total, squares, with_x
+        sums[3, pair], sums[4, pair] = with_y, product
 
 
 @fast_kernel
@@ -196,18 +231,19 @@ def _log(value: np.float32) -> np.float32:
 def analytic_bands(
     data: Floats, bands_hz: Sequence[tuple[float, float]], *, rate_hz: float
 ) -> list[Complexes]:
-    """The analytic signal of (channels, samples) in each band, at about twice its bandwidth.
+    """The analytic signal along the last axis in each band, at about twice its bandwidth.
 
     Each is shifted down in frequency, which changes neither envelopes nor phase differences.
     The ends of the window are tapered, and then left out: a taper is an envelope that all share.
     """
-    count = data.shape[1]
-    centred = data - data.sum(axis=1, keepdims=True) / count
-    spectrum = scipy.fft.rfft(centred * _taper(count, rate_hz))
+    count = data.shape[-1]
+    centred = data - data.sum(axis=-1, keepdims=True) / count
+    centred *= _taper(count, rate_hz)
+    spectrum = np.fft.rfft(centred)
     signals = []
     for band_hz in bands_hz:
         bins, gains, size, margin = _band_plan(count, rate_hz, band_hz)
-        signals.append(scipy.fft.ifft(spectrum[:, bins] * gains, size)[:, margin:-margin])
+        signals.append(np.fft.ifft(spectrum[..., bins] * gains, size)[..., margin:-margin])
     return signals
 
 
@@ -224,7 +260,7 @@ def _band_plan(
     frequencies = np.fft.rfftfreq(count, 1 / rate_hz)
     inside_hz = np.minimum(frequencies - band_hz[0], band_hz[1] - frequencies) + _SKIRT_HZ / 2
     (bins,) = np.nonzero(inside_hz > 0)
-    size = scipy.fft.next_fast_len(2 * len(bins))
+    size = quick_length(2 * len(bins))
     gains = _ramp(inside_hz[bins] / _SKIRT_HZ) * (2 * size / count)
     return (
         slice(bins[0], bins[-1] + 1),
@@ -242,12 +278,12 @@ def fourier_bands(
     data: Floats, bands_hz: Sequence[tuple[float, float]], *, rate_hz: float
 ) -> list[Complexes]:
     """Short-time Fourier coefficients at each band's centre, from Hann windows as wide as it."""
-    centred = data - data.mean(axis=1, keepdims=True)
+    centred = data - data.mean(axis=-1, keepdims=True)
     signals = []
     for low, high in bands_hz:
         length = round(2 * rate_hz / (high - low))
         phases = np.pi * (low + high) * np.arange(length) / rate_hz
         window = np.hanning(length + 2)[1:-1]
-        frames = sliding_window_view(centred, length, axis=1)[:, :: max(1, length // 4)]
+        frames = sliding_window_view(centred, length, axis=-1)[..., :: max(1, length // 4), :]
         signals.append(frames @ (window * np.exp(-1j * phases) * 2 / window.sum()))
     return signals

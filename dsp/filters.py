@@ -1,5 +1,6 @@
 """Filter designs, as second-order sections, and their causal and zero-phase application."""
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -73,7 +74,7 @@ def _filter_in_place(
         memory = state[channel]
         for i in range(data.shape[1]):
             value = data[channel, i]
-            if not np.isfinite(value):
+            if not math.isfinite(value):
                 running[channel] = False
                 data[channel, i] = np.nan
                 continue

@@ -53,19 +53,21 @@ def _infer(
     shares: Floats,
 ) -> float:
     # Memberships are multiplied as logarithms, so that some rule fires however odd the input.
-    outputs = np.empty(len(shares))
     strongest = -np.inf
     for rule in range(len(shares)):
-        firing, line = log_weights[rule], intercepts[rule]
+        firing = log_weights[rule]
         for i in range(len(inputs)):
-            firing -= 0.5 * ((inputs[i] - centres[rule, i]) / widths[rule, i]) ** 2
-            line += slopes[rule, i] * inputs[i]
-        shares[rule], outputs[rule], strongest = firing, line, max(strongest, firing)
+            distance = (inputs[i] - centres[rule, i]) / widths[rule, i]
+            firing -= 0.5 * distance * distance
+        shares[rule], strongest = firing, firing if firing > strongest else strongest
     total = output = 0.0
     for rule in range(len(shares)):
         shares[rule] = math.exp(shares[rule] - strongest)
         total += shares[rule]
-        output += shares[rule] * 100 / (1 + math.exp(-outputs[rule]))
+        line = intercepts[rule]
+        for i in range(len(inputs)):
+            line += slopes[rule, i] * inputs[i]
+        output += shares[rule] * 100 / (1 + math.exp(-line))
     for rule in range(len(shares)):
         shares[rule] /= total
     return output / total

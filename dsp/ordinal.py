@@ -6,6 +6,7 @@ antropy takes one signal at a time, and compiles its kernels on every import.
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from dsp.arrays import Floats, Integers
@@ -49,15 +50,17 @@ def _add_lehmer_codes(data: Floats, order: int, lag: int, symbols: Integers) -> 
             weight *= order - first
 
 
-def permutation_entropy(data: ArrayLike, *, order: int = 3, lag: int = 1) -> Floats:
-    """Entropy of each row's symbols over log(order!): 0 for a ramp, near 1 for white noise.
+def sliding_permutation_entropy(data: Floats, *, lag: int, step: int, order: int = 3) -> Floats:
+    """Entropy of the symbols over log(order!): 0 for a ramp, near 1 for white noise.
 
+    (channels, samples) -> (channels, windows), for windows of two steps that lie a step apart.
     Bandt and Pompe, Phys Rev Lett 88:174102 (2002).
     """
-    symbols = ordinal_symbols(data, order=order, lag=lag)
-    states = math.factorial(order)
-    cells = symbols + states * np.arange(len(symbols))[:, None]
-    counts = np.bincount(cells.ravel(), minlength=states * len(symbols)).reshape(-1, states)
-    shares = counts / symbols.shape[1]
-    terms = shares * np.log(np.where(counts, shares, 1.0))
-    return np.asarray(0.0 - terms.sum(axis=1) / math.log(states))
+    symbols, states = ordinal_symbols(data, order=order, lag=lag), math.factorial(order)
+    count = 2 * step - (order - 1) * lag
+    windows = sliding_window_view(symbols, count, axis=1)[:, ::step]
+    rows = np.arange(math.prod(windows.shape[:2])).reshape(*windows.shape[:2], 1)
+    counts = np.bincount((windows + states * rows).ravel(), minlength=states * rows.size)
+    shares = counts.reshape(*windows.shape[:2], states) / count
+    terms = shares * np.log(np.where(shares, shares, 1.0))
+    return np.asarray(0.0 - terms.sum(axis=-1) / math.log(states))

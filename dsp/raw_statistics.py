@@ -1,5 +1,6 @@
 """What unfiltered samples tell about the amplifier's converter: flat, clipped or coarse."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ def _describe(data: Floats, edges: Integers, results: RawStatistics) -> None:
             missing = run = longest = extreme = 0
             low, high, step, previous, total = np.inf, -np.inf, np.inf, np.nan, 0.0
             for value in values:
-                if not np.isfinite(value):
+                if not math.isfinite(value):
                     missing += 1
                     continue
                 low, high = min(low, value), max(high, value)
@@ -46,7 +47,7 @@ def _describe(data: Floats, edges: Integers, results: RawStatistics) -> None:
                 run = run + 1 if change == 0 else 1
                 longest, total = max(longest, run), total + abs(value)
                 if change > 0:
-                    step = min(step, change if change == np.floor(change) else 0.0)
+                    step = min(step, change if change == math.floor(change) else 0.0)
                 previous = value
             for value in values:
                 extreme += (value == low) | (value == high)

@@ -53,16 +53,16 @@ class Resampler:
         self._consumed += data.shape[1]
         joined = np.concatenate((self._tail, data), axis=1)
         self._tail = joined[:, data.shape[1] :].copy()
-        count = self._consumed * scale // step - produced
-        return _interpolate(joined, self._taps, position, step, scale, count)
+        output = np.empty((len(data), self._consumed * scale // step - produced))
+        _interpolate(joined, self._taps, position, step, scale, output)
+        return output
 
 
 @fast_kernel
 def _interpolate(
-    data: Floats, taps: Floats, position: int, step: int, scale: int, count: int
-) -> Floats:
-    output = np.empty((len(data), count))
-    for i in range(count):
+    data: Floats, taps: Floats, position: int, step: int, scale: int, output: Floats
+) -> None:
+    for i in range(output.shape[1]):
         start, remainder = divmod(position + i * step, scale)
         weights = taps[remainder * len(taps) // scale]
         for channel in range(len(data)):
@@ -71,4 +71,3 @@ def _interpolate(
             for tap in range(len(weights)):
                 total += weights[tap] * window[tap]
             output[channel, i] = total
-    return output

@@ -1,6 +1,7 @@
 """Power spectra in µV²/Hz, and what is read from them."""
 
 import functools
+import math
 
 import numpy as np
 import scipy
@@ -17,7 +18,7 @@ def decibels(power: Floats) -> Floats:
 
 def power_density(frames: Floats, *, rate_hz: float) -> Floats:
     """One-sided density along the last axis, of frames under a window of unit energy."""
-    spectrum = scipy.fft.rfft(frames, axis=-1)
+    spectrum = np.fft.rfft(frames, axis=-1)
     return np.asarray((spectrum.real**2 + spectrum.imag**2) * (2 / rate_hz))
 
 
@@ -44,10 +45,11 @@ def spectral_edge(density: Floats, *, resolution_hz: float, share: float = 0.95)
     """The frequency below which `share` of the 0.5-30 Hz power lies, along the last axis."""
     first, last = round(0.5 / resolution_hz), round(30 / resolution_hz)
     band = np.maximum(density[..., first : last + 1], _FLOOR)
-    before = np.cumsum(band, axis=-1) - band
-    wanted = share * band.sum(axis=-1, keepdims=True)
-    bins_below = np.clip((wanted - before) / band, 0, 1).sum(axis=-1)
-    return np.asarray((first - 0.5 + bins_below) * resolution_hz)
+    up_to = np.cumsum(band, axis=-1)
+    wanted = share * up_to[..., -1:]
+    edge = (up_to >= wanted).argmax(axis=-1, keepdims=True)
+    beyond = (np.take_along_axis(up_to, edge, -1) - wanted) / np.take_along_axis(band, edge, -1)
+    return np.asarray((first + 0.5 + edge - beyond)[..., 0] * resolution_hz)
 
 
 def periodicity(windows: Floats, *, shortest: int) -> Floats:
@@ -57,25 +59,41 @@ def periodicity(windows: Floats, *, shortest: int) -> Floats:
     the window.
     """
     rows = np.ascontiguousarray(windows, dtype=np.float32).reshape(-1, windows.shape[-1])
-    size = scipy.fft.next_fast_len(rows.shape[1] * 3 // 2, real=True)
-    spectrum = scipy.fft.rfft(rows, size, axis=1)
-    products = scipy.fft.irfft(spectrum.real**2 + spectrum.imag**2, size, axis=1)
-    return _best_correlation(rows, products, shortest).reshape(windows.shape[:-1])
+    size = quick_length(rows.shape[1] * 3 // 2)
+    # Without a norm, numpy would compute in double precision, several times slower.
+    spectrum = np.fft.rfft(rows, size, norm="ortho")
+    products = np.fft.irfft(spectrum * spectrum.conj(), size, norm="ortho")
+    products *= math.sqrt(size)
+    best = np.zeros(len(rows))
+    _best_correlation(rows, products, shortest, best)
+    return best.reshape(windows.shape[:-1])
 
 
 @fast_kernel
-def _best_correlation(rows: np.ndarray, products: np.ndarray, shortest: int) -> Floats:
-    best = np.zeros(len(rows))
+def _best_correlation(rows: np.ndarray, products: np.ndarray, shortest: int, best: Floats) -> None:
     length = rows.shape[1]
     for row in range(len(rows)):
-        early = 0.0
-        for value in rows[row]:
-            early += np.float64(value) ** 2
-        late = early
+        energies = 0.0
+        for i in range(length):
+            energies += 2 * np.float64(rows[row, i]) * rows[row, i]
         for lag in range(1, length // 2 + 1):
-            early -= np.float64(rows[row, length - lag]) ** 2
-            late -= np.float64(rows[row, lag - 1]) ** 2
-            if lag >= shortest:
-                # The mean of the two energies, so that a decaying transient does not repeat.
-                best[row] = max(best[row], 2 * abs(products[row, lag]) / (early + late + _FLOOR))
-    return best
+            last, first = np.float64(rows[row, length - lag]), np.float64(rows[row, lag - 1])
+            energies -= last * last + first * first
+            # Against the mean of the two energies, so that a decaying transient does not repeat.
+            product = 2 * abs(products[row, lag])
+            if lag >= shortest and product > best[row] * (energies + _FLOOR):
+                best[row] = product / (energies + _FLOOR)
+
+
+def quick_length(least: int) -> int:
+    """The first length from `least` on with no prime factor over 11, which transforms quickly.
+
+    `scipy.fft` has this too, but importing it would add a fifth to every start.
+    """
+    length = rest = max(least, 1)
+    while rest > 1:
+        factor = math.gcd(rest, 2 * 3 * 5 * 7 * 11)
+        if factor == 1:
+            length = rest = length + 1
+        rest //= factor
+    return length

@@ -1,30 +1,18 @@
-"""Symbolic transfer entropy (STE) between all pairs of signals.
+"""Symbolic transfer entropy (STE) between signals."""
 
-With S = Σ c·log2(c) over the counts c of a histogram of N observations,
-
-    STE(Y→X) = (S[x⁺, x, y] - S[x, y] - S[x⁺, x] + S[x]) / N
-
-where x and y are the present symbols, with their histories, and x⁺ is X's symbol `delay` later.
-"""
-
-import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from dsp.arrays import Floats, Integers
-from dsp.kernels import inner_kernel, kernel
 from dsp.ordinal import ordinal_symbols
-
-Counts = NDArray[np.uint32]
+from dsp.symbol_counts import LANES, all_sources_at_once, grouped_counts, n_log_n, sliding_counts
 
 _FEW_CHANNELS = 6  # Up to here, counting pair by pair beats vectors.
 _MOST_CELLS = 1 << 16
-_LANES = 6  # Order 3 has six symbols, and six counters of ten bits fill one 64-bit word.
-_LANE_BITS = 10
-_LANE_MAX = 2**_LANE_BITS - 1
 _SURROGATE_SHIFTS = (1 / 3, 2 / 3)
 
 
@@ -73,39 +61,8 @@ def symbolic_transfer_entropy(
     array([[0. , 2.6],
            [0. , 0. ]])
     """
-    if delay < 1 or min(target_history, source_history) < 0:
-        raise ValueError("The delay must be 1 or more, and the histories 0 or more.")
-    symbols = ordinal_symbols(data, order=order, lag=lag)
-    first = max(target_history, source_history)
-    count = symbols.shape[1] - delay - first
-    if count < 1:
-        raise ValueError(f"{np.shape(data)[1]} samples are too few for a delay of {delay}.")
-    states = math.factorial(order)
-    future = np.ascontiguousarray(symbols[:, first + delay :])
-    present = _with_history(symbols[:, :-delay], first, target_history, states)
-    source = present
-    if source_history != target_history:
-        source = _with_history(symbols[:, :-delay], first, source_history, states)
-    estimate: Callable[[Integers, Integers, Integers, Floats], Floats]
-    if states <= _LANES and first == 0 and len(symbols) > _FEW_CHANNELS:
-        estimate = _all_sources_at_once
-    elif states ** (3 + target_history + source_history) <= _MOST_CELLS:
-        estimate = functools.partial(
-            _pair_by_pair,
-            sizes=(states ** (1 + target_history), states ** (1 + source_history), states),
-        )
-    else:
-        estimate = _grouped_counts
-    table = _n_log_n(count)
-    entropy: Floats = estimate(future, present, source, table)
-    if bias_correction:
-        for share in _SURROGATE_SHIFTS:
-            cut = int(count * share)
-            rotated = np.concatenate((source[:, cut:], source[:, :cut]), axis=1)
-            entropy -= estimate(future, present, rotated, table) / len(_SURROGATE_SHIFTS)
-    np.fill_diagonal(entropy, 0.0)
-    entropy /= count
-    return entropy
+    estimator = Estimator(order, lag, delay, target_history, source_history, bias_correction)
+    return estimator.all_pairs(data)
 
 
 def direction_index(transfer_entropy: Floats) -> Floats:
@@ -134,182 +91,102 @@ def direction_index(transfer_entropy: Floats) -> Floats:
     return transfer_entropy - transfer_entropy.T
 
 
-def _with_history(symbols: Integers, first: int, history: int, states: int) -> Integers:
-    """One small integer for each symbol from `first` on, together with its predecessors."""
-    codes = np.array(symbols[:, first:], order="C")
-    for back in range(1, history + 1):
-        codes = codes * states + symbols[:, first - back : -back]
-        for row in codes:
-            row[:] = np.unique(row, return_inverse=True)[1]
-    return codes
+class Estimator(NamedTuple):
+    """The options of `symbolic_transfer_entropy`, and the ways to apply them."""
 
+    order: int
+    lag: int
+    delay: int
+    target_history: int = 0
+    source_history: int = 0
+    bias_correction: bool = False
 
-@functools.lru_cache(maxsize=4)
-def _n_log_n(largest: int) -> Floats:
-    counts = np.arange(largest + 1.0)
-    return np.asarray(counts * np.log2(np.maximum(counts, 1.0)))
+    def all_pairs(self, data: ArrayLike) -> Floats:
+        """(channels, samples) -> [source, target]."""
+        future, present, source = self._codes(data)
+        channels, count = source.shape
+        if self._sides == (LANES, LANES, LANES) and channels > _FEW_CHANNELS:
+            count_all = all_sources_at_once
+        elif math.prod(self._sides) > _MOST_CELLS:
+            count_all = grouped_counts
+        else:
+            entropy, others = np.zeros((channels, channels)), ~np.eye(channels, dtype=np.bool_)
+            entropy[others] = self._slide(future, present, source, np.argwhere(others), count, 1)[0]
+            return entropy
+        entropy = self._corrected(
+            lambda by: count_all(future, present, np.roll(source, -by, axis=1), n_log_n(count)),
+            count,
+        )
+        np.fill_diagonal(entropy, 0.0)
+        return entropy
 
+    def in_windows(
+        self, data: Floats, pairs: Sequence[tuple[int, int]], *, length: int, step: int
+    ) -> Floats:
+        """(channels, samples) -> (windows, pairs), for pairs of (source, target)."""
+        if math.prod(self._sides) > _MOST_CELLS:
+            starts, cells = range(0, data.shape[1] - length + 1, step), tuple(np.transpose(pairs))
+            return np.array([self.all_pairs(data[:, at : at + length])[cells] for at in starts])
+        future, present, source = self._codes(data)
+        count = length - (data.shape[1] - source.shape[1])
+        return self._slide(future, present, source, np.array(pairs), count, step)
 
-def _pair_by_pair(
-    future: Integers, present: Integers, source: Integers, table: Floats, sizes: tuple[int, ...]
-) -> Floats:
-    """For a histogram of (x, y, x⁺) that is small; `sizes` are its sides."""
-    entropy = np.zeros((len(source), len(source)))
-    xs, ys, laters = sizes
-    cells, by_y, by_later, by_x = (
-        np.zeros(size, np.uint32) for size in (xs * ys * laters, xs * ys, xs * laters, xs)
-    )
-    filled = np.empty(source.shape[1] + 1, np.uint32)
-    _count_pairs(future, present, source, table, cells, by_y, by_later, by_x, filled, entropy)
-    return entropy
+    @property
+    def _sides(self) -> tuple[int, int, int]:
+        states = math.factorial(self.order)
+        return states ** (1 + self.target_history), states ** (1 + self.source_history), states
 
+    def _codes(self, data: ArrayLike) -> tuple[Integers, Integers, Integers]:
+        """The target's future, the target's present and the source's present."""
+        if self.delay < 1 or min(self.target_history, self.source_history) < 0:
+            raise ValueError("The delay must be 1 or more, and the histories 0 or more.")
+        symbols = ordinal_symbols(data, order=self.order, lag=self.lag)
+        first = max(self.target_history, self.source_history)
+        if symbols.shape[1] <= self.delay + first:
+            samples = np.shape(data)[1]
+            raise ValueError(f"{samples} samples are too few for a delay of {self.delay}.")
+        past, future = symbols[:, : -self.delay], symbols[:, first + self.delay :]
+        present = source = self._with_history(past, first, self.target_history)
+        if self.source_history != self.target_history:
+            source = self._with_history(past, first, self.source_history)
+        return np.ascontiguousarray(future), present, source
 
-@kernel
-def _count_pairs(
-    future: Integers,
-    present: Integers,
-    source: Integers,
-    table: Floats,
-    cells: Counts,
-    by_y: Counts,
-    by_later: Counts,
-    by_x: Counts,
-    filled: Counts,
-    entropy: Floats,
-) -> None:
-    """Only the cells that were filled are visited again, and are left empty."""
-    ys, laters = len(by_y) // len(by_x), len(by_later) // len(by_x)
-    for target in range(len(source)):
-        for channel in range(len(source)):
-            count = 0
-            for i in range(source.shape[1] if channel != target else 0):
-                cell = np.uint32((present[target, i] * ys + source[channel, i]) * laters)
-                cell += np.uint32(future[target, i])
-                filled[count] = cell
-                count += cells[cell] == 0
-                cells[cell] += 1
-            total = 0.0
-            for place in range(count):
-                cell = filled[place]
-                pair, seen = cell // laters, cells[cell]
-                by_y[pair] += seen
-                by_later[pair // ys * laters + cell % laters] += seen
-                by_x[pair // ys] += seen
-                total += table[seen]
-                cells[cell] = 0
-            total += _drain(by_x, table) - _drain(by_y, table) - _drain(by_later, table)
-            entropy[channel, target] = total
+    def _with_history(self, symbols: Integers, first: int, history: int) -> Integers:
+        """One small integer for each symbol from `first` on, together with its predecessors."""
+        codes = np.array(symbols[:, first:], order="C")
+        for back in range(1, history + 1):
+            codes = codes * math.factorial(self.order) + symbols[:, first - back : -back]
+            if math.prod(self._sides) > _MOST_CELLS:
+                for row in codes:
+                    row[:] = np.unique(row, return_inverse=True)[1]
+        return codes
 
+    def _slide(
+        self,
+        future: Integers,
+        present: Integers,
+        source: Integers,
+        pairs: Integers,
+        count: int,
+        step: int,
+    ) -> Floats:
+        table, pairs = n_log_n(count), np.ascontiguousarray(pairs)
+        return self._corrected(
+            lambda by: sliding_counts(
+                future,
+                present,
+                source,
+                table,
+                pairs=pairs,
+                sides=self._sides,
+                step=step,
+                rotation=by,
+            ),
+            count,
+        )
 
-@inner_kernel
-def _drain(counts: Counts, table: Floats) -> float:
-    total = 0.0
-    for place in range(len(counts)):
-        total += table[counts[place]]
-        counts[place] = 0
-    return total
-
-
-def _all_sources_at_once(
-    future: Integers, present: Integers, source: Integers, table: Floats
-) -> Floats:
-    """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
-    channels = len(source)
-    keys = (present * _LANES + future).astype(np.uint8)
-    ones = np.left_shift(1, _LANE_BITS * source.T, order="C")
-    packed = np.zeros((_LANES * _LANES, channels), np.int64)
-    counts = np.zeros((_LANES * _LANES, _LANES, channels), np.uint32)
-    entropy = np.zeros((channels, channels))
-    _count_packed(keys, ones, table, packed, counts, np.zeros(_LANES * _LANES, np.uint32), entropy)
-    return np.ascontiguousarray(entropy.T)
-
-
-@kernel
-def _count_packed(
-    keys: NDArray[np.uint8],
-    ones: Integers,
-    table: Floats,
-    packed: Integers,
-    counts: Counts,
-    seen: Counts,
-    entropy: Floats,
-) -> None:
-    """One vector addition counts a sample for every source at once. It fills [target, source]."""
-    count, channels = ones.shape
-    for target in range(channels):
-        step = count
-        for i in range(count):
-            seen[keys[target, i]] += 1
-        for key in range(len(seen)):
-            step = _LANE_MAX if seen[key] > _LANE_MAX else step
-        for start in range(0, count, step):
-            block, block_keys = ones[start : start + step], keys[target, start : start + step]
-            for i in range(len(block)):
-                key = block_keys[i]
-                for channel in range(channels):
-                    packed[key, channel] += block[i, channel]
-            for row in range(len(packed)):
-                for lane in range(_LANES):
-                    shift = _LANE_BITS * lane
-                    for channel in range(channels):
-                        counts[row, lane, channel] += (packed[row, channel] >> shift) & _LANE_MAX
-                for channel in range(channels):
-                    packed[row, channel] = 0
-        _drain_counts(counts, seen, table, entropy[target])
-
-
-@inner_kernel
-def _drain_counts(counts: Counts, seen: Counts, table: Floats, sums: Floats) -> None:
-    own = 0.0
-    for first_key in range(0, len(seen), _LANES):
-        total = 0
-        for key in range(first_key, first_key + _LANES):
-            own -= table[seen[key]]
-            total += seen[key]
-            seen[key] = 0
-        own += table[total]
-        for lane in range(_LANES):
-            for channel in range(len(sums)):
-                marginal, joint = np.uint64(0), 0.0
-                for later in range(_LANES):
-                    cell = counts[first_key + later, lane, channel]
-                    counts[first_key + later, lane, channel] = 0
-                    marginal += cell
-                    joint += table[cell]
-                sums[channel] += joint - table[marginal]
-    for channel in range(len(sums)):
-        sums[channel] += own
-
-
-@kernel
-def _grouped_counts(future: Integers, present: Integers, source: Integers, table: Floats) -> Floats:
-    """For any alphabet: sorting by the target's state avoids a histogram of every combination."""
-    entropy = np.zeros((len(source), len(source)))
-    scratch = np.zeros(source.max() + 1, dtype=np.int64)
-    states = future.max() + 1
-    for target in range(len(source)):
-        joint = present[target] * states + future[target]
-        order = np.argsort(joint)
-        fine, coarse = joint[order], present[target][order]
-        nothing = np.zeros_like(order)
-        own = _sum_groups(fine, nothing, scratch, table)
-        own -= _sum_groups(coarse, nothing, scratch, table)
-        for channel in range(len(source)):
-            values = source[channel][order]
-            gain = _sum_groups(fine, values, scratch, table)
-            entropy[channel, target] = gain - _sum_groups(coarse, values, scratch, table) - own
-    return entropy
-
-
-@inner_kernel
-def _sum_groups(groups: Integers, values: Integers, scratch: Integers, table: Floats) -> float:
-    """Σ c·log2(c) over the counts of (group, value); equal groups are adjacent."""
-    total, start = 0.0, 0
-    for i in range(len(groups)):
-        scratch[values[i]] += 1
-        if i + 1 == len(groups) or groups[i + 1] != groups[i]:
-            for j in range(start, i + 1):
-                total += table[scratch[values[j]]]
-                scratch[values[j]] = 0
-            start = i + 1
-    return total
+    def _corrected(self, with_rotation: Callable[[int], Floats], count: int) -> Floats:
+        sums = with_rotation(0)
+        for share in _SURROGATE_SHIFTS if self.bias_correction else ():
+            sums -= with_rotation(int(count * share)) / len(_SURROGATE_SHIFTS)
+        return sums / count

@@ -82,7 +82,7 @@ def _number(decimals: int | None, unit: str = "", *, default: float | None = Non
     return field(default=default, metadata={"number": Number(decimals, unit)})
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Reading:
     """One second's result. None is "no value", and `status` says why.
 
@@ -161,6 +161,13 @@ class Reading:
     def sound_index(self) -> float | None:
         """The index, unless it is doubtful."""
         return self.index if self.status == OK else None
+
+
+def reading_of(values: Mapping[str, Any]) -> Reading:
+    """`Reading(**values)`, which for a frozen class takes a tenth of the time of an analysis."""
+    reading = object.__new__(Reading)
+    vars(reading).update(values)
+    return reading
 
 
 NUMBERS: dict[str, Number] = {

@@ -1,5 +1,6 @@
 """The `anesmon` command. Each subcommand is the `command` of a module in `ui.commands`."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -74,6 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python's default collects so often that it takes a tenth of the time of loading libraries.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # Its last collections, of all those libraries, would take a fifth.
     # A file's words may not fit the terminal's code page.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

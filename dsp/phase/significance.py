@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import special, stats
 
 from dsp.arrays import Flags, Floats, Integers
-from dsp.kernels import kernel
+from dsp.kernels import allocating_kernel
 
 TESTS = ("p_value", "reset_p_value", "uniformity_p_value")
 """Organised yet no plain reset; a reset; any departure from uniformity."""
@@ -58,7 +58,7 @@ def _single_peaks() -> Floats:
     return np.diff(stats.vonmises.cdf(edges, concentration[:, None]), axis=1)
 
 
-@kernel
+@allocating_kernel
 def _statistics(
     bins: NDArray[np.uint8], onset_sets: Integers, offsets: Integers, single_peaks: Floats
 ) -> Floats:

@@ -14,7 +14,7 @@ from drivers.stream_clock import StreamClock
 from dsp.arrays import Floats
 from monitor.batch.measures import MeasureSet
 from monitor.pipeline.connectivity import ConnectivityMeter
-from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
+from monitor.pipeline.epochs import Epoch, EpochMeter, check_rate
 from monitor.pipeline.montage import Montage, build_montage
 from monitor.pipeline.seconds import SecondCutter
 from recordings.recording import Recording
@@ -72,14 +72,13 @@ def mean_matrices(
     length_s = min(span_s[1], recording.duration_s) - span_s[0]
     windows = max(1, int(length_s - window_s) // step_s + 1)
     blocks = min(most_blocks, windows)
-    meter, judges = ConnectivityMeter(montage, settings), [_Outliers() for _ in montage.labels]
+    meter = ConnectivityMeter(montage, settings)
     sums = np.zeros((blocks, len(measures.measures), count, count))
     counts = np.zeros_like(sums)
-    for elapsed_s, second in enumerate(_seconds(recording, montage, epochs, span_s), 1):
-        meter.advance(second, list(map(_Outliers.is_clean, judges, second.epochs)))
+    for elapsed_s, second in enumerate(_feed(recording, montage, epochs, meter, span_s), 1):
         window, late_s = divmod(elapsed_s - window_s, step_s)
-        if window >= 0 and not late_s and len(signals := meter.clean_signals()) > 1:
-            values = measures.of_window(meter, signals, settings)
+        if window >= 0 and not late_s and len(signals := meter.clean_signals(second)) > 1:
+            values = measures.of_window(meter, second, signals, settings)
             block = min(window * blocks // windows, blocks - 1)
             cells = (slice(None), *np.ix_(signals, signals))
             sums[block][cells] += np.nan_to_num(values)
@@ -94,9 +93,15 @@ def mean_matrices(
     return MeanMatrices(montage.labels, means[clean], counts[:, 0].sum(axis=0))
 
 
-def _seconds(
-    recording: Recording, montage: Montage, meter: EpochMeter, span_s: tuple[float, float]
-) -> Iterator[Second]:
+def _feed(
+    recording: Recording,
+    montage: Montage,
+    epochs: EpochMeter,
+    meter: ConnectivityMeter,
+    span_s: tuple[float, float],
+) -> Iterator[int]:
+    """Advance the meter block by block, and give each second's place in its block."""
+    judges = [_Outliers() for _ in montage.labels]
     rate_hz = recording.info.rate_hz
     first, last = (round(min(edge * rate_hz, recording.sample_count)) for edge in span_s)
     cutter = SecondCutter(StreamClock(), StreamInfo(montage.labels, rate_hz))
@@ -104,4 +109,7 @@ def _seconds(
     for start in range(first, last, step):
         signals = montage.apply(recording.read(start, min(start + step, last)))
         for block in cutter.add_samples(signals):
-            yield from meter.measure(block.data, block.edges)
+            seconds, wide = epochs.measure(block.data, block.edges)
+            clean = [list(map(_Outliers.is_clean, judges, second.epochs)) for second in seconds]
+            meter.advance(wide, np.array(clean))
+            yield from range(len(seconds))

@@ -117,13 +117,15 @@ class MeasureSet:
                     f"of {band.words}; choose a longer --window or a wider band."
                 )
 
-    def of_window(self, meter: ConnectivityMeter, signals: list[int], settings: Settings) -> Floats:
-        """(measures, signals, signals), of the meter's latest window."""
-        entropy = meter.transfer_entropy(signals)
+    def of_window(
+        self, meter: ConnectivityMeter, second: int, signals: list[int], settings: Settings
+    ) -> Floats:
+        """(measures, signals, signals), of the window that ends with that second."""
+        entropy = meter.transfer_entropy(second, signals)
         direction = direction_index(entropy)
         envelopes = [
             self._of_band(kind, band, settings.envelope)
-            for band in meter.bands(signals, [band.hz for band in self.bands])
+            for band in meter.bands(second, signals, [band.hz for band in self.bands])
             for kind in self.kinds
         ]
         magnitude = [np.abs(direction)] if self.with_magnitude else []

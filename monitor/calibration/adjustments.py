@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 from config.model import Rule
 from config.model_inputs import INPUTS
 from dsp.arrays import Floats
-from monitor.pipeline.rules import membership
+from dsp.membership import membership
 
 _FAR = 1e5
 _LEAST_EXAMPLES = 120

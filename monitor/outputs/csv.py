@@ -24,7 +24,7 @@ _VALUES = attrgetter(*COLUMNS)
 
 def _cells(reading: Reading) -> list[str | None]:
     return [
-        None if value is None else format(value, style) if style else _text(value)
+        None if value is None else f"{value:{style}}" if style else _text(value)
         for value, style in zip(_VALUES(reading), _FORMATS, strict=True)
     ]
 

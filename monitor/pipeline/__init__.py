@@ -20,8 +20,7 @@ from monitor.pipeline.explanation import explain_witnesses
 from monitor.pipeline.measurement import Measurement, Measurer
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.reactivity import ReactivityTest
-from monitor.pipeline.rules import membership
-from monitor.reading import Reading
+from monitor.reading import Reading, reading_of
 from monitor.status import explain
 from recordings.recording import Recording
 
@@ -119,7 +118,7 @@ class Pipeline:
         if self._details:
             like_baseline = self._combiner.baseline.resembles
             values["why"] = explain_witnesses(judgement, eeg, drugs, like_baseline=like_baseline)
-        return Reading(**values)
+        return reading_of(values)
 
     def _further_measures(self, measurement: Measurement) -> dict[str, Any]:
         eeg, combiner = measurement.eeg, self._combiner
@@ -194,4 +193,3 @@ def warm_up(settings: Settings | None = None) -> None:
     noise = np.random.default_rng(0).normal(0, 8, (3, 250 * (max(base.ste.window_s, 10) + 2)))
     pipeline.push(Samples(noise[:, :250]))
     pipeline.push(Samples(noise[:, 250:]))
-    membership(0.0, (0, 1, 2, 3))

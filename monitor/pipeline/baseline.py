@@ -5,14 +5,13 @@ that contrast stayed within about 3 dB of its start. Tremor, eye flutter and swe
 waves, which the comparison leaves out.
 """
 
-import statistics
 from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from config.settings import SHORTEST_BASELINE_S
-from monitor.pipeline.band_features import MEDIAN, Features, bands_within
+from monitor.pipeline.band_features import Features, bands_within
 from monitor.pipeline.measurement import Measurement
 from monitor.reading import BaselineState
 
@@ -65,15 +64,13 @@ class AwakeBaseline:
 
 def slowing_db(features: Features) -> float:
     """Theta and alpha against beta."""
-    medians_db = features.levels_db[MEDIAN].tolist()
-    return statistics.fmean(medians_db[_THETA_ALPHA]) - statistics.fmean(medians_db[_BETA])
+    return features.mean_db(_THETA_ALPHA) - features.mean_db(_BETA)
 
 
 def _spindles_and_contrast(features: Features) -> tuple[float, float]:
-    medians_db = features.levels_db[MEDIAN].tolist()
-    spindles_db = statistics.fmean(medians_db[_SPINDLES])
+    spindles_db = features.mean_db(_SPINDLES)
     # At a low rate there is no such band, and the top of the spectrum stands in.
-    fast_db = max(*medians_db[_FAST], features.top_db)
+    fast_db = max(*features.medians_db[_FAST], features.top_db)
     return spindles_db, spindles_db - fast_db
 
 

@@ -10,6 +10,7 @@ import statistics
 from collections import deque
 from collections.abc import Sequence
 
+from dsp.quantiles import LatestValues
 from monitor import status
 from monitor.pipeline.epochs import Epoch
 
@@ -57,7 +58,7 @@ class BroadbandJudge:
         self._muscle = self._covered = False
         self._raised: deque[Epoch] = deque(maxlen=_COLOUR_WINDOW_S)
         self._noisy: deque[bool] = deque(maxlen=_NOISE_WINDOW_S)
-        self._clean_noise_db: deque[float] = deque(maxlen=_CLEAN_MEMORY_S)
+        self._clean_noise_db = LatestValues(_CLEAN_MEMORY_S)
         self._clean_rhythm_db: deque[float] = deque(maxlen=_CLEAN_MEMORY_S)
         self._since_cautery_s = _CAUTERY_IN_USE_S
         self._hissing_s = self._cautery_s = 0
@@ -68,7 +69,7 @@ class BroadbandJudge:
         else:
             self._raised.append(epoch)
         recent = list(self._raised)[-_MUSCLE_WINDOW_S:]
-        like_muscle = self._is_like_muscle(recent)
+        like_muscle = len(recent) >= _MUSCLE_BEGINS_S and self._is_like_muscle(recent)
         surely_muscle = like_muscle and _colour(recent) > _SURELY_COLOURED
         muscle = surely_muscle or (like_muscle and _colour(self._raised) > _PROBABLY_COLOURED)
         self._muscle = muscle
@@ -103,8 +104,6 @@ class BroadbandJudge:
 
     def _is_like_muscle(self, epochs: Sequence[Epoch]) -> bool:
         """A hiss whose spectrum rises. Once it has begun, less of a rise keeps it going."""
-        if len(epochs) < _MUSCLE_BEGINS_S:
-            return False
         level_db = statistics.fmean(epoch.noise_db for epoch in epochs)
         rise_db = level_db - statistics.fmean(epoch.beta_db for epoch in epochs)
         least_rise_db = min(_LEAST_RISE_DB + _RISE_PER_DB * level_db, _STEEPEST_RISE_DB)
@@ -117,7 +116,7 @@ class BroadbandJudge:
         """A burst on top of anesthetised EEG that crackles, or that comes among such bursts."""
         if len(self._clean_noise_db) < _LEAST_CLEAN_S:
             return False
-        floor_db = statistics.median(self._clean_noise_db)
+        floor_db = self._clean_noise_db.median
         if epoch.noise_db < floor_db + _RAISED_DB:
             self._hissing_s = 0
             return False

@@ -1,19 +1,27 @@
 """Transfer entropy and envelope correlation of the latest window."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from config.settings import EnvelopeSettings, Settings
-from dsp.arrays import Complexes, Floats
-from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation, fourier_bands
-from dsp.filters import StreamingFilter, band_pass
+from dsp.arrays import Complexes, Flags, Floats
+from dsp.envelope import (
+    ENVELOPE_BANDS_HZ,
+    analytic_bands,
+    envelope_correlation,
+    fourier_bands,
+    pair_correlations,
+)
 from dsp.rates import RATE_HZ
-from dsp.transfer_entropy import symbolic_transfer_entropy
-from monitor.pipeline.epochs import Second
+from dsp.transfer_entropy import Estimator
 from monitor.pipeline.montage import Montage
+from monitor.pipeline.windows import BandedSignals, CleanSeconds, Windows
 from monitor.reading import Matrices
+
+Pairs = tuple[tuple[int, int], ...]
 
 _BANDS = tuple(ENVELOPE_BANDS_HZ.values())
 _SHORTEST_ENVELOPE_S = 8
@@ -31,107 +39,90 @@ class PairValues(NamedTuple):
     aec_beta: float | None = None
 
 
-class CleanWindow:
-    """The latest seconds of each signal in one band, and for how long each has been clean."""
-
-    def __init__(self, signals: int, band_hz: tuple[float, float], *, window_s: int) -> None:
-        self._filter = StreamingFilter(band_pass(*band_hz, rate_hz=RATE_HZ), channels=signals)
-        self.samples = np.zeros((signals, window_s * RATE_HZ))
-        self.clean_s = [0] * signals
-
-    def advance(self, second: Second, clean: Sequence[bool]) -> None:
-        newest = self._filter.process(second.recent[:, -RATE_HZ:])
-        self.samples = np.concatenate((self.samples[:, RATE_HZ:], newest), axis=1)
-        whole = np.isfinite(newest.sum(axis=1)).tolist()
-        self.clean_s = [
-            seconds + 1 if is_clean and is_whole else 0
-            for seconds, is_clean, is_whole in zip(self.clean_s, clean, whole, strict=True)
-        ]
-
-
 class ConnectivityMeter:
-    """Call `advance` once a second. A window holds only samples since a signal's last artefact."""
+    """Call `advance` with each block of seconds. `second` counts within the latest block."""
 
     def __init__(self, montage: Montage, settings: Settings) -> None:
-        self._montage, self._ste, self._envelope = montage, settings.ste, settings.envelope
-        signals = len(montage.labels)
-        self._window = CleanWindow(signals, self._ste.band_hz, window_s=self._ste.window_s)
-        self._wide = np.empty((signals, 0))
-        envelope_s = min(self._envelope.window_s, _SHORTEST_ENVELOPE_S)
-        self._needed_s = max(self._ste.window_s, envelope_s)
+        self._montage, self._envelope, ste = montage, settings.envelope, settings.ste
+        self._ste_s = ste.window_s
+        self._estimator = Estimator(**ste.model_dump(include=set(Estimator._fields)))
+        self.banded = BandedSignals(len(montage.labels), ste.band_hz)
+        self._clean = CleanSeconds(len(montage.labels))
+        self._wide = Windows(np.empty((len(montage.labels), 0)), 0)
+        self._needed_s = max(ste.window_s, min(self._envelope.window_s, _SHORTEST_ENVELOPE_S))
 
-    def advance(self, second: Second, clean: Sequence[bool]) -> None:
-        self._wide = second.recent
-        self._window.advance(second, clean)
+    def advance(self, wide: Windows, clean: Flags) -> None:
+        """`clean` is (seconds, signals). A window holds only samples since the last artefact."""
+        self._wide = wide
+        self.banded.advance(wide)
+        self._clean.advance(clean & self.banded.whole)
 
-    def chosen_pairs(self) -> PairValues:
+    def chosen_pairs(self) -> list[PairValues]:
+        """One for each second of the block."""
+        values: list[PairValues] = []
+        choices = map(self._choose, self._clean.seconds.tolist())
+        for (pairs, envelope_s), run in itertools.groupby(choices):
+            seconds = range(len(values), len(values) + len(list(run)))
+            values += self._measure_pairs(pairs, envelope_s, seconds)
+        return values
+
+    def _choose(self, clean_s: list[int]) -> tuple[Pairs, int]:
+        """The pairs to use, and the seconds in their envelopes' window: 0 if none is ready."""
         montage, needed_s = self._montage, self._needed_s
-        ready = [
-            (x, y)
-            for x, y in montage.pairs
-            if min(self._window.clean_s[x], self._window.clean_s[y]) >= needed_s
-        ]
-        pairs = (ready or montage.pairs)[: montage.pair_count]
-        names = tuple((montage.labels[x], montage.labels[y]) for x, y in pairs)
-        if not ready:
-            return PairValues(names)
+        ready = [(x, y) for x, y in montage.pairs if clean_s[x] >= needed_s <= clean_s[y]]
+        pairs = tuple((ready or montage.pairs)[: montage.pair_count])
+        shortest_s = min(clean_s[signal] for pair in pairs for signal in pair)
+        return pairs, min(self._envelope.window_s, shortest_s) if ready else 0
+
+    def _measure_pairs(self, pairs: Pairs, envelope_s: int, seconds: range) -> list[PairValues]:
+        labels, envelope = self._montage.labels, self._envelope
+        names = tuple((labels[x], labels[y]) for x, y in pairs)
+        if not envelope_s:
+            return [PairValues(names)] * len(seconds)
         signals = sorted({signal for pair in pairs for signal in pair})
-        ste, *aec = self._matrices(signals).tolist()
         places = [(signals.index(x), signals.index(y)) for x, y in pairs]
-        return PairValues(
-            names,
-            ste_xy=_mean([ste[x][y] for x, y in places]),
-            ste_yx=_mean([ste[y][x] for x, y in places]),
-            ste_di=_mean([ste[x][y] - ste[y][x] for x, y in places]),
-            **{
-                f"aec_{name}": _mean([band[x][y] for x, y in places])
-                for name, band in zip(ENVELOPE_BANDS_HZ, aec, strict=True)
-            },
+        entropies = self._estimator.in_windows(
+            self.banded.windows.stretch(signals, seconds, self._ste_s),
+            [*places, *((y, x) for x, y in places)],
+            length=self._ste_s * RATE_HZ,
+            step=RATE_HZ,
         )
-
-    def clean_signals(self) -> list[int]:
-        """Those that have a whole window."""
-        clean_s = self._window.clean_s
-        return [signal for signal, seconds in enumerate(clean_s) if seconds >= self._needed_s]
-
-    def all_pairs(self) -> Matrices:
-        signals = self.clean_signals()
-        matrices = np.full(
-            (1 + len(ENVELOPE_BANDS_HZ), len(self._window.clean_s), len(self._window.clean_s)),
-            np.nan,
-        )
-        if len(signals) > 1:
-            matrices[:, np.array(signals)[:, None], signals] = self._matrices(signals)
-        aec = dict(zip(ENVELOPE_BANDS_HZ, matrices[1:], strict=True))
-        return Matrices(self._montage.labels, matrices[0], aec)
-
-    def transfer_entropy(self, signals: list[int]) -> Floats:
-        ste = self._ste
-        return symbolic_transfer_entropy(
-            self._window.samples[signals],
-            order=ste.order,
-            lag=ste.lag,
-            delay=ste.delay,
-            target_history=ste.target_history,
-            source_history=ste.source_history,
-            bias_correction=ste.bias_correction,
-        )
-
-    def bands(self, signals: list[int], bands_hz: Sequence[tuple[float, float]]) -> list[Complexes]:
-        envelope = self._envelope
-        window_s = min(envelope.window_s, *(self._window.clean_s[signal] for signal in signals))
-        return complex_bands(self._wide[signals, -window_s * RATE_HZ :], bands_hz, envelope)
-
-    def _matrices(self, signals: list[int]) -> Floats:
-        """Transfer entropy, then the envelope correlation of each band."""
-        envelope = self._envelope
-        correlations = [
-            envelope_correlation(
-                band, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
+        forward, backward = np.split(entropies, 2, axis=1)
+        columns = {"ste_xy": forward, "ste_yx": backward, "ste_di": forward - backward}
+        bands = complex_bands(self._wide.each(signals, seconds, envelope_s), _BANDS, envelope)
+        for name, band in zip(ENVELOPE_BANDS_HZ, bands, strict=True):
+            columns[f"aec_{name}"] = pair_correlations(
+                band, places, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
             )
-            for band in self.bands(signals, _BANDS)
-        ]
-        return np.array([self.transfer_entropy(signals), *correlations])
+        means = [_row_means(columns[name]) for name in PairValues._fields[1:]]
+        return [PairValues(names, *row) for row in zip(*means, strict=True)]
+
+    def clean_signals(self, second: int) -> list[int]:
+        """Those that have a whole window."""
+        return list(map(int, np.flatnonzero(self._clean.seconds[second] >= self._needed_s)))
+
+    def all_pairs(self, second: int) -> Matrices:
+        signals, labels, envelope = self.clean_signals(second), self._montage.labels, self._envelope
+        ste, *aec = np.full((1 + len(_BANDS), len(labels), len(labels)), np.nan)
+        if len(signals) > 1:
+            cells = np.ix_(signals, signals)
+            ste[cells] = self.transfer_entropy(second, signals)
+            for matrix, band in zip(aec, self.bands(second, signals, _BANDS), strict=True):
+                matrix[cells] = envelope_correlation(
+                    band, orthogonalize=envelope.orthogonalize, correlation=envelope.correlation
+                )
+        return Matrices(labels, ste, dict(zip(ENVELOPE_BANDS_HZ, aec, strict=True)))
+
+    def transfer_entropy(self, second: int, signals: list[int]) -> Floats:
+        window = self.banded.windows.stretch(signals, range(second, second + 1), self._ste_s)
+        return self._estimator.all_pairs(window)
+
+    def bands(
+        self, second: int, signals: list[int], bands_hz: Sequence[tuple[float, float]]
+    ) -> list[Complexes]:
+        window_s = min(self._envelope.window_s, self._clean.seconds[second, signals].min())
+        window = self._wide.stretch(signals, range(second, second + 1), window_s)
+        return complex_bands(window, bands_hz, self._envelope)
 
 
 def complex_bands(
@@ -141,6 +132,8 @@ def complex_bands(
     return transform(data, bands_hz, rate_hz=RATE_HZ)
 
 
-def _mean(values: Sequence[float]) -> float | None:
-    present = [value for value in values if value == value]
-    return sum(present) / len(present) if present else None
+def _row_means(table: Floats) -> list[float | None]:
+    """Of the values that are not NaN."""
+    known = table == table
+    totals, counts = table.sum(axis=1, where=known).tolist(), known.sum(axis=1).tolist()
+    return [total / count if count else None for total, count in zip(totals, counts, strict=True)]

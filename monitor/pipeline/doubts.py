@@ -1,15 +1,14 @@
 """Why an index that could be computed should still not be relied on, and how far it may be off."""
 
-import statistics
-
 import numpy as np
 
 from config.model import Model
 from config.model_inputs import INPUTS
 from config.settings import Settings
 from dsp.arrays import Floats
+from dsp.membership import interpolate
 from monitor import status
-from monitor.pipeline.band_features import MEDIAN, Features, bands_within
+from monitor.pipeline.band_features import Features, bands_within
 from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.measurement import Measurement
 from monitor.pipeline.smoothing import Smoother
@@ -48,14 +47,15 @@ class Doubts:
                 np.array(familiarity.mean),
                 np.array(familiarity.whitening),
             )
-        self._unfamiliar = self._filtered = self._alpha_at_the_back = False
+        self._inputs = np.empty(0)
+        self._filtered = self._alpha_at_the_back = False
         self._beta_db = self._fast_db = self._top_db = 0.0
         self._spectra = 0
 
     def update(self, measurement: Measurement) -> None:
         if measurement.eeg.features is not None:
             self._follow_bandwidth(measurement.eeg.features)
-        self._unfamiliar = self._is_unfamiliar(measurement.inputs)
+        self._inputs = measurement.inputs
         self._alpha_at_the_back = measurement.inputs[_ALPHA_BACK] >= _AWAKE_ALPHA_BACK_DB
 
     def cause(
@@ -83,7 +83,7 @@ class Doubts:
             return None  # The rest is about the spectrum, which counts for little then.
         if connectivity is not None and min(index, connectivity) >= _AWAKE:
             return None  # Two witnesses agree.
-        if self._unfamiliar:
+        if self._is_unfamiliar(self._inputs):
             return status.UNFAMILIAR
         if self._smoother.unsteady and index < _NEAR_CALM:
             return status.UNSTEADY
@@ -106,9 +106,8 @@ class Doubts:
         """A filter belongs to the amplifier, so it is judged over a long time."""
         self._spectra += 1
         pace = 1 / min(self._spectra, _BANDWIDTH_MEMORY_S)
-        medians_db = features.levels_db[MEDIAN].tolist()
-        self._beta_db += pace * (statistics.fmean(medians_db[_BETA]) - self._beta_db)
-        self._fast_db += pace * (statistics.fmean(medians_db[_FAST]) - self._fast_db)
+        self._beta_db += pace * (features.mean_db(_BETA) - self._beta_db)
+        self._fast_db += pace * (features.mean_db(_FAST) - self._fast_db)
         self._top_db += pace * (features.top_db - self._top_db)
         slack_db = _FILTER_HYSTERESIS_DB if self._filtered else 0.0
         fast_limit_db = min(self._beta_db - _FILTERED_FAST_FALL_DB, _FILTERED_FAST_DB) + slack_db
@@ -118,23 +117,23 @@ class Doubts:
     def _is_unfamiliar(self, inputs: Floats) -> bool:
         if self._familiarity is None:
             return False
-        offset = self._whitening @ (inputs[self._columns] - self._mean)
-        return bool(offset @ offset > self._familiarity.limit**2)
+        offset = self._whitening.dot(inputs[self._columns] - self._mean)
+        return bool(offset.dot(offset) > self._familiarity.limit**2)
 
 
 class IndexRange:
     """The 90% range around an index. A model without one gives none."""
 
     def __init__(self, model: Model) -> None:
-        self._indices = np.array([knot.index for knot in model.range])
-        self._below = np.array([knot.index - knot.low for knot in model.range])
-        self._above = np.array([knot.high - knot.index for knot in model.range])
+        self._indices = [knot.index for knot in model.range]
+        self._below = [knot.index - knot.low for knot in model.range]
+        self._above = [knot.high - knot.index for knot in model.range]
 
     def around(self, index: float, word: str) -> tuple[float, float] | tuple[None, None]:
-        if not len(self._indices):
+        if not self._indices:
             return None, None
-        low = index - float(np.interp(index, self._indices, self._below))
-        high = index + float(np.interp(index, self._indices, self._above))
+        low = index - interpolate(index, self._indices, self._below)
+        high = index + interpolate(index, self._indices, self._above)
         if word in _NOT_CALIBRATED:  # The patient could be awake.
             high = max(high, _AWAKE_RANGE_TOP)
         return max(low, 0.0), min(high, 100.0)

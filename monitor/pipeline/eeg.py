@@ -3,7 +3,6 @@
 import functools
 import math
 from collections import deque
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,13 +15,14 @@ from dsp.rates import RATE_HZ
 from dsp.spectra import decibels, multitaper_density, spectral_edge
 from monitor import status
 from monitor.pipeline.background import NO_BACKGROUND, Background, BackgroundMeter
-from monitor.pipeline.band_features import EpochFeatures, Features, FeatureWindow
+from monitor.pipeline.band_features import Features, FeatureWindow, epoch_features
 from monitor.pipeline.connectivity import ConnectivityMeter, PairValues
 from monitor.pipeline.epochs import Epoch, EpochMeter, Second, check_rate
 from monitor.pipeline.front_to_back import FrontToBack, FrontToBackMeter
 from monitor.pipeline.montage import build_montage
 from monitor.pipeline.quality import QualityJudge
 from monitor.pipeline.quiet import Activity, QuietDetector
+from monitor.pipeline.windows import Windows
 from monitor.reading import SPECTRUM_HZ, ChannelState, Matrices, Spectrum
 
 OUTAGE_S = 59
@@ -92,7 +92,8 @@ class EegMeasurer:
         self._meter.start_afresh()
         self._judges = [QualityJudge(full_scale_uv=full_scale_uv) for _ in montage.labels]
         self._connectivity = ConnectivityMeter(montage, self._settings) if montage.pairs else None
-        self._front_to_back = FrontToBackMeter(montage) if montage.back else None
+        banded = self._connectivity.banded if self._connectivity else None
+        self._front_to_back = FrontToBackMeter(montage, banded) if montage.back else None
         self._background = BackgroundMeter(montage)
         self._quiet = QuietDetector()
         self._window = FeatureWindow()
@@ -100,31 +101,39 @@ class EegMeasurer:
         self._usable: deque[bool] = deque(maxlen=_QUALITY_WINDOW_S)
         self._usable_since_fault_s = self._fault_s = 0
 
-    def measure(self, data: Floats, edges: Integers) -> Iterator[EegMeasurement]:
+    def measure(self, data: Floats, edges: Integers) -> list[EegMeasurement]:
         """`data` is (channels, samples) in µV, and `edges` bound the whole seconds in it."""
+        seconds, wide = self._meter.measure(self._montage.apply(data), edges)
+        measurements, verdicts = [], []
+        for second in seconds:
+            verdicts.append(self._judge_signals(second.epochs))
+            measurements.append(self._measure_second(second, verdicts[-1]))
+        if self._connectivity or self._front_to_back:
+            self._add_connectivity(measurements, seconds, wide, verdicts)
+        return measurements
+
+    def _measure_second(self, second: Second, verdicts: list[str]) -> EegMeasurement:
         montage = self._montage
-        for second in self._meter.measure(montage.apply(data), edges):
-            verdicts = self._judge_signals(second.epochs)
-            chosen, dropped = self._choose_signals(verdicts)
-            measurement = self._measure_chosen(second, chosen, verdicts)
-            measurement.notes, measurement.highest_hz = montage.notes, self._meter.highest_hz
-            broadband = [self._judges[signal].broadband for signal in chosen]
-            measurement.strong_muscle = any(one.strong_muscle for one in broadband)
-            measurement.could_be_muscle = any(one.could_be_muscle for one in broadband)
-            measurement.frontal = montage.not_frontal.isdisjoint(chosen)
-            measurement.channels, measurement.detail = _describe(
-                montage.labels, tuple(verdicts), chosen, dropped
+        chosen, dropped = self._choose_signals(verdicts)
+        measurement = self._measure_chosen(second, chosen, verdicts)
+        measurement.notes, measurement.highest_hz = montage.notes, self._meter.highest_hz
+        for signal in chosen:
+            broadband = self._judges[signal].broadband
+            measurement.strong_muscle |= broadband.strong_muscle
+            measurement.could_be_muscle |= broadband.could_be_muscle
+        measurement.frontal = montage.not_frontal.isdisjoint(chosen)
+        measurement.channels, measurement.detail = _describe(
+            montage.labels, tuple(verdicts), chosen, dropped
+        )
+        if self.measures:
+            background = self._background.measure(second, chosen, verdicts, self.measures)
+            if measurement.verdict in _WITH_BACKGROUND:
+                measurement.background = background
+        if self._wants_spectra:
+            measurement.spectra = tuple(
+                self._spectrum(second, signal, verdicts[signal]) for signal in chosen[:2]
             )
-            self._add_connectivity(measurement, second, verdicts)
-            if self.measures:
-                background = self._background.measure(second, chosen, verdicts, self.measures)
-                if measurement.verdict in _WITH_BACKGROUND:
-                    measurement.background = background
-            if self._wants_spectra:
-                measurement.spectra = tuple(
-                    self._spectrum(second, signal, verdicts[signal]) for signal in chosen[:2]
-                )
-            yield measurement
+        return measurement
 
     def _judge_signals(self, epochs: list[Epoch]) -> list[str]:
         verdicts = list(map(QualityJudge.judge, self._judges, epochs))
@@ -212,41 +221,35 @@ class EegMeasurer:
             measurement.emg_db = sum(epoch.emg_db for epoch in epochs) / len(epochs)
         return measurement
 
-    def _epoch_features(self, second: Second, usable: list[int]) -> list[EpochFeatures]:
+    def _epoch_features(self, second: Second, usable: list[int]) -> list[Floats]:
         """During suppression, those of the bursts alone."""
         features = []
         for signal in usable:
             epoch = second.epochs[signal]
             active = 1 - self._quiet.quiet_share(epoch, second.amplitudes_uv[signal])
             if active >= _LEAST_ACTIVE and epoch.kept > _LEAST_KEPT:
-                dilution_db = 10 * math.log10(active)
-                features.append(
-                    EpochFeatures(
-                        bands_db=second.bands_db[signal] - dilution_db,
-                        top_db=epoch.top_db - dilution_db,
-                        permutation_entropy=epoch.permutation_entropy,
-                        sef95=epoch.sef95,
-                        alpha_db=second.alpha_db[signal],
-                    )
-                )
+                features.append(epoch_features(second, signal, active=active))
         return features
 
     def _add_connectivity(
-        self, measurement: EegMeasurement, second: Second, verdicts: list[str]
+        self,
+        measurements: list[EegMeasurement],
+        seconds: list[Second],
+        wide: Windows,
+        verdicts: list[list[str]],
     ) -> None:
-        clean = [verdict in _TOLERATED for verdict in verdicts]
+        clean = np.array([[verdict in _TOLERATED for verdict in row] for row in verdicts])
         if self._connectivity is not None:
-            self._connectivity.advance(second, clean)
-            measurement.connectivity = self._connectivity.chosen_pairs()
-            measurement.matrices = self._connectivity.all_pairs() if self._wants_matrices else None
+            self._connectivity.advance(wide, clean)
+            for second, pairs in enumerate(self._connectivity.chosen_pairs()):
+                measurements[second].connectivity = pairs
+                if self._wants_matrices:
+                    measurements[second].matrices = self._connectivity.all_pairs(second)
         if self._front_to_back is not None:
             # Amplifier noise has no rhythm, and would make the other region look like the source.
-            lively = [
-                ok and epoch.rms_uv > _DEAD_UV
-                for ok, epoch in zip(clean, second.epochs, strict=True)
-            ]
-            measurement.front_to_back = self._front_to_back.measure(second, lively)
-            measurement.has_back = True
+            lively = np.array([[one.rms_uv > _DEAD_UV for one in row.epochs] for row in seconds])
+            for second, regions in enumerate(self._front_to_back.measure(wide, clean & lively)):
+                measurements[second].front_to_back, measurements[second].has_back = regions, True
 
     def _spectrum(self, second: Second, signal: int, verdict: str) -> Spectrum:
         label, side = self._montage.labels[signal], self._montage.side(signal)

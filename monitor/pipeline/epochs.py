@@ -1,6 +1,5 @@
 """Whole seconds of signal in, measurements of the two seconds that end with each out."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,13 @@ from config.settings import Settings
 from dsp.arrays import Floats, Integers
 from dsp.epoch_artefacts import EPOCH, window_epochs
 from dsp.filters import StreamingFilter, band_pass, mains_notch
-from dsp.ordinal import permutation_entropy
+from dsp.ordinal import sliding_permutation_entropy
 from dsp.quantiles import medians
 from dsp.rates import RATE_HZ
 from dsp.raw_statistics import raw_statistics
 from dsp.resampling import Resampler
 from dsp.spectra import decibels, periodicity, power_density, spectral_edge
+from monitor.pipeline.windows import RollingSignal, Windows
 
 PERIODICITY_S = 6
 FRONT_TO_BACK_S = 10
@@ -87,18 +87,6 @@ def check_rate(rate_hz: float) -> None:
         )
 
 
-class _RollingSignal:
-    """Puts the seconds that came before in front of each new stretch; NaN before the start."""
-
-    def __init__(self, *, channels: int, seconds: int) -> None:
-        self._before = np.full((channels, seconds * RATE_HZ), np.nan)
-
-    def extend(self, data: Floats) -> Floats:
-        joined = np.concatenate((self._before, data), axis=1)
-        self._before = joined[:, data.shape[1] :].copy()
-        return joined
-
-
 def _mean_over(low_hz: float, high_hz: float) -> Floats:
     inside = (low_hz <= _FREQUENCIES) & (high_hz > _FREQUENCIES)
     return np.asarray(inside / inside.sum())
@@ -152,24 +140,25 @@ class EpochMeter:
         self._resampler.forget()
         self._slow, self._fast = causal(None, 30, 4), causal(8, None, 2)
         self._hiss = causal(25, 45, 4)
-        self._wide_history = _RollingSignal(channels=signals, seconds=self._lead_s)
-        self._slow_history, self._fast_history, self._hiss_history = (
-            _RollingSignal(channels=signals, seconds=1) for _ in range(3)
-        )
+        self._histories = {name: RollingSignal() for name in ("wide", "slow", "fast", "hiss")}
 
-    def measure(self, signals: Floats, edges: Integers) -> Iterator[Second]:
-        """`signals` is (signals, samples) in µV, and `edges` bound the whole seconds in it."""
+    def measure(self, signals: Floats, edges: Integers) -> tuple[list[Second], Windows]:
+        """The seconds, and the filtered signals.
+
+        `signals` is (signals, samples) in µV, and `edges` bound the whole seconds in it.
+        """
         signals = np.clip(np.where(np.isinf(signals), np.nan, signals), -_LARGEST_UV, _LARGEST_UV)
         centred = self._high_pass.process(signals)
         notched = self._notch.process(centred) if self._notch else centred
         # At a fractional rate, a whole number of input samples may reach past the second's end.
         wide = np.concatenate((self._surplus, self._resampler.process(notched)), axis=1)
         wide, self._surplus = np.split(wide, [(len(edges) - 1) * RATE_HZ], axis=1)
-        hiss = self._hiss_history.extend(self._hiss.process(wide))
+        hiss = self._histories["hiss"].extend(self._hiss.process(wide), lead_s=1).samples
         slow = self._slow.process(wide)
-        fast = self._fast_history.extend(self._fast.process(slow))
-        slow = self._slow_history.extend(slow)
-        wide = self._wide_history.extend(wide)
+        fast = self._histories["fast"].extend(self._fast.process(slow), lead_s=1).samples
+        slow = self._histories["slow"].extend(slow, lead_s=1).samples
+        windows = self._histories["wide"].extend(wide, lead_s=self._lead_s)
+        wide = windows.samples
         lead = self._lead_s * RATE_HZ
 
         frames, amplitudes, transients = window_epochs(wide[:, lead - RATE_HZ :].copy(), slow, fast)
@@ -179,10 +168,8 @@ class EpochMeter:
         noise = medians(density[..., self._noise_bins]) / np.log(2)
         top = medians(density[..., self._top_bins]) / np.log(2)
         # Every other sample serves: what repeats at 200 Hz repeats at 100 Hz.
-        long_windows = _windows(np.nan_to_num(wide).astype("f4"), PERIODICITY_S, len(frames))[
-            ..., ::2
-        ]
-        short_windows = _windows(np.nan_to_num(slow), 2, len(frames)).reshape(-1, EPOCH)
+        halved = _without_gaps(wide[:, ::2]).astype("f4")
+        long_windows = _windows(halved, PERIODICITY_S, len(frames), RATE_HZ // 2)
         measures = {
             **raw_statistics(signals, edges)._asdict(),
             **transients._asdict(),
@@ -197,41 +184,50 @@ class EpochMeter:
             "crackle": _kurtosis_by_epoch(hiss),
             "tone_db": decibels(density[..., _bins(26, 45)].max(axis=-1)),
             "emg_db": decibels(sums["muscle"]) if self._has_muscle_band else noise * np.nan,
-            "permutation_entropy": permutation_entropy(short_windows, lag=2).reshape(noise.shape),
+            "permutation_entropy": sliding_permutation_entropy(
+                _without_gaps(slow), lag=2, step=RATE_HZ
+            ).T,
             "sef95": spectral_edge(density, resolution_hz=_RESOLUTION_HZ),
         }
         table = np.stack([measures[name] for name in Epoch._fields], axis=-1)
         fast_db = measures["noise_db"] if self._has_fast_band else np.full_like(noise, _ABSENT_DB)
         bands_db = np.dstack((decibels(density @ _BAND_MEANS), fast_db))
         alpha_db = decibels(density[..., _bins(ALPHA_BINS_HZ[0], ALPHA_BINS_HZ[-1])])
-        for second, rows in enumerate(table.tolist()):
-            yield Second(
+        seconds = [
+            Second(
                 epochs=list(map(Epoch._make, rows)),
                 bands_db=bands_db[second],
                 alpha_db=alpha_db[second],
                 amplitudes_uv=amplitudes[second],
                 recent=wide[:, : lead + (second + 1) * RATE_HZ],
             )
+            for second, rows in enumerate(table.tolist())
+        ]
+        return seconds, windows
+
+
+def _without_gaps(signals: Floats) -> Floats:
+    return np.where(signals == signals, signals, 0.0) if np.isnan(signals.sum()) else signals
 
 
 def _bins(low_hz: float, high_hz: float) -> slice:
     return slice(round(low_hz / _RESOLUTION_HZ), round(high_hz / _RESOLUTION_HZ) + 1)
 
 
-def _windows(signals: Floats, seconds: int, count: int) -> Floats:
+def _windows(signals: Floats, seconds: int, count: int, rate_hz: int) -> Floats:
     """(count, signals, samples): the windows that end with each of the last `count` seconds."""
-    every_second = sliding_window_view(signals, seconds * RATE_HZ, axis=1)[:, ::RATE_HZ]
+    every_second = sliding_window_view(signals, seconds * rate_hz, axis=1)[:, ::rate_hz]
     return every_second[:, -count:].swapaxes(0, 1)
 
 
 def _rms_by_second(signals: Floats, edges: Integers) -> Floats:
-    sums = np.add.reduceat(np.nan_to_num(signals) ** 2, edges[:-1], axis=1)
+    sums = np.add.reduceat(_without_gaps(signals) ** 2, edges[:-1], axis=1)
     return np.asarray(np.sqrt(sums / np.diff(edges)).T)
 
 
 def _kurtosis_by_epoch(signals: Floats) -> Floats:
     """(epochs, signals), of signals with a mean of 0 that begin a second before the first epoch."""
-    squares = np.nan_to_num(signals).reshape(len(signals), -1, RATE_HZ) ** 2
-    second, fourth = squares.mean(axis=-1), (squares**2).mean(axis=-1)
+    squares = _without_gaps(signals).reshape(len(signals), -1, RATE_HZ) ** 2
+    second, fourth = squares.mean(axis=-1), np.einsum("csi,csi->cs", squares, squares) / RATE_HZ
     variance = (second[:, 1:] + second[:, :-1]) / 2
     return np.asarray(((fourth[:, 1:] + fourth[:, :-1]) / 2 / (variance**2 + 1e-30)).T)

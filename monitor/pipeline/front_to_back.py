@@ -5,21 +5,24 @@ regular signal looks like the source of transfer entropy, so the direction index
 That takes long symbols and no correction of bias, whatever the settings of `ste_di` are.
 """
 
-import statistics
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, envelope_correlation
+import numpy as np
+
+from dsp.arrays import Flags
+from dsp.envelope import ENVELOPE_BANDS_HZ, analytic_bands, pair_correlations
 from dsp.quantiles import medians
 from dsp.rates import RATE_HZ
 from dsp.spectra import decibels
-from dsp.transfer_entropy import symbolic_transfer_entropy
-from monitor.pipeline.connectivity import CleanWindow
-from monitor.pipeline.epochs import FRONT_TO_BACK_S, Second
+from dsp.transfer_entropy import Estimator
+from monitor.pipeline.epochs import FRONT_TO_BACK_S
 from monitor.pipeline.montage import Montage
+from monitor.pipeline.windows import BandedSignals, CleanSeconds, Windows
 
 _BAND_HZ = (0.5, 30.0)
-_ORDER, _LAG, _DELAY = 4, 3, 10
+_ESTIMATOR = Estimator(order=4, lag=3, delay=10)
 _STEP_S = 3  # Windows a second apart share nine tenths of their samples.
 _ALPHA = (ENVELOPE_BANDS_HZ["alpha"],)
 
@@ -39,52 +42,71 @@ class FrontToBack(NamedTuple):
 
 
 class FrontToBackMeter:
-    """Call `measure` once a second."""
+    """Call `measure` with each block of seconds. It uses `shared` if that is of its band."""
 
-    def __init__(self, montage: Montage) -> None:
-        self._montage = montage
-        self._window = CleanWindow(len(montage.labels), _BAND_HZ, window_s=FRONT_TO_BACK_S)
-        self._columns = [montage.column(signal) for signal in range(len(montage.labels))]
-        self._latest: FrontToBack | None = None
-        self._signals: tuple[list[int], list[int]] = ([], [])
-        self._age_s = 0
-
-    def measure(self, second: Second, clean: Sequence[bool]) -> FrontToBack | None:
-        self._window.advance(second, clean)
-        front, back = self._ready(self._montage.front), self._ready(self._montage.back)
-        self._age_s += 1
-        if (front, back) != self._signals or self._age_s >= _STEP_S:
-            self._signals, self._age_s = (front, back), 0
-            self._latest = self._compare(second, front, back) if front and back else None
-        return self._latest
-
-    def _compare(self, second: Second, front: list[int], back: list[int]) -> FrontToBack:
-        # Left with left and right with right; a lone electrode serves both sides.
-        pairs = dict.fromkeys([(front[0], back[0]), (front[-1], back[-1])])
-        entropies = [
-            symbolic_transfer_entropy(
-                self._window.samples[[x, y]], order=_ORDER, lag=_LAG, delay=_DELAY
-            )
-            for x, y in pairs
-        ]
-        forward = statistics.fmean(entropy[0, 1] for entropy in entropies)
-        backward = statistics.fmean(entropy[1, 0] for entropy in entropies)
-        recent = second.recent[[*front, *back], -FRONT_TO_BACK_S * RATE_HZ :]
-        (alpha,) = analytic_bands(recent, _ALPHA, rate_hz=RATE_HZ)
-        # A median, which blinks do not move.
-        alpha_db = decibels(medians(alpha.real**2 + alpha.imag**2)).tolist()
-        envelopes = envelope_correlation(alpha)
-        return FrontToBack(
-            ste_front_back=forward,
-            ste_back_front=backward,
-            direction_front_back=forward - backward,
-            alpha_back_db=statistics.fmean(alpha_db[len(front) :])
-            - statistics.fmean(alpha_db[: len(front)]),
-            aec_front=float(envelopes[0, 1]) if len(front) > 1 else None,
-            aec_back=float(envelopes[-2, -1]) if len(back) > 1 else None,
+    def __init__(self, montage: Montage, shared: BandedSignals | None) -> None:
+        self._montage, signals = montage, len(montage.labels)
+        self._banded = (
+            shared if shared and shared.band_hz == _BAND_HZ else BandedSignals(signals, _BAND_HZ)
         )
+        self._clean = CleanSeconds(signals)
+        self._columns = [montage.column(signal) for signal in range(signals)]
+        self._latest: FrontToBack | None = None
+        self._regions: tuple[list[int], list[int]] = ([], [])
+        self._since_change_s = 0
 
-    def _ready(self, signals: Sequence[int]) -> list[int]:
+    def measure(self, wide: Windows, clean: Flags) -> list[FrontToBack | None]:
+        """One for each second of the block. `clean` is (seconds, signals)."""
+        self._banded.advance(wide)
+        self._clean.advance(clean & self._banded.whole)
+        values: list[FrontToBack | None] = []
+        for regions, run in itertools.groupby(map(self._choose, self._clean.seconds.tolist())):
+            if regions != self._regions:
+                self._regions, self._latest, self._since_change_s = regions, None, 0
+            seconds = range(len(values), len(values) + len(list(run)))
+            due = seconds[-self._since_change_s % _STEP_S :: _STEP_S]
+            new = self._compare(wide, *regions, due) if due and all(regions) else {}
+            for second in seconds:
+                self._latest = new.get(second, self._latest)
+                values.append(self._latest)
+            self._since_change_s += len(seconds)
+        return values
+
+    def _choose(self, clean_s: list[int]) -> tuple[list[int], list[int]]:
+        return self._ready(self._montage.front, clean_s), self._ready(self._montage.back, clean_s)
+
+    def _ready(self, signals: Sequence[int], clean_s: list[int]) -> list[int]:
         """The best two with a clean window, from left to right."""
-        ready = [signal for signal in signals if self._window.clean_s[signal] >= FRONT_TO_BACK_S]
+        ready = [signal for signal in signals if clean_s[signal] >= FRONT_TO_BACK_S]
         return sorted(ready[:2], key=self._columns.__getitem__)
+
+    def _compare(
+        self, wide: Windows, front: list[int], back: list[int], seconds: range
+    ) -> dict[int, FrontToBack]:
+        signals, first_back = [*front, *back], len(front)
+        # Left with left and right with right; a lone electrode serves both sides.
+        pairs = dict.fromkeys([(0, first_back), (first_back - 1, len(signals) - 1)])
+        entropies = _ESTIMATOR.in_windows(
+            self._banded.windows.stretch(signals, seconds, FRONT_TO_BACK_S),
+            [*pairs, *((y, x) for x, y in pairs)],
+            length=FRONT_TO_BACK_S * RATE_HZ,
+            step=seconds.step * RATE_HZ,
+        )
+        forward, backward = (half.mean(axis=1).tolist() for half in np.split(entropies, 2, axis=1))
+        windows = wide.each(signals, seconds, FRONT_TO_BACK_S)
+        (alpha,) = analytic_bands(windows, _ALPHA, rate_hz=RATE_HZ)
+        # A median, which blinks do not move.
+        alpha_db = decibels(medians(alpha.real**2 + alpha.imag**2))
+        lead_db = alpha_db[:, first_back:].mean(axis=1) - alpha_db[:, :first_back].mean(axis=1)
+        envelopes = pair_correlations(alpha, [(0, 1), (len(signals) - 2, len(signals) - 1)])
+        return {
+            second: FrontToBack(
+                ste_front_back=forward[row],
+                ste_back_front=backward[row],
+                direction_front_back=forward[row] - backward[row],
+                alpha_back_db=float(lead_db[row]),
+                aec_front=float(envelopes[row, 0]) if len(front) > 1 else None,
+                aec_back=float(envelopes[row, 1]) if len(back) > 1 else None,
+            )
+            for row, second in enumerate(seconds)
+        }

@@ -3,7 +3,7 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -147,7 +147,7 @@ class Measurer:
         self._vitals.forget(before_s=self._seconds - OUTAGE_S)
         self._inputs, self._afresh = InputTracker(), True
 
-    def _measure_eeg(self, block: WholeSeconds) -> Iterator[EegMeasurement]:
+    def _measure_eeg(self, block: WholeSeconds) -> Iterable[EegMeasurement]:
         if self._refusal is not None:
             return (EegMeasurement(status.UNUSABLE, detail=self._refusal) for _ in block.gaps)
         if self._eeg is None:

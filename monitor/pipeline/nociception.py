@@ -1,11 +1,11 @@
 """The experimental pain indicator: vital signs and EEG against the patient's last minutes."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from config.model import Rule
 from config.model_inputs import AROUSAL_INPUTS
-from monitor.pipeline.band_features import MEDIAN, Features, bands_within
+from monitor.pipeline.band_features import Features, bands_within
 from monitor.pipeline.rules import Fired, WrittenRules
 from monitor.pipeline.vitals import RecentMedian
 
@@ -34,7 +34,7 @@ class Nociception:
     def update(
         self,
         time_s: float,
-        inputs: Mapping[str, float],
+        inputs: dict[str, float],
         features: Features | None,
         *,
         index_eeg: float | None,
@@ -49,15 +49,14 @@ class Nociception:
             self._signs_s = time_s
         self.value, self.fired = None, []
         if self._signs or not (math.isnan(inputs["hr_rise"]) and math.isnan(inputs["map_rise"])):
-            points, self.fired = self._rules.infer({**inputs, **self._signs})
+            points, self.fired = self._rules.infer(inputs | self._signs)
             self.value = min(max(points, 0.0), 100.0)
 
     def _compare(
         self, time_s: float, features: Features, ste: float, *, anesthetised: bool
     ) -> dict[str, float]:
         """Only anesthetised EEG becomes the usual, or induction would be a surge of delta."""
-        levels_db = features.levels_db[MEDIAN].tolist()
-        values = [sum(levels_db[bands]) / (bands.stop - bands.start) for bands in _BANDS]
+        values = map(features.mean_db, _BANDS)
         changes = []
         for value, usual in zip((*values, ste), self._usual, strict=True):
             median = usual.update(time_s, value if anesthetised and value == value else None)

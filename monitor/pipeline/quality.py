@@ -58,6 +58,7 @@ class QualityJudge:
         self._recent_slow_db: deque[float] = deque(maxlen=9)
         self._hum_under_eeg_uv: deque[float] = deque([0.0], maxlen=5)
         self._without_eeg_s = self._spiking_s = 0
+        self._like_counts = False
         self._converter_before: str | None = None
 
     def judge(self, epoch: Epoch) -> str:
@@ -94,8 +95,9 @@ class QualityJudge:
         if epoch.kept >= _LEAST_KEPT and epoch.rms_uv < _SILENT_UV:
             return status.WRONG_UNIT if epoch.rms_uv < _VOLTS_UV else status.FLAT
         if sum(self._huge) >= _HUGE_BEGINS_S:
-            usual_size = epoch.step >= _COARSE_STEP and epoch.rhythm_db < _HUGE_COUNTS_DB
-            return status.COARSE if usual_size else status.WRONG_UNIT
+            # Raw counts have quiet seconds too, and the advice must not change with them.
+            self._like_counts |= epoch.step < _COARSE_STEP or epoch.rhythm_db >= _HUGE_COUNTS_DB
+            return status.WRONG_UNIT if self._like_counts else status.COARSE
         if self.broadband.in_noise:
             return status.NOISE
         return None

@@ -1,6 +1,5 @@
 """The fitted model and the rule lists, ready to be applied to a second's inputs."""
 
-import functools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -10,8 +9,8 @@ from config.model import FittedRule, Model, Rule
 from config.model_inputs import INPUTS
 from dsp.arrays import Floats
 from dsp.fuzzy import FuzzySystem
+from dsp.membership import degree
 
-Corners = tuple[float, float, float, float]
 Fired = list[tuple[str, float]]
 """The text and the strength of each rule that fired."""
 
@@ -65,20 +64,6 @@ def _system(rules: Sequence[FittedRule]) -> FuzzySystem:
     )
 
 
-@functools.lru_cache(maxsize=512)
-def _membership_function(corners: Corners) -> tuple[Floats, Floats]:
-    """A universe and the degrees on it. A trapezoid is linear between its corners."""
-    from skfuzzy.membership import trapmf
-
-    universe = np.unique(corners)
-    return universe, trapmf(universe, corners)
-
-
-def membership(values: Floats | float, corners: Corners) -> Floats:
-    """The degree, 0-1, to which values lie in a trapezoid."""
-    return np.asarray(np.interp(values, *_membership_function(corners), left=0.0, right=0.0))
-
-
 class WrittenRules:
     """Rules whose consequents add up. A rule with an absent input does not fire.
 
@@ -87,24 +72,20 @@ class WrittenRules:
     """
 
     def __init__(self, rules: Sequence[Rule]) -> None:
-        self._rules = rules
+        self._rules = [(tuple(rule.when.items()), rule.then, rule.text) for rule in rules]
 
     def infer(self, inputs: Mapping[str, float]) -> tuple[float, Fired]:
         """The points, and the rules that gave them."""
         points, fired = 0.0, []
-        for rule in self._rules:
-            if strength := _strength(rule, inputs):
-                points += strength * rule.then
-                fired.append((rule.text, strength))
+        for premises, then, text in self._rules:
+            strength = 1.0
+            for name, corners in premises:
+                value = inputs.get(name, math.nan)
+                if not corners[0] <= value <= corners[3]:
+                    strength = 0.0
+                    break
+                strength = min(strength, degree(value, corners))
+            if strength:
+                points += strength * then
+                fired.append((text, strength))
         return points, fired
-
-
-def _strength(rule: Rule, inputs: Mapping[str, float]) -> float:
-    strength = 1.0
-    for name, corners in rule.when.items():
-        value = inputs.get(name, math.nan)
-        if not corners[0] <= value <= corners[3]:
-            return 0.0
-        if not corners[1] <= value <= corners[2]:
-            strength = min(strength, float(membership(value, corners)))
-    return strength

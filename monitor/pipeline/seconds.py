@@ -11,7 +11,7 @@ from drivers.source import Gap, Samples, StreamInfo
 from drivers.stream_clock import StreamClock
 from dsp.arrays import Floats, Integers
 
-_BLOCK_VALUES = 160_000
+_BLOCK_VALUES = 320_000
 _LONGEST_BLOCK_S = 120
 
 

@@ -84,4 +84,6 @@ class Smoother:
         change_db = latest_db - self._usual_db
         self._outputs += 1
         self._usual_db = self._usual_db + change_db / min(self._outputs, _USUAL_MEMORY_S)
-        return ramp(math.sqrt(change_db @ change_db / len(change_db)), _CHANCE_DB, _REAL_CHANGE_DB)
+        return ramp(
+            math.sqrt(change_db.dot(change_db) / len(change_db)), _CHANCE_DB, _REAL_CHANGE_DB
+        )

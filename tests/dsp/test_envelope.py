@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 from dsp import envelope_correlation
-from dsp.envelope import analytic_bands, fourier_bands
+from dsp.envelope import analytic_bands, fourier_bands, pair_correlations
 
 VARIANTS = [
     {"orthogonalize": way, "correlation": kind}
@@ -78,3 +78,16 @@ def test_the_band_envelope_matches_scipys_hilbert_transform():
 def test_real_input_is_refused():
     with pytest.raises(ValueError, match="complex"):
         envelope_correlation(np.zeros((2, 100)))
+
+
+@pytest.mark.parametrize("transform", [analytic_bands, fourier_bands])
+@pytest.mark.parametrize("options", VARIANTS)
+def test_a_batch_of_windows_gives_the_cells_of_each_windows_matrix(transform, options):
+    windows = np.random.default_rng(0).normal(size=(4, 3, 2000))
+    (batch,) = transform(windows, [(8, 13)], rate_hz=200)
+    alone = [
+        envelope_correlation(transform(one, [(8, 13)], rate_hz=200)[0], **options)[[0, 2], [1, 0]]
+        for one in windows
+    ]
+    together = pair_correlations(batch, [(0, 1), (2, 0)], **options)
+    np.testing.assert_allclose(together, alone, atol=1e-6)

@@ -1,6 +1,8 @@
 import errno
 import os
 import runpy
+import subprocess
+import sys
 
 import numba
 import pytest
@@ -59,3 +61,14 @@ def test_a_damaged_cache_file_is_replaced(source, suffix, kept):
     assert started(source)(21) == 42
     cached = started(source)
     assert (cached(21), cached.stats.cache_hits.total()) == (42, 1)
+
+
+def test_a_start_from_the_cache_loads_neither_the_compiler_nor_scipys_larger_parts():
+    script = """
+import sys
+from monitor.pipeline import warm_up
+warm_up()
+print({"numba.np.arraymath", "scipy.fft", "scipy.special", "scipy.signal"} & set(sys.modules))
+"""
+    runs = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert runs[1] == "set()\n"

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import signal
+from scipy import fft, signal
 
 from dsp.epoch_artefacts import window_epochs
-from dsp.quantiles import weighted_quantiles
-from dsp.spectra import multitaper_density, periodicity, power_density, spectral_edge
+from dsp.quantiles import LatestValues, ranked, weighted_quantiles
+from dsp.spectra import multitaper_density, periodicity, power_density, quick_length, spectral_edge
 
 NOISE = np.random.default_rng(0).normal(0, 10, (1, 20_000))
 
@@ -58,3 +58,20 @@ def test_equal_weights_give_numpys_quantiles(values, share):
     assert weighted_quantiles(rows, weights, np.array([share]))[0, 0] == pytest.approx(
         expected, abs=1e-9
     )
+
+
+def test_quick_lengths_are_those_of_scipy():
+    assert all(quick_length(least) == fft.next_fast_len(least) for least in range(1, 3000))
+
+
+@given(values=st.lists(st.integers(-5, 5), min_size=1, max_size=40), count=st.integers(1, 9))
+def test_the_median_of_the_latest_values_is_numpys(values, count):
+    latest = LatestValues(count)
+    for value in values:
+        latest.append(value)
+    assert latest.median == np.median(values[-count:])
+
+
+def test_a_rank_passes_over_what_is_missing():
+    rows = np.array([[3, 0, 2, 1], [np.nan, 7, np.nan, 5], [np.nan] * 4])
+    np.testing.assert_array_equal(ranked(rows, 0.5), [[2], [7], [np.nan]])

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dsp import direction_index, symbolic_transfer_entropy
-from dsp.ordinal import ordinal_symbols, permutation_entropy
+from dsp.ordinal import ordinal_symbols, sliding_permutation_entropy
+from dsp.transfer_entropy import Estimator
 
 
 def sorted_symbols(signal, order, lag):
@@ -81,8 +82,24 @@ def test_the_earlier_of_two_equal_values_ranks_lower():
 
 
 def test_permutation_entropy_matches_the_example_of_bandt_and_pompe():
-    bits = permutation_entropy([[4, 7, 9, 10, 6, 11, 3]], order=2)
-    assert bits[0] == pytest.approx(0.918, abs=1e-3)
+    # Their series, with each value twice: at a lag of 2, every pair of theirs counts twice.
+    series = np.repeat([[4.0, 7, 9, 10, 6, 11, 3]], 2, axis=1)
+    bits = sliding_permutation_entropy(series, order=2, lag=2, step=7)
+    assert bits.tolist() == [[pytest.approx(0.918, abs=1e-3)]]
+
+
+@given(
+    order=st.integers(2, 4),
+    history=st.integers(0, 1),
+    corrected=st.booleans(),
+    step=st.sampled_from([1, 50, 170, 400]),
+)
+def test_sliding_windows_equal_windows_counted_anew(order, history, corrected, step):
+    data = np.random.default_rng(order).normal(size=(3, 300 + 3 * step))
+    estimator = Estimator(order, 2, 5, history, 0, corrected)
+    slid = estimator.in_windows(data, [(0, 2), (2, 1)], length=300, step=step)
+    anew = [estimator.all_pairs(data[:, at * step :][:, :300])[[0, 2], [2, 1]] for at in range(4)]
+    np.testing.assert_array_equal(slid, anew)
 
 
 @pytest.mark.parametrize(

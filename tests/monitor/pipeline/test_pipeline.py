@@ -36,6 +36,19 @@ def test_readings_do_not_depend_on_the_chunks(cuts, rate):
     assert any(reading.index and reading.ste_xy for reading in whole)
 
 
+@settings(max_examples=6)
+@given(cuts=st.lists(st.integers(0, 60 * RATE), max_size=25))
+def test_connectivity_does_not_depend_on_the_chunks_while_pairs_come_and_go(cuts):
+    eeg = simulated(60, 6).copy()
+    eeg[0, 17 * RATE : 20 * RATE] = 0
+    eeg[4, 32 * RATE : 32 * RATE + 9] = np.nan
+    start = StreamInfo(LABELS[:6], RATE)
+    whole = push_all(start, Samples(eeg))
+    assert push_all(start, *map(Samples, np.split(eeg, sorted(cuts), axis=1))) == whole
+    assert len({reading.pairs for reading in whole}) > 1
+    assert whole[-1].direction_front_back
+
+
 @settings(max_examples=10)
 @given(length=st.integers(0, 10_000))
 def test_the_first_part_gives_the_same_rows_as_the_whole(length):
