@@ -1,6 +1,7 @@
 """The Qt application, and running one window in it."""
 
 import atexit
+import functools
 import signal
 import sys
 from collections.abc import Callable
@@ -9,6 +10,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import shiboken6
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import (
     QEventLoop,
     QMessageLogContext,
@@ -38,6 +40,7 @@ def application() -> QApplication:
     if app.quitOnLastWindowClosed():  # Qt's default: this is the first call.
         app.setQuitOnLastWindowClosed(False)
         atexit.register(_dispose_of_all)
+        _collect_garbage_on_this_thread()
         app.setApplicationName("anesmon")
         app.setStyle("Fusion")
         app.setPalette(theme.palette())
@@ -47,6 +50,12 @@ def application() -> QApplication:
                 QFontDatabase.addApplicationFont(str(path))
         app.setFont(theme.font(13))
     return app
+
+
+@functools.cache
+def _collect_garbage_on_this_thread() -> GarbageCollector:
+    """Python would do it on any thread, and a Qt object that dies on another can hang or crash."""
+    return GarbageCollector()
 
 
 def _report(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
