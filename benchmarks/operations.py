@@ -116,6 +116,12 @@ def _sweep(name, eeg, bis, read):
         for spectrum, levels_db in MAINTENANCE_DB.items():
             rows = read(stresses.reshaped(part, RATE, levels_db), RATE)
             elsewhere.add(f"Maintenance as {spectrum}", name, rows[FIRST_INDEX:])
+    asleep = maintenance(eeg, bis)
+    for share in (0.3, 0.5, 0.7, 0.9):
+        gated = stresses.suppressed(asleep, RATE, share)
+        for start in range(0, 200, 8):
+            rows = read(gated[start * RATE : (start + 60) * RATE], RATE)
+            elsewhere.add("Starts in burst suppression", name, rows[FIRST_INDEX:])
     return awake.entries(), elsewhere.entries()
 
 

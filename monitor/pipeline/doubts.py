@@ -1,5 +1,7 @@
 """Why an index that could be computed should still not be relied on, and how far it may be off."""
 
+from collections import deque
+
 import numpy as np
 
 from config.model import Model
@@ -8,20 +10,21 @@ from config.settings import Settings
 from dsp.arrays import Floats
 from dsp.membership import interpolate
 from monitor import status
-from monitor.pipeline.band_features import Features, bands_within
+from monitor.pipeline.band_features import WINDOW_S, Features, bands_within
 from monitor.pipeline.eeg import EegMeasurement
 from monitor.pipeline.measurement import Measurement
 from monitor.pipeline.smoothing import Smoother
 
 _POOR_SQI = 50.0
 _YOUNGEST_YEARS = 12
-_NEAR_CALM, _AWAKE = 65.0, 70.0
+_CALM, _NEAR_CALM, _AWAKE = 60.0, 65.0, 70.0
 _CONNECTIVITY_AWAKE, _CONNECTIVITY_ANESTHETISED = 68.0, 27.0
 _AWAKE_ALPHA_BACK_DB = 2.0  # Tremor on the forehead spoils the spectrum and direction, not this.
 _ALPHA_BACK = INPUTS.index("alpha_back_db")
 # Of the 22 epochs in the window.
 _EPOCHS_FOR_CALM, _EPOCHS_FOR_A_RISE, _CLEARLY_CALM = 11, 17, 52.0
 _SPECTRA_FOR_A_FIRST_CALM = 8
+_SILENT_S = 2
 _AWAKE_RANGE_TOP = 90.0
 
 # A filter shows as a steep fall from 20-26 Hz to a low level. The maintenance spectra of
@@ -51,11 +54,13 @@ class Doubts:
         self._filtered = self._alpha_at_the_back = False
         self._beta_db = self._fast_db = self._top_db = 0.0
         self._spectra = 0
+        self._silent: deque[bool] = deque(maxlen=WINDOW_S)
 
     def update(self, measurement: Measurement) -> None:
         if measurement.eeg.features is not None:
             self._follow_bandwidth(measurement.eeg.features)
-        self._inputs = measurement.inputs
+        self._inputs, activity = measurement.inputs, measurement.eeg.activity
+        self._silent.append(activity is not None and activity.silent)
         self._alpha_at_the_back = measurement.inputs[_ALPHA_BACK] >= _AWAKE_ALPHA_BACK_DB
 
     def cause(
@@ -85,6 +90,8 @@ class Doubts:
             return None  # Two witnesses agree.
         if self._is_unfamiliar(self._inputs):
             return status.UNFAMILIAR
+        if index > _CALM and sum(self._silent) >= _SILENT_S:
+            return status.FEW_SECONDS  # The noise between bursts is as flat as an awake spectrum.
         if self._smoother.unsteady and index < _NEAR_CALM:
             return status.UNSTEADY
         awaits_connectivity = eeg.has_back and connectivity is None

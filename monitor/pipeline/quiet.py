@@ -44,6 +44,8 @@ class Activity(NamedTuple):
     """The share that would count as suppression."""
     small: bool = False
     """It stays within about ±5 µV, whatever came before."""
+    silent: bool = False
+    """It is no larger than an amplifier's noise."""
     like_a_burst: bool = False
     """It has the shape of anesthesia, and is far larger than the quiet before it."""
     awake: bool = False
@@ -116,11 +118,12 @@ class QuietDetector:
         share = self.quiet_share(epoch, amplitudes_uv)
         self._recent_shares.append(share)
         small = epoch.quiet == 1 and not epoch.blink
-        too_small = small and share < 0.5 and amplitudes_uv.mean() < _TOO_SMALL_UV
-        self._too_small_s = self._too_small_s + 1 if too_small else 0
+        silent = small and bool(amplitudes_uv.mean() < _TOO_SMALL_UV)
+        self._too_small_s = self._too_small_s + 1 if silent and share < 0.5 else 0
         return Activity(
             quiet_share=share,
             small=epoch.quiet > 0.5,
+            silent=silent,
             like_a_burst=(had_activity and burst_uv > 0) or _has_clear_burst(epoch),
             awake=self._awake_epochs >= _AWAKE_EPOCHS,
         )

@@ -5,7 +5,7 @@ from benchmarks import stresses
 from benchmarks.awake import quiet_awake
 from benchmarks.stresses import column, readings
 from benchmarks.tally import shares_of
-from drivers import Gap, Samples, StreamInfo
+from drivers import Gap, Samples, SimulatedPatient, StreamInfo
 from tests.monitor.bedside import analysed
 from tests.monitor.signals import RATE, simulated, surgery
 
@@ -96,3 +96,16 @@ def test_silence_after_only_a_moment_of_anesthesia_could_be_a_dead_lead(awake_s,
     rows = readings(np.c_[eeg, silence(70)], RATE)[awake_s + asleep_s + 2 :]
     assert {row.status for row in rows} == {"possible suppression"}
     assert rows[-1].bsr > 90
+
+
+def test_no_start_within_burst_suppression_reads_as_soundly_awake():
+    patient = SimulatedPatient(channels=2)
+    eeg = np.hstack([item.data for item in patient.items() if isinstance(item, Samples)])
+    rows = [
+        row
+        for start in range(700, 850, 3)
+        for row in readings(eeg[:, start * RATE : (start + 60) * RATE], RATE)
+    ]
+    sound = [row.index for row in rows if row.status == "ok"]
+    assert max(sound) <= 60
+    assert len(sound) > 0.5 * len(rows)
