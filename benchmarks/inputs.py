@@ -1,4 +1,4 @@
-"""What each input adds, with patients held out: `python -m benchmarks.inputs ../shared/data`."""
+"""What each input adds, with patients held out: `python -m benchmarks.inputs $ANESMON_DATA`."""
 
 import sys
 from pathlib import Path

@@ -34,7 +34,7 @@ AMPLIFIERS = {
 
 
 def maintenance(eeg, bis, seconds=300):
-    """The stretch with BIS nearest 45 throughout, among those with next to no artefact."""
+    """The stretch with BIS nearest 45 throughout, among those with next to no artifact."""
 
     def unfitness(start):
         part = eeg[start * RATE : (start + seconds) * RATE]

@@ -1,4 +1,4 @@
-"""The figures of docs/profiles.md: `python -m benchmarks.profiles ../shared/data`."""
+"""The figures of docs/profiles.md: `python -m benchmarks.profiles $ANESMON_DATA`."""
 
 import sys
 from collections import Counter

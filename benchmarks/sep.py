@@ -1,4 +1,4 @@
-"""The burst detector on surrogates: `python benchmarks/sep.py ../shared/data`."""
+"""The burst detector on surrogates: `python benchmarks/sep.py $ANESMON_DATA`."""
 
 import sys
 import time
@@ -34,7 +34,7 @@ def real_average(data, channels):
 
 
 def surrogate(positions, wave, *, snr_db, trials, seed=0):
-    """Correlated noise with artefacts, the slow response and, unless `snr_db` is None, bursts.
+    """Correlated noise with artifacts, the slow response and, unless `snr_db` is None, bursts.
 
     The SNR is burst power in the 15-30 ms window over noise power, both within 400-900 Hz and
     averaged over the channels. The bursts have the topography of the response at 20 ms.

@@ -1,6 +1,6 @@
 """Does a recording give the same index through each EEG transport as through `analyze`?
 
-    python benchmarks/transports.py ../shared/data/surgery/case1.mat --rate 125
+    python benchmarks/transports.py $ANESMON_DATA/surgery/case1.mat --rate 125
 
 Each transport is `anesmon emulate` and `anesmon run`, in processes of their own.
 """

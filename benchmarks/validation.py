@@ -1,4 +1,4 @@
-"""The figures of docs/validation.md: `python -m benchmarks.validation ../shared/data`.
+"""The figures of docs/validation.md: `python -m benchmarks.validation $ANESMON_DATA`.
 
 Every recording is read by a model that was fitted without its person.
 """

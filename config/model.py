@@ -55,7 +55,7 @@ class Rules(Section):
 
 
 class Scale(Section):
-    """An input is limited to `low`-`high`, then standardised by `mean` and `spread`."""
+    """An input is limited to `low`-`high`, then standardized by `mean` and `spread`."""
 
     name: InputName
     low: Bounded
@@ -138,7 +138,7 @@ class Model(Section):
     def _check_shapes(self) -> Self:
         for rule in self.rules:
             if {len(rule.centres), len(rule.widths), len(rule.slopes)} != {len(self.inputs)}:
-                raise ValueError("each rule needs a centre, a width and a slope for each input")
+                raise ValueError("each rule needs a center, a width and a slope for each input")
         if any(a.index >= b.index for a, b in itertools.pairwise(self.range)):
             raise ValueError("the knots of the range must be in rising order")
         return self

@@ -5,7 +5,7 @@ import itertools
 BAND_EDGES_HZ = (0.5, 2, 4, 6, 8, 10, 12, 14, 17, 20, 23, 26, 30, 45)
 BANDS_HZ = tuple(itertools.pairwise(BAND_EDGES_HZ))
 STATISTICS = {"low": 0.15, "median": 0.5, "high": 0.8}
-"""Quantiles of each band's recent power. The low one sees through brief artefacts."""
+"""Quantiles of each band's recent power. The low one sees through brief artifacts."""
 
 BAND_INPUTS = tuple(f"{name}_{low:g}_{high:g}hz" for name in STATISTICS for low, high in BANDS_HZ)
 SPECTRUM_INPUTS = (*BAND_INPUTS, "level_db")

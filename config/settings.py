@@ -50,7 +50,7 @@ class TransferEntropySettings(Section):
 
 
 class EnvelopeSettings(Section):
-    """Orthogonalised envelope correlation."""
+    """Orthogonalized envelope correlation."""
 
     orthogonalize: Literal["sample", "regression"] = "sample"
     transform: Literal["analytic", "fourier"] = "analytic"

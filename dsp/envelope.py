@@ -1,4 +1,4 @@
-"""Correlation of orthogonalised power envelopes (Hipp et al., Nat Neurosci 15:884, 2012)."""
+"""Correlation of orthogonalized power envelopes (Hipp et al., Nat Neurosci 15:884, 2012)."""
 
 import functools
 import math
@@ -218,7 +218,7 @@ def _sum_terms(
 
 @fast_kernel
 def _log(value: np.float32) -> np.float32:
-    """The natural logarithm to about 1e-6. Unlike that of the C library, it vectorises."""
+    """The natural logarithm to about 1e-6. Unlike that of the C library, it vectorizes."""
     bits = np.float32(value).view(np.int32)
     exponent = np.int32(np.int32(bits - 0x3F3504F3) >> 23)  # Leaves a mantissa of √½ to √2.
     mantissa = np.int32(bits - (exponent << 23)).view(np.float32)
@@ -277,7 +277,7 @@ def _ramp(progress: Floats) -> Floats:
 def fourier_bands(
     data: Floats, bands_hz: Sequence[tuple[float, float]], *, rate_hz: float
 ) -> list[Complexes]:
-    """Short-time Fourier coefficients at each band's centre, from Hann windows as wide as it."""
+    """Short-time Fourier coefficients at each band's center, from Hann windows as wide as it."""
     centred = data - data.mean(axis=-1, keepdims=True)
     signals = []
     for low, high in bands_hz:

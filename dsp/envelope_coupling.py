@@ -1,4 +1,4 @@
-"""Mutual information and Granger causality between orthogonalised envelopes (EP 2 793 693 B1).
+"""Mutual information and Granger causality between orthogonalized envelopes (EP 2 793 693 B1).
 
 Both are above zero by chance alone. `bias_correction` subtracts what remains when the envelope of X
 is rotated by half the window, so small negative values are chance.

@@ -10,7 +10,7 @@ from dsp.kernels import fast_kernel
 
 
 class FuzzySystem(NamedTuple):
-    """Arrays are (rules, inputs) or (rules,). Inputs are standardised, and the output is 0-100."""
+    """Arrays are (rules, inputs) or (rules,). Inputs are standardized, and the output is 0-100."""
 
     log_weights: Floats
     centres: Floats
@@ -19,7 +19,7 @@ class FuzzySystem(NamedTuple):
     slopes: Floats
 
     def for_raw_inputs(self, *, mean: Floats, spread: Floats) -> "FuzzySystem":
-        """The same system, for inputs that have not been standardised."""
+        """The same system, for inputs that have not been standardized."""
         return FuzzySystem(
             log_weights=self.log_weights,
             centres=mean + spread * self.centres,

@@ -19,7 +19,7 @@ _WIDTH_PENALTY = 0.005
 
 
 class Examples(NamedTuple):
-    """Standardised (examples, inputs), in random order.
+    """Standardized (examples, inputs), in random order.
 
     Each point outside `low`-`high` costs 1, and each point below `floor` or above `ceiling`
     costs several times that.
@@ -46,7 +46,7 @@ def rule_outputs(system: FuzzySystem, inputs: Floats) -> tuple[Floats, Floats]:
 
 
 def fit_system(examples: Examples, *, rules: int, steps: int, seed: int) -> FuzzySystem:
-    """Minimise the priced absolute error with Adam."""
+    """Minimize the priced absolute error with Adam."""
     random = np.random.default_rng(seed)
     parameters = _clustered_start(examples.draw(_CLUSTERING_EXAMPLES, random), rules, random)
     means = [np.zeros_like(values) for values in parameters]
@@ -88,7 +88,7 @@ def _clustered_start(examples: Examples, rules: int, random: np.random.Generator
 
 
 def loss_gradients(system: FuzzySystem, examples: Examples) -> list[Floats]:
-    """By log weights, centres, the log widths that all rules share, intercepts and slopes."""
+    """By log weights, centers, the log widths that all rules share, intercepts and slopes."""
     inputs = examples.inputs
     shares, outputs = rule_outputs(system, inputs)
     output = (shares * outputs).sum(axis=1)

@@ -25,7 +25,7 @@ def kernel(function: Function) -> Function:
 
 
 def fast_kernel(function: Function) -> Function:
-    """Like `kernel`, but sums may be reordered so that they vectorise. NaN keeps its meaning."""
+    """Like `kernel`, but sums may be reordered so that they vectorize. NaN keeps its meaning."""
     return _compile(function, _QuickCache, fastmath={"reassoc", "contract", "arcp", "nsz"})
 
 

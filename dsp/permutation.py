@@ -82,7 +82,7 @@ def _has_enough(group: Floats) -> Floats:
 
 
 def _signs(count: int, permutations: int, random: np.random.Generator) -> Floats:
-    """A row for each relabelling. Here and below, the true labels come first."""
+    """A row for each relabeling. Here and below, the true labels come first."""
     if 2**count <= permutations:
         return np.array(list(itertools.product((1.0, -1.0), repeat=count)))
     return np.vstack((np.ones(count), random.choice((1.0, -1.0), (permutations - 1, count))))
@@ -131,6 +131,6 @@ def _welch_t(samples: Floats) -> Callable[[Floats], Floats]:
 
 
 def _ratio(difference: Floats, variance: Floats, scale: Floats) -> Floats:
-    """0 where nothing varies, or where a relabelling leaves a group without samples."""
+    """0 where nothing varies, or where a relabeling leaves a group without samples."""
     floor = _ROUNDING * scale + np.finfo(float).tiny
     return np.asarray(np.nan_to_num(difference / np.sqrt(np.maximum(variance, floor))))

@@ -18,7 +18,7 @@ class Body(NamedTuple):
 
 
 class Compartments(NamedTuple):
-    """Volumes in litres, clearances in litres a minute, and `ke0` per minute."""
+    """Volumes in liters, clearances in liters a minute, and `ke0` per minute."""
 
     v1: float
     v2: float

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 RATE_HZ = 200
-"""Every signal is analysed at this rate."""
+"""Every signal is analyzed at this rate."""
 
 
 def exact_rate(rate_hz: float) -> Fraction:

@@ -21,7 +21,7 @@ class RawStatistics(NamedTuple):
     """The share of samples that equal the highest or the lowest value."""
     span: Floats
     step: Floats
-    """The smallest change between neighbours, if all changes are whole numbers; otherwise 0."""
+    """The smallest change between neighbors, if all changes are whole numbers; otherwise 0."""
 
 
 def raw_statistics(data: Floats, edges: Integers) -> RawStatistics:

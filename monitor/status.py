@@ -39,7 +39,7 @@ def _define(word: str, kind: Kind, sentence: str) -> str:
 
 OK = "ok"
 HELD = "held: "
-"""Before the word of an artefact: the index is the last one from before it."""
+"""Before the word of an artifact: the index is the last one from before it."""
 
 STARTING = _define("starting", Kind.MONITOR, "Collecting clean EEG.")
 NO_SIGNAL = _define(gap_causes.SILENT, Kind.FAULT, "No samples are arriving.")
@@ -155,7 +155,7 @@ NARROW = _define(
 CHILD = _define(
     "child, no baseline",
     Kind.LIMITATION,
-    "An awake child can read as anesthetised. Take an awake baseline.",
+    "An awake child can read as anesthetized. Take an awake baseline.",
 )
 NOT_FRONTAL = _define(
     "not frontal",

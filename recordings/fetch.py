@@ -22,7 +22,7 @@ from recordings.safe_write import replacing, text_cell
 TERMS = """\
 VitalDB's open data set is given out under a data use agreement, which you accept by using it.
 Read it at https://vitaldb.net/dataset before you go on.
-- Its licence has been stated both as CC BY 4.0 and as CC BY-NC-SA 4.0; the agreement says which
+- Its license has been stated both as CC BY 4.0 and as CC BY-NC-SA 4.0; the agreement says which
   holds today.
 - You must not try to identify anyone in it.
 - Cite: Lee HC, Park Y, Yoon SB, Yang SM, Park D, Jung CW. VitalDB, a high-fidelity

@@ -129,7 +129,7 @@ def _start(recording: Recording) -> str:
     zone = wall_time.zone_text(started, None)
     if started.tzinfo is None:
         zone = f"without a zone; taken as local time ({zone})"
-    hidden = "; the date is unknown or anonymised" if wall_time.is_anonymised(started) else ""
+    hidden = "; the date is unknown or anonymized" if wall_time.is_anonymised(started) else ""
     return f"{started:%Y-%m-%d %H:%M:%S} {zone}{hidden}"
 
 

@@ -59,7 +59,7 @@ PLAIN = {
     status.OVERRUN: Plain("Computer too slow", "Close other programs."),
     status.FAILED: Plain("Monitor failed", _RESUME),
     status.ENDED: Plain("Ended", "The signal has ended."),
-    status.ANALYSING: Plain("Analysing", "This part is still to come."),
+    status.ANALYSING: Plain("Analyzing", "This part is still to come."),
     status.MUSCLE: Plain("Muscle activity", "The patient may be waking. " + _ASSESS),
     status.LIKE_BASELINE: Plain("EEG as when awake", "The patient may be awake. " + _ASSESS),
     status.KNOWN_AWAKE: Plain("Known awake", "The index does not show it. Keep the patient still."),

@@ -95,7 +95,7 @@ def _says_given(event: Event, drug: re.Pattern[str]) -> bool:
 
 
 def measured_drugs(reading: Reading) -> set[str]:
-    """Those that the gas analyser reports."""
+    """Those that the gas analyzer reports."""
     nitrous = reading.vitals.get("n2o")
     return {"N2O"} if nitrous and nitrous.state == "fresh" and nitrous.value >= 10 else set()
 

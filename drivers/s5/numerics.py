@@ -42,7 +42,7 @@ class _Field(NamedTuple):
     slot: int
     unit: float
     labels: tuple[int, ...] = ()
-    """What the group must be labelled, if that matters."""
+    """What the group must be labeled, if that matters."""
     unusable: int = 0
     """Status bits with which the value is no measurement of the patient."""
 

@@ -1,4 +1,4 @@
-"""The masked probability: where phases are organised over trials, yet are no plain reset."""
+"""The masked probability: where phases are organized over trials, yet are no plain reset."""
 
 from dataclasses import dataclass
 
@@ -55,7 +55,7 @@ class PhaseDistribution:
 def phase_distribution(
     phases: Floats, latency_s: Floats, *, baseline_end_s: float = 0.0, mask_factor: float = 4.0
 ) -> PhaseDistribution:
-    """Analyse phases of 0-1, shaped (trials, latencies). The latencies are evenly spaced."""
+    """Analyze phases of 0-1, shaped (trials, latencies). The latencies are evenly spaced."""
     baseline = latency_s < baseline_end_s
     if not baseline.any() or latency_s[-1] < 0:
         raise ValueError("The latencies must cover both the baseline and the response.")

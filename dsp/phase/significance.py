@@ -14,7 +14,7 @@ from dsp.arrays import Flags, Floats, Integers
 from dsp.kernels import allocating_kernel
 
 TESTS = ("p_value", "reset_p_value", "uniformity_p_value")
-"""Organised yet no plain reset; a reset; any departure from uniformity."""
+"""Organized yet no plain reset; a reset; any departure from uniformity."""
 _BINS = 128
 _INDEX_STEPS = 256
 

@@ -1,4 +1,4 @@
-"""Replacing the stimulus artefact, which would ring through any high-frequency filter."""
+"""Replacing the stimulus artifact, which would ring through any high-frequency filter."""
 
 from typing import Literal
 

@@ -76,7 +76,7 @@ class Detector:
         )
 
     def detect(self, data: Signals, *, missing: Flags) -> Detections:
-        """Classify every sample; of neighbours that look like a burst, keep the strongest."""
+        """Classify every sample; of neighbors that look like a burst, keep the strongest."""
         filters = (self.spatial_filters, self.temporal_filters)
         features, roughness = _features(data, missing, self.windows, filters, self.step_limit)
         searched = roughness <= self.roughness_limit
@@ -97,7 +97,7 @@ def _features(
     for row, weights in zip(data, spatial, strict=True):
         samples = row.astype(np.float64)
         steps = relative_steps(samples)
-        # Spikes, such as the artefacts of unmarked stimuli, are known by their steepness.
+        # Spikes, such as the artifacts of unmarked stimuli, are known by their steepness.
         if (spikes := steps > limit).any():
             spikes = ndimage.maximum_filter1d(spikes, 2 * round(_SPIKE_MARGIN_S * windows.rate_hz))
             samples, steps[spikes] = interpolate_samples(samples, spikes, fill="linear"), 0

@@ -71,7 +71,7 @@ def _whitener(moment: Floats) -> Floats:
 
 
 def _strongest(burst_moment: Floats, noise_moment: Floats, count: int) -> Components:
-    """Solve the generalised eigenproblem."""
+    """Solve the generalized eigenproblem."""
     whitener = _whitener(noise_moment)
     ratios, rotation = linalg.eigh(whitener.T @ burst_moment @ whitener)
     filters = whitener @ rotation[:, ::-1][:, :count]

@@ -21,7 +21,7 @@ class Peak:
     latency: int
     activity: float
     power: Floats
-    """(sources,): the standardised power of every source at that latency."""
+    """(sources,): the standardized power of every source at that latency."""
     spread_m2: float
     """`Σ |r − r_max|² · s / s_max`. It grows with the number of sources."""
     spread_mm: float
@@ -51,7 +51,7 @@ class Estimate:
     ) -> Self:
         """`noise` is the covariance of one trial's baseline.
 
-        Over its baseline, a minimum norm peaks centimetres too deep; over its `resolution`, as in
+        Over its baseline, a minimum norm peaks centimeters too deep; over its `resolution`, as in
         sLORETA, it has no bias for one source. A beamformer has none over its baseline.
         """
         passed = (kernel.reshape(-1, len(noise)) @ noise).reshape(kernel.shape)
@@ -80,10 +80,10 @@ class Estimate:
         return np.asarray(power / np.sum(inverse * self.baseline, axis=(1, 2)).mean())
 
     def peaks(self, positions: Floats, *, response: Flags) -> dict[str, Peak]:
-        """At the latency of most activity, the place of most standardised power.
+        """At the latency of most activity, the place of most standardized power.
 
         That of the whole head comes first, then that of the other hemisphere. `positions` is
-        (sources, 3) in metres, with x running from left to right.
+        (sources, 3) in meters, with x running from left to right.
         """
         left = positions[:, 0] < 0
         latency = int(np.argmax(self.activity.max(axis=0) * response))
@@ -98,7 +98,7 @@ class Estimate:
 
     def _peak(self, positions: Floats, sources: Flags, latency: int) -> Peak:
         power = self.standardized(latency)
-        # Standardising raises the noise just under the sensors, so a peak must also be active.
+        # Standardizing raises the noise just under the sensors, so a peak must also be active.
         activity = self.activity[:, latency] * sources
         source = int(np.argmax(power * (activity >= min(CLEAR_ACTIVITY, activity.max() / 2))))
         weights = power[sources] / power[source]

@@ -1,4 +1,4 @@
-"""The default head: a sphere fitted to the digitised points, filled with a grid of sources."""
+"""The default head: a sphere fitted to the digitized points, filled with a grid of sources."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from dsp.arrays import Floats
 
 _DEFAULT_SPHERE = ((0.0, 0.0, 0.04), 0.09)
 _PLAUSIBLE_RADIUS_M = (0.05, 0.13)
-# At the centre of a sphere MEG sees nothing, and noise normalisation would divide by zero.
+# At the center of a sphere MEG sees nothing, and noise normalization would divide by zero.
 _HOLLOW_MM = 15.0
 
 REGIONS = {
@@ -23,11 +23,11 @@ REGIONS = {
     }.items()
     for side, sign in (("left", -1), ("right", 1))
 }
-"""Rough places, in head radii from the centre. They are not anatomy."""
+"""Rough places, in head radii from the center. They are not anatomy."""
 
 
 def fit_sphere(info: Any) -> tuple[Floats, float]:
-    """Centre and radius in metres, in head coordinates; a typical head if there are no points."""
+    """Center and radius in meters, in head coordinates; a typical head if there are no points."""
     try:
         radius, centre, _ = mne.bem.fit_sphere_to_headshape(info, dig_kinds="auto", units="m")
     except (RuntimeError, ValueError):

@@ -1,4 +1,4 @@
-"""When the high alarm may sound: not before the patient has been anesthetised."""
+"""When the high alarm may sound: not before the patient has been anesthetized."""
 
 import math
 from collections.abc import Callable

@@ -31,7 +31,7 @@ def splice_delays(
     def delay(before: Floats, after: Floats, sign: int) -> float | None:
         pipeline = Pipeline(settings.model_copy(update={"awake_until_s": None}))
         pipeline.push(recording.info)
-        # The two stretches meet at the same offset, or the splice would be an artefact.
+        # The two stretches meet at the same offset, or the splice would be an artifact.
         after = after + np.nan_to_num(before[:, -1:] - after[:, :1])
         readings = pipeline.push(Samples(np.concatenate((before, after), axis=1)))
         crossed = [

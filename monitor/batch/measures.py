@@ -48,7 +48,7 @@ _ENTROPY_MEASURES = (
     Measure("ste_di_magnitude", "Size of the direction index", "bit", "symmetric"),
 )
 _ENVELOPE_MEASURES = {
-    "correlation": Measure("aec", "Orthogonalised envelope correlation", "r", "symmetric"),
+    "correlation": Measure("aec", "Orthogonalized envelope correlation", "r", "symmetric"),
     "one-way": Measure("aec_one_way", "One-way envelope correlation", "r", "none"),
     "information": Measure("mi", "Mutual information of envelopes", "bit", "symmetric"),
     "granger": Measure("granger", "Granger causality of envelopes", "ln ratio", "none"),

@@ -172,7 +172,7 @@ def _fit_main(names: list[str], table: _FitTable, recipe: Recipe) -> tuple[Model
     def standardise(inputs: Floats) -> Floats:
         return (np.clip(inputs, least, most) - mean) / spread
 
-    # Reading an awake patient as anesthetised is the error that must not be traded away.
+    # Reading an awake patient as anesthetized is the error that must not be traded away.
     floor = np.where(low >= 78, np.minimum(low - 8, _FLOOR), 0.0)
     ceiling = np.where(anesthetised, _CEILING, 100.0)
     examples = Examples(standardise(varied), low, high, floor, ceiling)

@@ -39,7 +39,7 @@ class Review:
     """A `CaseView` of any moment of a recording, within a `with` block.
 
     A case with its own settings gives the readings and alarms as they were shown. Anything else
-    is analysed by a thread, far ahead of the playing position. `speed` 0 follows that thread.
+    is analyzed by a thread, far ahead of the playing position. `speed` 0 follows that thread.
     With the recording's `path`, it has the notes that were written in review.
     """
 

@@ -115,5 +115,5 @@ def read_stretch(
 
 def require_trials(count: int, *, least: int, of: int) -> None:
     if count < least:
-        lost = f" of {of}; the others touch a gap, an artefact or an end" if of > count else ""
+        lost = f" of {of}; the others touch a gap, an artifact or an end" if of > count else ""
         raise InputError(f"At least {least} trials are needed, and there are {count}{lost}.")

@@ -267,7 +267,7 @@ def _warn_of_limits(
 def _in_words(overall: dict[str, float], signals: list[SignalResult]) -> str:
     findings = []
     for test, (key, name) in enumerate(
-        (("p_value", "organised response other than a reset"), ("reset_p_value", "phase reset"))
+        (("p_value", "organized response other than a reset"), ("reset_p_value", "phase reset"))
     ):
         best = signals[int(np.argmax([each.maxima[0, test] for each in signals]))]
         found = f"{name} at {best.channel}, {best.component}"

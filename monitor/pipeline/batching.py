@@ -1,4 +1,4 @@
-"""Fewer and longer chunks of the same stream, which are much quicker to analyse."""
+"""Fewer and longer chunks of the same stream, which are much quicker to analyze."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace

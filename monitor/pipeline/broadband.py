@@ -113,7 +113,7 @@ class BroadbandJudge:
         return hisses and rise_db > least_rise_db
 
     def _is_weak_cautery(self, epoch: Epoch) -> bool:
-        """A burst on top of anesthetised EEG that crackles, or that comes among such bursts."""
+        """A burst on top of anesthetized EEG that crackles, or that comes among such bursts."""
         if len(self._clean_noise_db) < _LEAST_CLEAN_S:
             return False
         floor_db = self._clean_noise_db.median

@@ -228,7 +228,7 @@ class Combiner:
         index = None if parts is None else sum(parts)
         low, high = (None, None) if index is None else self._range.around(index, word)
         has_ratio = not eeg.withhold and word != status.LOW_AMPLITUDE
-        # Connectivity outlasts an artefact, but says nothing while there is no EEG.
+        # Connectivity outlasts an artifact, but says nothing while there is no EEG.
         has_witness = self._witness.index is not None and not eeg.withhold
         rules = _strongest("nociception", self._nociception.fired) if self._explain else []
         return Judgement(

@@ -52,7 +52,7 @@ class ConnectivityMeter:
         self._needed_s = max(ste.window_s, min(self._envelope.window_s, _SHORTEST_ENVELOPE_S))
 
     def advance(self, wide: Windows, clean: Flags) -> None:
-        """`clean` is (seconds, signals). A window holds only samples since the last artefact."""
+        """`clean` is (seconds, signals). A window holds only samples since the last artifact."""
         self._wide = wide
         self.banded.advance(wide)
         self._clean.advance(clean & self.banded.whole)

@@ -97,7 +97,7 @@ class DrugRecord:
             return True
         if mac is None:
             return bool(self._running)
-        # The gas analyser knows better than an entry.
+        # The gas analyzer knows better than an entry.
         return mac >= _LEAST_MAC or bool(self._running - GASES)
 
     def _replay(self) -> None:

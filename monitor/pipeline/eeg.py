@@ -267,7 +267,7 @@ def _joint_verdict(verdicts: list[str]) -> str:
     for verdict in (status.OK, status.MUSCLE):
         if verdict in verdicts:
             return verdict
-    # An artefact in one signal names the trouble better than a fault in another.
+    # An artifact in one signal names the trouble better than a fault in another.
     artefacts = [verdict for verdict in verdicts if verdict not in status.FAULTS]
     return (artefacts or verdicts)[0]
 

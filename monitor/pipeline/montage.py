@@ -129,7 +129,7 @@ def find_channel(name: str, labels: Sequence[str]) -> int:
 
 
 def _placed(labels: Sequence[str]) -> dict[int, tuple[int, int]]:
-    """Grid positions of the labelled electrodes, from front to back and from the middle out."""
+    """Grid positions of the labeled electrodes, from front to back and from the middle out."""
     grid = {row: place for row, label in enumerate(labels) if (place := electrode_grid(label))}
     ranked = sorted(grid.items(), key=lambda item: (item[1][0], abs(item[1][1]) or 1.5, item[1][1]))
     return dict(ranked)

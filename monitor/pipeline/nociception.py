@@ -55,7 +55,7 @@ class Nociception:
     def _compare(
         self, time_s: float, features: Features, ste: float, *, anesthetised: bool
     ) -> dict[str, float]:
-        """Only anesthetised EEG becomes the usual, or induction would be a surge of delta."""
+        """Only anesthetized EEG becomes the usual, or induction would be a surge of delta."""
         values = map(features.mean_db, _BANDS)
         changes = []
         for value, usual in zip((*values, ste), self._usual, strict=True):

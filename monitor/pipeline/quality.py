@@ -1,4 +1,4 @@
-"""Judges one signal, epoch by epoch: usable EEG, an artefact, or no EEG at all.
+"""Judges one signal, epoch by epoch: usable EEG, an artifact, or no EEG at all.
 
 Levels in dB are densities re 1 µV²/Hz. Unless a comment says otherwise, a threshold was set on the
 public surgery recordings and on the generated junk of `test_quality.py`.
@@ -12,7 +12,7 @@ from monitor import status
 from monitor.pipeline.broadband import FLAT_SPECTRUM_DB, BroadbandJudge
 from monitor.pipeline.epochs import Epoch
 
-# Units. Anesthetised adults reach about +17 dB at 4-16 Hz.
+# Units. Anesthetized adults reach about +17 dB at 4-16 Hz.
 _HUGE_RHYTHM_DB = 28.0
 _HUGE_COUNTS_DB = 22.0  # Where all samples are whole numbers, as raw counts are.
 _EEG_SLOPE_DB = 6.0
@@ -36,7 +36,7 @@ _HUM_OVER_NOISE, _HUM_OVER_ANY_EEG = 10, 120
 _HUM_RISE = 2
 _LONGEST_QUIET_UNDER_MAINS_S = 7
 
-# Artefacts.
+# Artifacts.
 _PERIODIC = 0.88
 _TONE_DB, _TONE_OVER_NOISE_DB = 12.0, 22.0
 _MOVEMENT_UV = 500.0

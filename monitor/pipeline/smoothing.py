@@ -1,6 +1,6 @@
 """Smooths what the model reads from the spectrum.
 
-Small anesthetised EEG and quiet wakefulness look so alike that the model can flip between them
+Small anesthetized EEG and quiet wakefulness look so alike that the model can flip between them
 while the EEG stays the same. So a large step passes at once only if the spectrum has moved too.
 """
 
@@ -69,7 +69,7 @@ class Smoother:
         if step > _UNEXPLAINED_RISE_PER_S and self._calm_s >= _SETTLED_S:
             return _UNEXPLAINED_RISE_PER_S + moved * (step - _UNEXPLAINED_RISE_PER_S)
         if self._since_awake_s < _LINGER_S:
-            # One who was awake a moment ago must read as anesthetised for a while to be called so.
+            # One who was awake a moment ago must read as anesthetized for a while to be called so.
             largest_fall = max(value - _LINGER_FROM, _LINGER_FALL_PER_S)
             return max(step, -largest_fall)
         return step

@@ -1,4 +1,4 @@
-"""The suppression ratio. Quiet counts only once the patient has been seen to be anesthetised.
+"""The suppression ratio. Quiet counts only once the patient has been seen to be anesthetized.
 
 A lead that has come off is as quiet as a suppressed brain. Nobody goes from wakefulness straight
 into suppression, so only the history can tell the two apart.
@@ -44,7 +44,7 @@ class SuppressionTracker:
         self._was_quiet = self._burst_is_due = False
         self._active_s = self._anesthetised_s = self._unbroken_quiet_s = 0
         self._probation_s = _PROBATION_S
-        """How long the EEG must still read as anesthetised to vouch for silence without bursts."""
+        """How long the EEG must still read as anesthetized to vouch for silence without bursts."""
 
     @property
     def ratio(self) -> float:

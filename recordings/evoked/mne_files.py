@@ -18,7 +18,7 @@ from recordings.recording import Recording
 from recordings.tables.stimuli import Stimuli
 
 POOLED = "response"
-"""The condition of trials, which are analysed together; each stored average is its own."""
+"""The condition of trials, which are analyzed together; each stored average is its own."""
 MAX_VALUES = 500_000_000
 _FIF = (".fif", ".fif.gz")
 _OTHER_MEG = (".ds", ".con", ".sqd")
@@ -45,7 +45,7 @@ def reading(path: Path, kind: str) -> Iterator[None]:
 def read_block(
     path: Path, stimuli: Stimuli | None, open_other: Callable[[Path], Recording]
 ) -> tuple[Block, list[str]]:
-    """A file's block, and which of its conditions to analyse.
+    """A file's block, and which of its conditions to analyze.
 
     Without `stimuli`, a continuous recording is cut into trials that follow each other.
     """

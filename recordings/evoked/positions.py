@@ -64,7 +64,7 @@ def _read_montage(path: Path) -> Any:
     rows = np.column_stack([table.numbers(column) for column in axes])
     known = np.isfinite(rows).all(axis=1)
     size = np.ptp(rows[known], axis=0).max() if known.any() else 0
-    # A head is about 0.18 m across, which tells metres, centimetres and millimetres apart.
+    # A head is about 0.18 m across, which tells meters, centimeters and millimeters apart.
     metres = next((unit for unit in (1, 0.01, 0.001) if 0.05 < size * unit < 0.35), None)
     if metres is None:
         raise InputError(f"The positions in {path} must be those of a head, in m, cm or mm.")

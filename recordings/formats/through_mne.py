@@ -80,7 +80,7 @@ def read(path: Path, overrides: Overrides) -> Contents:
 
 
 def _read_persyst(reader: Any, path: Path, **options: Any) -> Any:
-    """MNE needs each field of the patient, which an anonymised layout lacks: it gets a copy."""
+    """MNE needs each field of the patient, which an anonymized layout lacks: it gets a copy."""
     text = decode(path.read_bytes())
     stated = re.search(r"(?im)^file=(.*)$", text)
     samples = companion(path, ".dat", stated[1].strip() if stated else "")

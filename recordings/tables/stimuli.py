@@ -23,7 +23,7 @@ _REPEATED = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Stimuli:
-    """Which stimuli to analyse."""
+    """Which stimuli to analyze."""
 
     name: str | None = None
     """A marker column, a marker's text or `COLUMN=TEXT`; several are separated by commas."""

@@ -175,7 +175,7 @@ def _against_start(
             start_s, how = float(np.nanmin(placing.unix)), "by taking its first row for the start"
         warn(
             f"{path.name} runs from {span}, and the recording from {timeline.span()}. One date "
-            f"seems anonymised, so the table is aligned {how}; --started gives the true start."
+            f"seems anonymized, so the table is aligned {how}; --started gives the true start."
         )
     elif (times.zone is None) != (started.tzinfo is None) and not isinstance(
         started.tzinfo, ZoneInfo

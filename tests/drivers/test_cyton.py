@@ -165,7 +165,7 @@ def test_a_streaming_board_is_stopped_checked_and_then_left_alone(tmp_path):
             read = rig.read_samples(source, 250)
     assert of(DeviceState, read)[0].impedances_kohm == pytest.approx([5] * 8, abs=0.4)
     assert joined(read).std() < 3, "the lead-off current is off again"
-    # A command in mid-stream would cost a packet and leave an artefact.
+    # A command in mid-stream would cost a packet and leave an artifact.
     assert {command for command, streaming in board.commands if streaming} == {b"s"}
 
 

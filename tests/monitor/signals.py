@@ -15,7 +15,7 @@ LABELS = SimulatedPatient().info.labels
 
 @functools.cache
 def simulated(seconds=60, channels=1, rate=RATE, **state):
-    """(channels, samples) of a steady patient, anesthetised unless `index` says otherwise."""
+    """(channels, samples) of a steady patient, anesthetized unless `index` says otherwise."""
     steady = PatientState(0, **{"index": 48, **state})
     course = (steady, steady._replace(time_s=seconds))
     patient = SimulatedPatient(channels=channels, rate_hz=rate, course=course)

@@ -59,7 +59,7 @@ def test_the_page_has_the_totals_the_events_the_caution_and_the_labels():
     shown, statistics = texts(page), review.history.statistics(review.targets)
     assert shown[shown.index("No index") + 2] == f"{statistics.withheld_s} s"
     assert shown[shown.index("0:00:12") + 1] == "[1] Ketamine 20 mg"
-    for words in ("SIMULATED", "Not a medical device", "with ketamine", "analysed afterwards"):
+    for words in ("SIMULATED", "Not a medical device", "with ketamine", "analyzed afterwards"):
         assert words in " ".join(shown)
     titles = [plot.get_title("left") for plot in page.axes]
     assert {"Depth index", "Spectrogram, Left Fp1", "Spectrogram, Right Fp2"} <= set(titles)

@@ -38,7 +38,7 @@ def command(
     names_a_file = out.suffix.lower() == ".csv" and len(tasks) == 1
     several = len(cohort.paths) > 1 or (cohort.paths[0].is_dir() and not names_a_file)
     if not (several or out.is_dir() or cohort.workers.scheduler):
-        with progress_bar("Analysing") as show:
+        with progress_bar("Analyzing") as show:
             remarks = write_readings(tasks[0], *tasks[0].open(), out=out, on_progress=show)
         for remark in remarks:
             warn(remark)

@@ -24,7 +24,7 @@ from ui.evoked.job import SEED, Job, job_options, open_logged, progress
     "--modes",
     type=click.IntRange(1, 12),
     metavar="N",
-    help="Analyse the first N empirical modes of --band, by default of 1-40 Hz.",
+    help="Analyze the first N empirical modes of --band, by default of 1-40 Hz.",
 )
 @click.option(
     "--length",
@@ -59,7 +59,7 @@ def command(
     modes: int | None, length: float, pause: float | None, mask_factor: float, surrogates: int,
     seed: int,
 ) -> None:  # fmt: skip
-    """Test whether stimuli reset the phase of the EEG, or organise it in another way."""
+    """Test whether stimuli reset the phase of the EEG, or organize it in another way."""
     from monitor.evoked.phase import PhaseOptions, analyze_phase
     from ui.evoked.phase_picture import draw
 

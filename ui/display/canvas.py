@@ -136,7 +136,7 @@ class Canvas:
         self.fill((left + start * width, top, (stop - start) * width, height), colour, radius=2)
 
     def badge(self, box: Box, text: str, colour: str, size: float = 13) -> None:
-        """Dark words on a coloured plate."""
+        """Dark words on a colored plate."""
         self.fill(box, colour, radius=4)
         inner = (box[0] + 4, box[1], box[2] - 8, box[3])
         self.text(inner, text, size, theme.BACKGROUND, align=CENTRE, bold=True)

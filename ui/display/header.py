@@ -30,7 +30,7 @@ def is_lit(priority: Priority, now_s: float) -> bool:
 def draw_alarm(
     canvas: Canvas, box: Box, text: str, priority: Priority, *, lit: bool, below: str = ""
 ) -> None:
-    """The number of exclamation marks gives the priority without colour."""
+    """The number of exclamation marks gives the priority without color."""
     left, top, width, height = box
     plate, ink, _ = _LOOKS[priority]
     if lit:

@@ -28,7 +28,7 @@ def draw_value(canvas: Canvas, box: Box, index: float | None, *, doubtful: bool)
 def value_in_words(
     index: float | None, status: str, *, doubtful: bool, bsr: float | None = None
 ) -> tuple[str, str]:
-    """What stands under the number, and its colour. A doubtful value gets no reassuring name."""
+    """What stands under the number, and its color. A doubtful value gets no reassuring name."""
     if index is None:
         return plain(status).title, theme.CAUTION
     if doubtful:

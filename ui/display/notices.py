@@ -28,7 +28,7 @@ class Footer(StatePanel):
         self._turn = 0
 
     def show_notices(self, notices: Sequence[tuple[str, str]], now_s: float) -> None:
-        """Each notice is a sentence and its colour."""
+        """Each notice is a sentence and its color."""
         width = self.width() / self.scale() - _DISCLAIMER_WIDTH - 44
         letter = QFontMetricsF(theme.font(12)).horizontalAdvance(_SAMPLE) / len(_SAMPLE)
         self._lines = [

@@ -114,7 +114,7 @@ class ReviewWindow(CaseWindow):
         )
         self.trend.show_cursor(snapshot.reading.time_s)
         self.play.setText("Pause" if review.playing else "Play")
-        working = f"Analysing, {review.progress:.0%} of " if review.progress < 1 else ""
+        working = f"Analyzing, {review.progress:.0%} of " if review.progress < 1 else ""
         self._length.setText(f" {working}{elapsed(review.duration_s)} ")
         self.timeline.setValue(int(snapshot.reading.time_s))
 

@@ -1,4 +1,4 @@
-"""Colours, type and scale. Red, yellow and cyan are kept for alarms and warnings."""
+"""Colors, type and scale. Red, yellow and cyan are kept for alarms and warnings."""
 
 import functools
 
@@ -36,7 +36,7 @@ _FAMILIES = ["Inter", "Segoe UI", "Helvetica Neue", "Roboto", "Noto Sans", "Deja
 
 
 def tint(colour: str) -> QColor:
-    """A colour that lets the panel show through."""
+    """A color that lets the panel show through."""
     faded = QColor(colour)
     faded.setAlpha(48)
     return faded

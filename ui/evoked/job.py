@@ -107,7 +107,7 @@ def progress() -> Iterator["Log"]:
     """A bar on a terminal. Elsewhere, a line for each step."""
     from monitor.evoked.common import Log
 
-    with progress_bar("Analysing") as show:
+    with progress_bar("Analyzing") as show:
 
         def on_step(doing: str, share: float) -> None:
             show(share)

@@ -50,7 +50,7 @@ def _draw_map(row: SubFigure, each: SourceMap, session: Subject) -> None:
         plot.plot(*millimetres[each.peak.source, [0, axis]], "+", color="cyan", markersize=10)
         plot.set(aspect="equal", xlabel="left – right (mm)", ylabel=label)
         plot.set_title(title, fontsize="medium")
-    row.colorbar(points, ax=views, label="Standardised power", pad=0.01)
+    row.colorbar(points, ax=views, label="Standardized power", pad=0.01)
     for side, peak in sorted(each.peaks.items()):
         course.plot(latency_ms, each.activity[peak.source], label=f"{side} peak")
     course.axvline(0, color="gray", linewidth=0.8)
@@ -77,7 +77,7 @@ def _draw_comparison(row: SubFigure, maps: list[SourceMap]) -> None:
 
 
 def _draw_correlations(row: SubFigure, signals: SourceSignals) -> None:
-    row.suptitle("Orthogonalised envelope correlation between sources")
+    row.suptitle("Orthogonalized envelope correlation between sources")
     names = list(signals.positions_mm)
     limit = max(0.1, *(np.nanmax(np.abs(matrix)) for matrix in signals.correlations.values()))
     plots = row.subplots(1, len(signals.correlations), sharey=True, squeeze=False)[0]

@@ -30,7 +30,7 @@ def matrix_inches(labels: Sequence[str]) -> float:
 
 
 def signed_scale(values: Floats) -> Scale:
-    """Zero is white, and what has no value is grey."""
+    """Zero is white, and what has no value is gray."""
     limit = np.abs(np.nan_to_num(values)).max() or 1.0
     return colormaps["RdBu_r"].with_extremes(bad="0.8"), Normalize(-limit, limit)
 

@@ -181,7 +181,7 @@ def _write_totals(page: Figure, review: Review) -> None:
         settings.sex or "",
         "" if settings.weight_kg is None else f"{settings.weight_kg:g} kg",
         "" if settings.height_cm is None else f"{settings.height_cm:g} cm",
-        "as shown at the time" if review.as_shown else "analysed afterwards",
+        "as shown at the time" if review.as_shown else "analyzed afterwards",
     ]
     page.text(_LEFT, 0.93, sentence_case(" · ".join(filter(None, facts))), color=_GREY)
     whole = max(1, statistics.total_s)

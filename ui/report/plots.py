@@ -18,7 +18,7 @@ from ui.wall_clock import WallClock
 
 _COLUMNS = 1400
 _MOST_MARKS = 40
-# Each plot's series: name, colour and line style, so that a grey print still tells them apart.
+# Each plot's series: name, color and line style, so that a gray print still tells them apart.
 _VITAL_PLOTS = (
     (
         ("hr", "#1b7f3b", "-"), ("pulse", "#1b7f3b", ":"), ("art_mean", "#b3261e", "--"),
@@ -29,7 +29,7 @@ _VITAL_PLOTS = (
         ("desflurane", "#1f63b5", "-."), ("isoflurane", "#6b3fa0", ":"),
     ),
 )  # fmt: skip
-# Further plots, for the numbers of the readings that a case has: name, label, colour and style.
+# Further plots, for the numbers of the readings that a case has: name, label, color and style.
 _NUMBER_PLOTS = {
     "Drowsiness": (("drowsiness", "", "#111111", "-"),),
     "Amplitude-integrated EEG, µV": (

@@ -71,7 +71,7 @@ def analyze_sep(
             f"The stimuli must be at least {1000 * _MIN_INTERVAL_S:.0f} ms apart, and most are "
             f"{1000 * interval_s:.3g} ms apart; choose one kind of marker with --events."
         )
-    log.on_step("Filling the stimulus artefacts", 0.1)
+    log.on_step("Filling the stimulus artifacts", 0.1)
     onsets = stretch.samples(onsets_s)
     _fill_artefacts(stretch, onsets, windows, options)
     trial = windows.trial

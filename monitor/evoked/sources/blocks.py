@@ -60,7 +60,7 @@ class Subject:
 
     @property
     def positions(self) -> Floats:
-        """(sources, 3), metres in head coordinates."""
+        """(sources, 3), meters in head coordinates."""
         return np.asarray(self.forwards[0]["source_rr"])
 
 

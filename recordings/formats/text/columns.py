@@ -38,7 +38,7 @@ _STATED_RATE = re.compile(
 MIND_MONITOR = "Mind Monitor file"
 _CYTON_FULL_SCALE_UV = 187_500.0
 # BrainFlow's files have no headings. By their width: how many EEG columns follow the counter.
-# Boards with the same count differ in their electrodes, so the channels stay unlabelled.
+# Boards with the same count differ in their electrodes, so the channels stay unlabeled.
 _BRAINFLOW_EEG = {4: 1, 7: 4, 8: 4, 13: 8, 14: 8, 15: 4, 24: 8, 32: 16, 34: 24, 131: 128}
 _BRAINFLOW_EEG |= dict.fromkeys((35, 36, 38, 62), 32) | dict.fromkeys((70, 94), 64)
 _UNICORN_WIDTH = 19

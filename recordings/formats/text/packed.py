@@ -36,7 +36,7 @@ def packed_columns(layout: Layout, columns: Columns) -> list[int]:
 
 
 def _runs_along_rows(layout: Layout, chosen: list[int]) -> bool:
-    """A row's last sample leads into the next row's first, as its neighbours do into each other."""
+    """A row's last sample leads into the next row's first, as its neighbors do into each other."""
     values = [column_numbers(layout, column) for column in chosen]
     if len({len(one) for one in values}) > 1 or len(values[0]) < 20:
         return False

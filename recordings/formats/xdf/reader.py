@@ -163,7 +163,7 @@ def _first_restarted(stamps: Column, first: int, count: int, before: Floats, aft
 
 
 def _robust_line(points: Floats) -> tuple[float, float, float]:
-    """A centre, the level there and the slope, all from medians."""
+    """A center, the level there and the slope, all from medians."""
     times, offsets = points.T
     half = len(points) // 2
     spans = points[half : 2 * half] - points[:half]

@@ -29,7 +29,7 @@ def rows_of(path):
 
 @pytest.fixture
 def cohort(tmp_path):
-    """Three patients who are awake for 90 s and then anesthetised, with their references."""
+    """Three patients who are awake for 90 s and then anesthetized, with their references."""
     (folder := tmp_path / "cohort").mkdir()
     for name, depth in (("a", 40), ("b", 48), ("c", 52)):
         stages = [simulated(90, index=index) for index in (95, depth)]

@@ -19,7 +19,7 @@ _ALERT_ADVICE = (
     "and a relaxed face. Drowsiness is measured against this."
 )
 _QUESTION = (
-    "The high alarm is armed, so the patient may be anesthetised. A baseline taken under "
+    "The high alarm is armed, so the patient may be anesthetized. A baseline taken under "
     "anesthesia would hide the index and alarm. Is the patient awake?"
 )
 

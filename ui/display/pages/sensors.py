@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from monitor.live.monitor import Monitor
 
 PLACE, CHECK, BASELINE = "1 Place", "2 Check", "3 Awake baseline"
-# By name: the position at which it is drawn, and its colour.
+# By name: the position at which it is drawn, and its color.
 _PLACES = {
     "Fp1": ("Fp1", theme.TARGET), "Fp2": ("Fp2", theme.TARGET), "P3": ("P3", theme.ACCENT),
     "P4": ("P4", theme.ACCENT), "Ref": ("T9", theme.MUTED), "Gnd": ("AFz", theme.MUTED),

@@ -79,7 +79,7 @@ class IndexLane(Lane):
         for item in (self.target, self.range_band, self.connectivity):
             item.setVisible(self.anesthesia)
         doubtful = np.isfinite(series["index"]) & np.isnan(series[SOUND_INDEX])
-        # Its neighbours join it to the sound line.
+        # Its neighbors join it to the sound line.
         near = np.convolve(np.pad(doubtful, 1), np.ones(3), "same")[1:-1] > 0
         ratio = np.where(series["bsr"] >= 1, series["bsr"], np.nan)
         self.legend = [("Target", theme.TARGET)] if self.anesthesia else []
