@@ -13,9 +13,10 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("data", type=Path, help="the folder of public recordings")
 parser.add_argument("--only", choices=("speed", "live", "faults", "endurance"), help="run one part")
 parser.add_argument("--hours", type=float, default=72, help="of the endurance run; at least 2")
+parser.add_argument("--against", type=Path, help="another checkout, to time `analyze` beside")
 arguments = parser.parse_args()
 parts = {
-    "speed": speed.measure(arguments.data),
+    "speed": speed.measure(arguments.data, arguments.against),
     "live": live.measure(),
     "faults": link_faults.measure(),
     "endurance": endurance.measure(max(2, arguments.hours)),

@@ -24,7 +24,6 @@ from monitor.live.continued import ContinuedCase
 from monitor.live.recent_eeg import RecentEeg
 from monitor.live.state import MonitorState
 from monitor.pipeline import Pipeline
-from monitor.pipeline.combiner import LONGEST_HOLD_S
 from monitor.status import HELD
 
 RATE_HZ = 250
@@ -46,9 +45,8 @@ OUTAGES = (
 BLEMISHES = ("bursts", "lost packet")
 """These leave the EEG usable, so the number may stay."""
 KINDS = OUTAGES + BLEMISHES
-SLOWER_S = {"random values": LONGEST_HOLD_S, "double rate": 6, "half rate": 6}
-"""Kinds that are not withheld within `WITHHELD_S`, with the limits that the manual gives for them.
-Noise passes for cautery, through which the last number is held; a rate takes time to measure."""
+SLOWER_S = {"double rate": 4, "half rate": 4}
+"""These miss `WITHHELD_S`, as the manual says: at first they look like jitter."""
 _FAULT_S = {0.4: 3, 1.4: 3, 4: 8, 7: 4, 12: 2, 70: 0.3}
 _REST_S = {3: 5, 10: 3, 60: 2}
 """How long a fault lasts, and how long the number is back before the next; each with its weight."""

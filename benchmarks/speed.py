@@ -1,6 +1,7 @@
 """The kernels beside their peers, batch analysis and the start. `python -m benchmarks` runs it."""
 
 import itertools
+import os
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,7 @@ from drivers.simulator import SimulatedPatient
 from drivers.source import Samples
 from dsp.ordinal import ordinal_symbols
 
+ROOT = Path(__file__).resolve().parents[1]
 # The parent's memory would count toward a child's peak, so the child reports its own.
 PEAK_MEMORY = (
     "import sys; from ui.cli import main; status = main(sys.argv[1:]);"
@@ -98,49 +100,67 @@ def kernels():
         yield f"{work}, 64 channels × 2,000 samples", figure
 
 
-def process(*arguments, repeat=3):
-    """The best time of a whole Python process, and what it printed."""
-    runs = []
-    for _ in range(repeat):
-        began = time.perf_counter()
-        command = [sys.executable, *map(str, arguments)]
-        result = subprocess.run(command, capture_output=True, text=True, check=True)
-        runs.append((time.perf_counter() - began, result.stdout))
-    return min(runs)
-
-
-def batch(data, folder):
-    out = ("--out", folder / "rows.csv")
-    seconds, _ = process(
-        "-m", "ui", "analyze", data / "surgery" / "case12.mat", "--rate", 125, *out
+def process(*arguments, checkout=ROOT, **variables):
+    """The time of a whole Python process, and what it printed."""
+    command = [sys.executable, *map(str, arguments)]
+    environment = os.environ | {"PYTHONPATH": str(checkout)} | variables
+    began = time.perf_counter()
+    result = subprocess.run(
+        command, cwd=checkout, env=environment, capture_output=True, text=True, check=True
     )
-    speed = (len(out[1].read_text().splitlines()) - 1) / seconds
-    yield "`analyze` of case 12 (5.8 h), whole process", f"{speed:,.0f} × real time"
+    return time.perf_counter() - began, result.stdout
 
+
+def analysis(arguments, against, *, repeat=5, cold=False):
+    """The best of some runs. Those of another checkout take turns with them."""
+    times = {checkout: [] for checkout in (ROOT, against) if checkout}
+    for _, checkout in itertools.product(range(repeat), times):
+        with tempfile.TemporaryDirectory() as folder:
+            command = ("-m", "ui", "analyze", *arguments, "--out", Path(folder) / "rows.csv")
+            cache = {"NUMBA_CACHE_DIR": folder} if cold else {}
+            times[checkout].append(process(*command, checkout=checkout, **cache)[0])
+    ours = min(times[ROOT])
+    if against is None:
+        return f"{ours:.2f} s"
+    theirs = min(times[against])
+    return f"{ours:.2f} s, {theirs / ours:.2f} × the speed of {against.name} ({theirs:.2f} s)"
+
+
+def simulated_edf(path, seconds):
     patient = SimulatedPatient()
     operation = np.hstack([item.data for item in patient.items() if isinstance(item, Samples)])
     operation = np.clip(operation - np.median(operation, axis=1, keepdims=True), -3000, 3000)
-    for hours in (1, 10):
-        signals = [
-            edfio.EdfSignal(np.tile(row, 3 * hours), 250, label=label, physical_dimension="uV")
-            for row, label in zip(operation, patient.info.labels, strict=True)
-        ]
-        edfio.Edf(signals).write(path := folder / "eeg.edf")
-        command = ("-c", PEAK_MEMORY) if sys.platform == "linux" else ("-m", "ui")
-        seconds, peak_kb = process(*command, "analyze", path, *out, repeat=3 if hours == 1 else 1)
-        figure = f"{seconds:.1f} s, {3600 * hours / seconds:.0f} × real time"
-        figure += f", {int(peak_kb) / 1000:.0f} MB" if peak_kb else ""
-        yield f"`analyze` of {hours} h of 8 channels at 250 Hz, whole process", figure
+    signals = [
+        edfio.EdfSignal(np.resize(row, 250 * seconds), 250, label=label, physical_dimension="uV")
+        for row, label in zip(operation, patient.info.labels, strict=True)
+    ]
+    edfio.Edf(signals).write(path)
+    return path
+
+
+def batch(data, folder, against):
+    brief, hour, day = (simulated_edf(folder / f"{s}.edf", s) for s in (20, 3600, 36_000))
+    yield "`analyze` of 20 s, with an empty cache", analysis([brief], against, repeat=3, cold=True)
+    yield "The same, compiled", analysis([brief], against, repeat=9)
+    case = [data.resolve() / "surgery" / "case12.mat", "--rate", 125]
+    yield "`analyze` of case 12: 5.8 h of one channel", analysis(case, against)
+    yield "`analyze` of 1 h of 8 channels at 250 Hz", analysis([hour], against)
+    for hours, path in ((1, hour), (10, day)) if sys.platform == "linux" else ():
+        seconds, peak_kb = process("-c", PEAK_MEMORY, "analyze", path, "--out", folder / "rows.csv")
+        yield f"One run of {hours} h", f"{seconds:.1f} s, {int(peak_kb) / 1000:.0f} MB"
 
 
 def start():
-    yield "`--help`", f"{process('-m', 'ui', '--help')[0]:.2f} s"
-    yield "`demo` until its window is painted", f"{process('-c', FIRST_PAINT)[0]:.1f} s"
+    for work, arguments in (
+        ("`--help`", ("-m", "ui", "--help")),
+        ("`demo` until its window is painted", ("-c", FIRST_PAINT)),
+    ):
+        yield work, f"{min(process(*arguments)[0] for _ in range(3)):.2f} s"
 
 
-def measure(data):
-    """The work and the figure of each row."""
+def measure(data, against=None):
+    """The work and the figure of each row. `against` is another checkout to compare with."""
     yield from kernels()
     with tempfile.TemporaryDirectory() as folder:
-        yield from batch(data, Path(folder))
+        yield from batch(data, Path(folder), against and against.resolve())
     yield from start()

@@ -92,7 +92,7 @@ class Doubts:
             return status.UNFAMILIAR
         if index > _CALM and sum(self._silent) >= _SILENT_S:
             return status.FEW_SECONDS  # The noise between bursts is as flat as an awake spectrum.
-        if self._smoother.unsteady and index < _NEAR_CALM:
+        if self._smoother.drifted_awake or (self._smoother.unsteady and index < _NEAR_CALM):
             return status.UNSTEADY
         awaits_connectivity = eeg.has_back and connectivity is None
         could_be_awake = index < _NEAR_CALM and (index > _CLEARLY_CALM or awaits_connectivity)

@@ -22,6 +22,7 @@ _VOLTS_UV = 0.08  # 80 µV given in millivolts.
 _SILENT_UV = 0.2  # Less than the noise of an amplifier with electrodes on it.
 
 # The converter.
+_RANDOM_NUMBERS_DB = 50.0  # Millivolts of white noise, as from a link that has lost its framing.
 _MOST_MISSING = 0.5
 _RAIL_SHARE = 0.95
 _UNKNOWN_RAIL_UV = 3000.0
@@ -98,7 +99,7 @@ class QualityJudge:
             # Raw counts have quiet seconds too, and the advice must not change with them.
             self._like_counts |= epoch.step < _COARSE_STEP or epoch.rhythm_db >= _HUGE_COUNTS_DB
             return status.WRONG_UNIT if self._like_counts else status.COARSE
-        if self.broadband.in_noise:
+        if self.broadband.in_noise or epoch.noise_db > _RANDOM_NUMBERS_DB:
             return status.NOISE
         return None
 

@@ -24,6 +24,7 @@ _CLEAR_BURST_UV, _CLEAR_BURST_BETA_DB = 2 * QUIET_UV, 5.0
 _RISING, _FALLING = 0.4, 0.2
 _AWAKE_EPOCHS = 5
 _TOO_SMALL_UV, _TOO_SMALL_S = 1.3, 6
+_SMALL_SPAN_UV = 10.0
 
 _OVERLOADS = (status.FAULTS - {status.NO_SIGNAL}) | {
     status.CLIPPED,
@@ -46,6 +47,8 @@ class Activity(NamedTuple):
     """It stays within about ±5 µV, whatever came before."""
     silent: bool = False
     """It is no larger than an amplifier's noise."""
+    ends_small: bool = False
+    """The newest second is small. The other fields lag it by half a second."""
     like_a_burst: bool = False
     """It has the shape of anesthesia, and is far larger than the quiet before it."""
     awake: bool = False
@@ -124,6 +127,7 @@ class QuietDetector:
             quiet_share=share,
             small=epoch.quiet > 0.5,
             silent=silent,
+            ends_small=epoch.span < _SMALL_SPAN_UV,
             like_a_burst=(had_activity and burst_uv > 0) or _has_clear_burst(epoch),
             awake=self._awake_epochs >= _AWAKE_EPOCHS,
         )

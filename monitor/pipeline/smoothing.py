@@ -21,6 +21,7 @@ _LINGER_FALL_PER_S = 0.6
 _LINGER_S = 14
 _UNSTEADY_S = 5
 _JUST_RISEN_S = 20
+_DRIFT_S, _HAS_MOVED = 60, 0.5
 
 
 class Smoother:
@@ -32,7 +33,14 @@ class Smoother:
         self._outputs = self._calm_s = self._awake_output_s = 0
         self._since_awake_s = _LINGER_S
         self._since_settled_s = _JUST_RISEN_S
+        self._drifting_s = _DRIFT_S
+        """Since the value was last calm, unless the spectrum has moved meanwhile."""
         self._interrupted = False
+
+    @property
+    def drifted_awake(self) -> bool:
+        """The value has crept from calm to "awake" within a minute, on the same EEG."""
+        return self._drifting_s < _DRIFT_S and (self.value or 0.0) >= _AWAKE
 
     @property
     def unsteady(self) -> bool:
@@ -58,6 +66,9 @@ class Smoother:
         self._calm_s = 0 if self.value >= _AWAKE else self._calm_s + (self.value <= _CALM)
         settled = self._calm_s >= _SETTLED_S and self.value <= _CALM
         self._since_settled_s = 0 if settled else self._since_settled_s + 1
+        self._drifting_s = 0 if self.value <= _CALM else self._drifting_s + 1
+        if moved >= _HAS_MOVED:
+            self._drifting_s = _DRIFT_S
         self._since_awake_s = 0 if self.value >= _AWAKE else self._since_awake_s + 1
         self._awake_output_s = self._awake_output_s + 1 if output >= _AWAKE else 0
         return self.value

@@ -41,7 +41,7 @@ class SuppressionTracker:
         self._suppressed: deque[float] = deque(maxlen=WINDOW_S)
         self._bursts: deque[bool] = deque(maxlen=WINDOW_S)
         self._small: deque[bool] = deque(maxlen=_SMALL_WINDOW_S)
-        self._was_quiet = self._burst_is_due = False
+        self._was_quiet = self._falls_quiet = self._burst_is_due = False
         self._active_s = self._anesthetised_s = self._unbroken_quiet_s = 0
         self._probation_s = _PROBATION_S
         """How long the EEG must still read as anesthetized to vouch for silence without bursts."""
@@ -65,7 +65,7 @@ class SuppressionTracker:
     @property
     def could_be_a_dead_lead(self) -> bool:
         on_probation = self.history is History.ANESTHETISED and self._probation_s > 0
-        return self.unconfirmed or (on_probation and self._unbroken_quiet_s > 0)
+        return self.unconfirmed or (on_probation and self._falls_quiet)
 
     @property
     def small_without_history(self) -> bool:
@@ -81,6 +81,7 @@ class SuppressionTracker:
         if activity is not None:
             self._small.append(activity.small)
             self._unbroken_quiet_s = self._unbroken_quiet_s + 1 if activity.small else 0
+            self._falls_quiet = activity.small or activity.ends_small
             self._active_s = 0 if share else self._active_s + 1
             self._follow_history(activity, index)
         counts = self.history is History.ANESTHETISED or self.unconfirmed
