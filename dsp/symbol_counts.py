@@ -109,8 +109,9 @@ def all_sources_at_once(
 ) -> Floats:
     """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
     channels = len(source)
-    keys = (present * LANES + future).astype(np.uint8)
-    ones = np.left_shift(1, _LANE_BITS * source.T, order="C")
+    keys = present.astype(np.uint8) * np.uint8(LANES) + future.astype(np.uint8)
+    ones = np.multiply(source.T, _LANE_BITS, order="C")
+    np.left_shift(1, ones, out=ones)
     packed = np.zeros((LANES * LANES, channels), np.int64)
     counts = np.zeros((LANES * LANES, LANES, channels), np.uint32)
     entropy = np.zeros((channels, channels))

@@ -114,7 +114,7 @@ class Estimator(NamedTuple):
             entropy[others] = self._slide(future, present, source, np.argwhere(others), count, 1)[0]
             return entropy
         entropy = self._corrected(
-            lambda by: count_all(future, present, np.roll(source, -by, axis=1), n_log_n(count)),
+            lambda by: count_all(future, present, _rotated(source, by), n_log_n(count)),
             count,
         )
         np.fill_diagonal(entropy, 0.0)
@@ -190,3 +190,7 @@ class Estimator(NamedTuple):
         for share in _SURROGATE_SHIFTS if self.bias_correction else ():
             sums -= with_rotation(int(count * share)) / len(_SURROGATE_SHIFTS)
         return sums / count
+
+
+def _rotated(codes: Integers, by: int) -> Integers:
+    return np.roll(codes, -by, axis=1) if by else codes
