@@ -110,13 +110,18 @@ def all_sources_at_once(
     """For six symbols at most: a histogram of (x, x⁺) by y for every source of one target."""
     channels = len(source)
     keys = present.astype(np.uint8) * np.uint8(LANES) + future.astype(np.uint8)
-    ones = np.multiply(source.T, _LANE_BITS, order="C")
-    np.left_shift(1, ones, out=ones)
-    packed = np.zeros((LANES * LANES, channels), np.int64)
+    ones = np.left_shift(np.int64(1), np.ascontiguousarray(_LANE_BITS * source.astype(np.uint8).T))
+    packed = _aligned_zeros(LANES * LANES * channels).reshape(-1, channels)
     counts = np.zeros((LANES * LANES, LANES, channels), np.uint32)
     entropy = np.zeros((channels, channels))
     _count_packed(keys, ones, table, packed, counts, np.zeros(LANES * LANES, np.uint32), entropy)
     return np.ascontiguousarray(entropy.T)
+
+
+def _aligned_zeros(count: int) -> Integers:
+    """Starting on a cache line: stores that straddle two cost a fifth of the time."""
+    room = np.zeros(count + 8, np.int64)
+    return room[-room.ctypes.data % 64 // 8 :][:count]
 
 
 @kernel

@@ -149,11 +149,11 @@ class Estimator(NamedTuple):
         present = source = self._with_history(past, first, self.target_history)
         if self.source_history != self.target_history:
             source = self._with_history(past, first, self.source_history)
-        return np.ascontiguousarray(future), present, source
+        return future, present, source
 
     def _with_history(self, symbols: Integers, first: int, history: int) -> Integers:
         """One small integer for each symbol from `first` on, together with its predecessors."""
-        codes = np.array(symbols[:, first:], order="C")
+        codes = symbols[:, first:]
         for back in range(1, history + 1):
             codes = codes * math.factorial(self.order) + symbols[:, first - back : -back]
             if math.prod(self._sides) > _MOST_CELLS:

@@ -59,7 +59,7 @@ class Smoother:
     def update(self, output: float, levels_db: Floats | None) -> float:
         moved = self._spectrum_has_moved(levels_db)
         if self.value is None or (self._interrupted and moved > 0):
-            self.value, self._since_awake_s = output, _LINGER_S
+            self.value, self._since_awake_s, self._drifting_s = output, _LINGER_S, _DRIFT_S
         else:
             self.value += self._step(self.value, output, moved)
         self._interrupted = False
