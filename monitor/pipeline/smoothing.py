@@ -53,13 +53,14 @@ class Smoother:
         return self._since_settled_s < _JUST_RISEN_S and (self.value or 0.0) > _CALM
 
     def interrupt(self) -> None:
-        """There was no index for a while. The value goes on only if the EEG is as it was."""
+        """A second has had no index. The value goes on only if the EEG is as it was."""
         self._interrupted = True
+        self._drifting_s += 1
 
     def update(self, output: float, levels_db: Floats | None) -> float:
         moved = self._spectrum_has_moved(levels_db)
         if self.value is None or (self._interrupted and moved > 0):
-            self.value, self._since_awake_s, self._drifting_s = output, _LINGER_S, _DRIFT_S
+            self.value, self._since_awake_s = output, _LINGER_S
         else:
             self.value += self._step(self.value, output, moved)
         self._interrupted = False
