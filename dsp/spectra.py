@@ -58,7 +58,7 @@ def periodicity(windows: Floats, *, shortest: int) -> Floats:
     It is the largest magnitude of the correlation with itself over lags from `shortest` to half
     the window.
     """
-    rows = np.ascontiguousarray(windows, dtype=np.float32).reshape(-1, windows.shape[-1])
+    rows = np.array(windows, dtype=np.float32, order="C").reshape(-1, windows.shape[-1])
     size = quick_length(rows.shape[1] * 3 // 2)
     # Without a norm, numpy would compute in double precision, several times slower.
     spectrum = np.fft.rfft(rows, size, norm="ortho")

@@ -26,7 +26,7 @@ from recordings.case.writer import SettingsRow
 from recordings.time_of_day import local_now
 
 _PREPARING = "The analysis is being prepared."
-_COMPILING = "The first start compiles the analysis for this computer, which can take a minute."
+_COMPILING = "The first start compiles the analysis for this computer, in some seconds."
 
 
 class MonitorState:

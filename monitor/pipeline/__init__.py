@@ -189,7 +189,10 @@ def warm_up(settings: Settings | None = None) -> None:
     """Compile or load every kernel, so that no later reading has to wait for one."""
     base = settings or Settings()
     pipeline = Pipeline(Settings(ste=base.ste, envelope=base.envelope), details=True, matrices=True)
-    pipeline.push(StreamInfo(("Fp1", "Fp2", "P3"), 250))
-    noise = np.random.default_rng(0).normal(0, 8, (3, 250 * (max(base.ste.window_s, 10) + 2)))
+    labels = ("Fp1", "Fp2", "F3", "F4", "P3", "P4", "O1")  # So many have a kernel of their own.
+    pipeline.push(StreamInfo(labels, 250))
+    noise = np.random.default_rng(0).normal(
+        0, 8, (len(labels), 250 * (max(base.ste.window_s, 10) + 2))
+    )
     pipeline.push(Samples(noise[:, :250]))
     pipeline.push(Samples(noise[:, 250:]))

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -176,3 +179,29 @@ def test_a_minute_with_the_lead_off_leaves_no_adjustment_and_no_suppression_behi
     assert rows[119].bsr > 50
     first = next(row for row in rows[190:] if row.index is not None)
     assert (first.bsr, first.adj_vitals, first.sqi > 50) == (0, 0, True)
+
+
+def test_after_the_warm_up_no_reading_waits_for_a_kernel():
+    script = """
+import gc, numba
+from config import load_settings
+from drivers import Gap, SimulatedPatient
+from monitor.pipeline import Pipeline, warm_up
+
+def signatures():
+    kernels = [one for one in gc.get_objects() if type(one) is numba.core.registry.CPUDispatcher]
+    ours = [one for one in kernels if one.py_func.__module__.startswith(("dsp", "monitor"))]
+    return {(one.py_func.__name__, kinds) for one in ours for kinds in one.signatures}
+
+warm_up()
+before = signatures()
+for channels, rate in ((1, 128), (2, 89), (4, 250), (8, 250), (16, 1000)):
+    pipeline = Pipeline(load_settings(profile="coma"), details=True, matrices=True)
+    for item in SimulatedPatient(channels=channels, rate_hz=rate).items():
+        pipeline.push(item)
+        if pipeline.time_s > 25:
+            break
+    pipeline.push(Gap(3))
+print(len(before) > 10, signatures() - before)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True set()\n"
